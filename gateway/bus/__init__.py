@@ -1,0 +1,1 @@
+"""Carries journalled messages to their handlers."""

@@ -1,0 +1,1 @@
+"""Takes answers and forwarded messages to partners."""

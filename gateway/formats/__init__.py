@@ -1,0 +1,1 @@
+"""Syntax, envelopes and named codecs of each wire format."""

@@ -1,0 +1,1 @@
+"""IEC 62325 CIM XML and legacy ESS."""

@@ -1,0 +1,1 @@
+"""Loads, lints and compiles mapping files."""

@@ -1,0 +1,30 @@
+"""What a caller may say about one read or write."""
+
+from datetime import datetime
+from pathlib import Path
+
+import msgspec
+
+from gateway.model.findings import Report
+
+
+class Options(msgspec.Struct, frozen=True, kw_only=True):
+    dialect: str | None = None  # the mapping to write with, by its name or one of its `dialects`
+    sender: str | None = None  # fill in parties that the source lacks
+    receiver: str | None = None
+    strict: bool = False  # warnings become errors
+    allow_loss: bool = False
+    tolerate: frozenset[str] = frozenset()  # codes that stay warnings in spite of `strict` and `live`
+    live: bool = False  # partner traffic: broken envelopes, counts and market rules are errors
+    expect: str | None = None  # the mapping to read with, where a route knows what it is sent
+    mappings: tuple[Path, ...] = ()  # folders that extend and override the shipped mappings
+    xsd_dir: Path | None = None
+    pos_is_positive: bool = False  # this partner's JSON `pos` means max(0, x)
+    start: datetime | None = None  # for a bare CIM TimeSeries, which states neither
+    resolution: str | None = None
+    unit: str | None = None  # for series that state none
+    area: str | None = None  # control area, for CIM documents that need one
+    reference: str | None = None  # of the interchange to write; by default derived from its content
+
+    def report(self) -> Report:
+        return Report(strict=self.strict, allow_loss=self.allow_loss, tolerate=self.tolerate)

@@ -1,0 +1,1 @@
+"""The canonical model: immutable, exact and independent of every wire format."""

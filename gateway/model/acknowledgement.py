@@ -1,0 +1,36 @@
+"""The technical answer to a message: CONTRL, APERAK, CIM Acknowledgement or a JSON answer."""
+
+from typing import Literal
+
+from gateway.model.base import BaseMessage, Header, Record
+from gateway.model.findings import NOWHERE, Place
+
+Verdict = Literal["accepted", "partial", "rejected"]
+
+
+class Reason(Record, frozen=True):
+    """`code` is a finding's code, or a partner's own behind its list: "aperak:Z20", "contrl:29", "cim:A41"."""
+
+    code: str
+    text: str | None = None
+    place: Place = NOWHERE
+
+
+class Outcome(Record, frozen=True):
+    """What became of one transaction."""
+
+    id: str | None = None  # IDE number or series id; None for a message that is one transaction
+    accepted: bool = True
+    reasons: tuple[Reason, ...] = ()
+    original: Header | None = None  # its message, where the acknowledgement covers several
+    location: str | None = None
+    slices: tuple[int, ...] = ()  # of a formula
+
+
+class Acknowledgement(BaseMessage, frozen=True, tag="acknowledgement"):
+    verdict: Verdict = "accepted"
+    level: Literal["syntax", "application"] = "application"  # a syntax fault rejects the whole file
+    original: Header = Header()  # of the message answered, as far as it could be read
+    original_kind: str | None = None
+    reasons: tuple[Reason, ...] = ()  # about the whole
+    outcomes: tuple[Outcome, ...] = ()

@@ -1,0 +1,133 @@
+"""What reading, checking and writing have to say about a message."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from msgspec.structs import replace
+
+from gateway.model.base import Record
+
+Severity = Literal["note", "warning", "error"]
+
+
+class Place(Record, frozen=True):
+    """Where in the input a finding points."""
+
+    path: str = ""  # "segment 12 (QTY)", an XPath or a JSON pointer
+    line: int | None = None
+    segment: int | None = None  # counted through the file, without UNA
+    tag: str | None = None
+    position: int | None = None  # counted through the message: UNH is 1
+    element: int | None = None  # the tag is element 1
+    component: int | None = None
+    message: int | None = None  # index of the message in the file
+    item: int | None = None  # index of the transaction in the message
+
+    def __str__(self) -> str:
+        parts = [self.path] if self.path else []
+        if self.element:
+            parts.append(f"element {self.element}" + (f":{self.component}" if self.component else ""))
+        if self.line:
+            parts.append(f"line {self.line}")
+        return ", ".join(parts)
+
+
+NOWHERE = Place()
+
+
+class Finding(Record, frozen=True):
+    severity: Severity
+    code: str
+    message: str
+    place: Place = NOWHERE
+    count: int = 1
+
+    def __str__(self) -> str:
+        where = f" at {place}" if (place := str(self.place)) else ""
+        repeats = f" ({self.count} times)" if self.count > 1 else ""
+        return f"{self.severity} [{self.code}]{where}: {self.message}{repeats}"
+
+
+class TranslationError(Exception):
+    """The input was refused. `findings` holds the errors, and whatever else was found."""
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = list(findings)
+        super().__init__(self.findings)
+
+    def __str__(self) -> str:
+        return "\n".join(str(finding) for finding in errors(self.findings))
+
+
+def refusal(code: str, message: str, place: Place = NOWHERE) -> TranslationError:
+    return TranslationError([Finding("error", code, message, place)])
+
+
+def errors(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.severity == "error"]
+
+
+def merged(findings: Iterable[Finding]) -> list[Finding]:
+    """Counts findings that say the same, at the place of the first."""
+    seen: dict[tuple[str, str, str], Finding] = {}
+    for finding in findings:
+        key = (finding.severity, finding.code, finding.message)
+        first = seen.get(key)
+        seen[key] = replace(first, count=first.count + finding.count) if first else finding
+    return list(seen.values())
+
+
+def quoted(value: object, limit: int = 60) -> str:
+    """A partner's text, safe and short enough for a sentence."""
+    text = str(value)
+    return repr(text if len(text) <= limit else text[:limit] + "...")
+
+
+class Report:
+    """Collects the findings of one read or write, and applies the caller's policy to them."""
+
+    LISTED_PER_CODE = 20  # within one transaction; further ones are only counted
+
+    def __init__(
+        self, *, strict: bool = False, allow_loss: bool = False, tolerate: frozenset[str] = frozenset()
+    ) -> None:
+        self.strict, self.allow_loss, self.tolerate = strict, allow_loss, tolerate
+        self.message: int | None = None  # stamped on each place: what is being read now
+        self.item: int | None = None
+        self.error_count = 0
+        self._groups: dict[tuple[str, str, int | None, int | None], list[Finding]] = {}
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [finding for group in self._groups.values() for finding in group]
+
+    def note(self, code: str, message: str, place: Place = NOWHERE, count: int = 1) -> None:
+        self.add(Finding("note", code, message, place, count))
+
+    def warning(self, code: str, message: str, place: Place = NOWHERE, count: int = 1) -> None:
+        refused = self.strict and code not in self.tolerate
+        self.add(Finding("error" if refused else "warning", code, message, place, count))
+
+    def error(self, code: str, message: str, place: Place = NOWHERE, count: int = 1) -> None:
+        self.add(Finding("error", code, message, place, count))
+
+    def loss(self, code: str, message: str, place: Place = NOWHERE, count: int = 1) -> None:
+        """A named loss: an error unless the caller allowed losses."""
+        if self.allow_loss:
+            self.add(Finding("warning", code, message, place, count))
+        else:
+            self.error(code, f"{message} Pass --allow-loss to accept that.", place, count)
+
+    def add(self, finding: Finding) -> None:
+        place = finding.place
+        if place.message is None and self.message is not None:
+            place = replace(place, message=self.message, item=self.item if place.item is None else place.item)
+            finding = replace(finding, place=place)
+        self.error_count += finding.severity == "error"
+        group = self._groups.setdefault((finding.severity, finding.code, place.message, place.item), [])
+        same = next((index for index, known in enumerate(group) if known.message == finding.message), None)
+        if same is None and len(group) < self.LISTED_PER_CODE:
+            group.append(finding)
+        else:
+            index = -1 if same is None else same
+            group[index] = replace(group[index], count=group[index].count + finding.count)

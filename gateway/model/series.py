@@ -1,0 +1,118 @@
+"""Time series, held by column."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, Literal
+
+from gateway.model.base import BaseMessage, Period, Record
+
+Quality = Literal[
+    "measured",
+    "validated",
+    "unspecified",  # the source does not say
+    "sum",
+    "calculated",
+    "delivered",
+    "delivery_note",
+    "price_cap_basis",
+    "adjusted",
+    "substitute",
+    "estimated",
+    "provisional",
+    "proposed",
+    "forecast",
+    "incomplete",
+    "unusable",
+    "missing",
+]
+Direction = Literal["consumption", "generation", "feed_in", "withdrawal", "exchange"]
+SeriesKind = Literal[
+    "profile",  # energy, or mean power, per interval
+    "amount",  # energy of a billing period
+    "reading",  # a register at an instant
+    "sum",  # a balancing sum
+    "schedule",
+    "capacity",  # in a unit of power or energy, but nothing flowed
+    "price",
+    "other",  # maxima, gas properties, weather
+]
+
+
+class Status(Record, frozen=True):
+    """A coded remark on a value, in the codes of MSCONS: Z32 substitution method, Z40 its reason, ..."""
+
+    category: str
+    code: str | None = None
+    reason: str | None = None
+
+
+class Detail(Record, frozen=True):
+    """What only some values have."""
+
+    statuses: tuple[Status, ...] = ()
+    read_at: datetime | None = None
+    changed_at: datetime | None = None
+    used_at: datetime | None = None  # only beside an interval: a reading has it as its start
+    month: str | None = None  # YYYY-MM, of a monthly maximum
+
+
+class Values(Record, frozen=True):
+    """Columns of one length. Times are Unix seconds; a reading has a start and no end."""
+
+    starts: tuple[int | None, ...] = ()
+    ends: tuple[int | None, ...] = ()
+    quantities: tuple[str | None, ...] = ()  # plain decimal text; None is a missing value
+    qualities: tuple[Quality, ...] = ()
+    details: tuple[Detail | None, ...] = ()  # empty where no value has any
+
+    def __post_init__(self) -> None:
+        length = len(self.quantities)
+        lengths = {len(self.starts), len(self.ends), len(self.qualities), len(self.details) or length}
+        if lengths != {length}:
+            raise ValueError("the columns of a series differ in length")
+
+    def __len__(self) -> int:
+        return len(self.quantities)
+
+    def take(self, rows: slice | Sequence[int]) -> "Values":
+        def pick(column: tuple[Any, ...]) -> tuple[Any, ...]:
+            return column[rows] if isinstance(rows, slice) else tuple(map(column.__getitem__, rows))
+
+        details = pick(self.details) if self.details else ()
+        columns = map(pick, (self.starts, self.ends, self.quantities, self.qualities))
+        return Values(*columns, details if any(details) else ())
+
+
+class Series(Record, frozen=True):
+    values: Values = Values()
+    id: str | None = None  # the sender's name for it; MSCONS has none
+    kind: SeriesKind = "profile"
+    location: str | None = None  # what the values belong to: a MaLo, MeLo, NeLo or balancing point
+    meter_location: str | None = None  # the MeLo, where it is named beside `location`
+    meter_number: str | None = None
+    configuration_id: str | None = None
+    balancing_group: str | None = None
+    area: str | None = None  # EIC of the control area or bidding zone
+    product: str | None = None  # an OBIS code, or another product such as AUA
+    direction: Direction | None = None
+    unit: str | None = None  # see `units`; a price has "EUR" or "EUR/MWH"
+    resolution: str | None = None  # ISO 8601; None where the intervals differ
+    period: Period | None = None  # as declared; it may reach beyond the values
+    version: datetime | None = None
+    balancing_month: str | None = None  # YYYY-MM
+    labels: dict[str, str] = {}  # what else tells this series from its neighbours: fuel, domains, tariff
+
+
+class SeriesMessage(BaseMessage, frozen=True, tag="series"):
+    series: tuple[Series, ...] = ()
+    use_case: str | None = None  # the Prüfidentifikator
+    document_type: str | None = None  # the source's own code: BGM 1001, or CIM type
+    request_id: str | None = None  # the order that these values answer
+
+
+class Cancellation(BaseMessage, frozen=True, tag="cancellation"):
+    """Withdraws the values of an earlier message of the same sender."""
+
+    cancels: str = ""  # that message's `header.id`
+    location: str | None = None
+    document_type: str | None = None

@@ -1,0 +1,1 @@
+"""The database: journal, outbox and what handlers keep."""
