@@ -1,7 +1,7 @@
 """What every canonical message shares."""
 
 from datetime import datetime
-from typing import Literal
+from typing import ClassVar, Literal
 
 import msgspec
 
@@ -62,6 +62,8 @@ class Header(Record, frozen=True):
 
 class BaseMessage(Record, frozen=True, tag_field="kind"):
     """One business document. Subclasses name their kind with `tag=`."""
+
+    ITEMS: ClassVar[str | None] = None  # the field that lists its transactions, if it can hold several
 
     header: Header = Header()
 

@@ -59,4 +59,6 @@ class Formula(Record, frozen=True):
 
 
 class FormulaMessage(BaseMessage, frozen=True, tag="formula"):
+    ITEMS = "formulas"
+
     formulas: tuple[Formula, ...] = ()

@@ -104,6 +104,8 @@ class Series(Record, frozen=True):
 
 
 class SeriesMessage(BaseMessage, frozen=True, tag="series"):
+    ITEMS = "series"
+
     series: tuple[Series, ...] = ()
     use_case: str | None = None  # the Prüfidentifikator
     document_type: str | None = None  # the source's own code: BGM 1001, or CIM type

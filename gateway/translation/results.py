@@ -1,7 +1,11 @@
 """What reading and writing return."""
 
-import msgspec
+from itertools import groupby
 
+import msgspec
+from msgspec.structs import replace
+
+from gateway.model.acknowledgement import Acknowledgement, Verdict
 from gateway.model.base import Header
 from gateway.model.findings import Finding
 from gateway.model.messages import Message
@@ -14,6 +18,7 @@ class Transaction(msgspec.Struct, frozen=True):
     kind: str | None
     message: int  # index in the file, as in `Place.message`
     item: int | None = None  # as in `Place.item`; None where the message is one transaction
+    content: Message | None = None  # the message, narrowed to this transaction; None if it has errors
     id: str | None = None
     location: str | None = None
     slices: tuple[int, ...] = ()  # of a formula
@@ -22,14 +27,35 @@ class Transaction(msgspec.Struct, frozen=True):
 
 class Reading(msgspec.Struct, frozen=True):
     format: str | None  # edifact, cim, json, bo4e, csv or canonical; None if it was none of them
-    messages: list[Message] = []  # without the transactions that have errors
     findings: list[Finding] = []
     mapping: str | None = None  # that read the first message
     header: Header = Header()  # of the first message, as far as even a broken file gives it
     transactions: list[Transaction] = []
     unreadable: bool = False  # a syntax fault: the whole file is refused
 
+    @property
+    def messages(self) -> list[Message]:
+        """The messages of the file, without the transactions that have errors."""
+        messages = []
+        for _, group in groupby(self.transactions, lambda transaction: transaction.message):
+            parts = [transaction.content for transaction in group if transaction.content is not None]
+            if len(parts) > 1 and (name := parts[0].ITEMS):
+                items = tuple(item for part in parts for item in getattr(part, name))
+                parts = [replace(parts[0], **{name: items})]
+            messages += parts
+        return messages
+
 
 class Translation(msgspec.Struct, frozen=True):
     documents: list[bytes]
     findings: list[Finding]
+
+
+class Answer(msgspec.Struct, frozen=True):
+    """The acknowledgement of one file, in its sender's format."""
+
+    verdict: Verdict
+    body: bytes  # empty where the rules forbid an answer, as to a CONTRL
+    media_type: str
+    format: str
+    acknowledgements: list[Acknowledgement]
