@@ -1,1 +1,1 @@
-"""The database: journal, outbox and what handlers keep."""
+"""The database. Each feature keeps its tables and queries in a module of its own."""

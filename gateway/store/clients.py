@@ -1,0 +1,76 @@
+"""Who calls us, and what they may see."""
+
+import hashlib
+import hmac
+import secrets
+from typing import Any
+
+import msgspec
+from sqlalchemy import BigInteger, Column, ColumnElement, Connection, Table, Text, false, or_, select, true
+
+from gateway.store.schema import metadata, now_ms, upsert
+
+clients = Table(
+    "clients",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("secret_hash", Text, nullable=False),
+    Column("parties", Text, nullable=False),  # separated by spaces, as are the scopes
+    Column("scopes", Text, nullable=False),
+    Column("created_at", BigInteger, nullable=False),
+)
+
+
+class Client(msgspec.Struct, frozen=True):
+    id: str
+    parties: tuple[str, ...] = ()  # the first is the sender of a message that names none
+    scopes: frozenset[str] = frozenset()
+    unrestricted: bool = False  # acts as any party, sends to any receiver and sees everything
+
+    def acts_as(self, party: str | None) -> bool:
+        return self.unrestricted or party in self.parties
+
+
+class Account(msgspec.Struct, frozen=True):
+    client: Client
+    secret_hash: str
+
+
+def visible_to(
+    client: Client, *parties: ColumnElement[Any], owner: ColumnElement[Any] | None = None
+) -> ColumnElement[bool]:
+    """The rows that name one of the client's parties in a column of `parties`, or its id in `owner`."""
+    if client.unrestricted:
+        return true()
+    owned = false() if owner is None else owner == client.id
+    return or_(owned, *(column.in_(client.parties) for column in parties))
+
+
+def hash_secret(secret: str, salt: str | None = None) -> str:
+    salt = salt or secrets.token_hex(16)
+    digest = hashlib.scrypt(secret.encode(errors="replace"), salt=salt.encode(), n=2**14, r=8, p=1, dklen=32)
+    return f"scrypt${salt}${digest.hex()}"
+
+
+def secret_matches(secret: str, secret_hash: str) -> bool:
+    return hmac.compare_digest(hash_secret(secret, secret_hash.split("$")[1]), secret_hash)
+
+
+def add(connection: Connection, account: Account) -> bool:
+    """False if the id is taken."""
+    client = account.client
+    statement = upsert(connection, clients).values(
+        id=client.id,
+        secret_hash=account.secret_hash,
+        parties=" ".join(client.parties),
+        scopes=" ".join(sorted(client.scopes)),
+        created_at=now_ms(),
+    )
+    return connection.scalar(statement.on_conflict_do_nothing().returning(clients.c.id)) is not None
+
+
+def find(connection: Connection, client_id: str) -> Account | None:
+    row = connection.execute(select(clients).where(clients.c.id == client_id)).first()
+    if row is None:
+        return None
+    return Account(Client(row.id, tuple(row.parties.split()), frozenset(row.scopes.split())), row.secret_hash)

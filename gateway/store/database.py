@@ -1,0 +1,169 @@
+"""One writer that commits in groups, and readers beside it; none of them on the event loop."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple, TypeVar
+
+from sqlalchemy import URL, Connection
+
+from gateway.store import engines
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Batch = Callable[[Connection, list[Any]], Sequence[Any]]
+
+READERS = 4
+GROUP_LIMIT = 256
+TRIES = 3
+PATIENCE = 30  # seconds, for a database that neither answers nor hangs up
+
+
+class StoreUnavailable(Exception):
+    """The database is down or full. A write may or may not have been committed."""
+
+
+class _Unit(NamedTuple):
+    batch: Batch
+    item: Any
+    done: asyncio.Future[Any]
+
+
+class _Failure(NamedTuple):
+    error: Exception
+
+
+class Store:
+    """Functions passed to `write` may be rolled back and run again, so they change only the database."""
+
+    def __init__(self, url: URL) -> None:
+        self.url = url
+        self._write_engine = engines.open_engine(url, writing=True, connections=1)
+        self._read_engine = engines.open_engine(url, writing=False, connections=READERS)
+        self._writer = ThreadPoolExecutor(1, "writer")
+        self._readers = ThreadPoolExecutor(READERS, "reader")
+        self._waiting: list[_Unit] = []
+        self._draining: asyncio.Task[None] | None = None
+
+    async def migrate(self) -> None:
+        def run() -> None:
+            with engines.write_lock(self.url), self._write_engine.begin() as connection:
+                engines.migrate(connection)
+
+        try:
+            await asyncio.get_running_loop().run_in_executor(self._writer, run)
+        except Exception as error:
+            if engines.is_outage(error) or isinstance(error, OSError):
+                raise _unavailable(error) from error
+            raise
+
+    async def close(self) -> None:
+        if self._draining:
+            await self._draining
+        await asyncio.to_thread(self._close)
+
+    async def read(self, query: Callable[..., Result], *arguments: Any) -> Result:
+        """Runs `query(connection, *arguments)` on a reader."""
+        loop = asyncio.get_running_loop()
+        return await _in_time(loop.run_in_executor(self._readers, self._read, query, arguments))
+
+    async def write(self, change: Callable[..., Result], *arguments: Any) -> Result:
+        """Runs `change(connection, *arguments)` atomically, and returns once that is on disk."""
+        return await self.write_batched(lambda connection, _: [change(connection, *arguments)], None)
+
+    async def write_batched(
+        self, batch: Callable[[Connection, list[Item]], Sequence[Result]], item: Item
+    ) -> Result:
+        """Like `write`, but items that wait for the same function are passed to it together.
+
+        It returns one result per item. If it raises, each item is tried alone.
+        """
+        done: asyncio.Future[Result] = asyncio.get_running_loop().create_future()
+        self._waiting.append(_Unit(batch, item, done))
+        if self._draining is None:
+            self._draining = asyncio.create_task(self._drain())
+        return await _in_time(done)
+
+    async def _drain(self) -> None:
+        loop = asyncio.get_running_loop()
+        while self._waiting:
+            group = [unit for unit in self._waiting[:GROUP_LIMIT] if not unit.done.cancelled()]
+            del self._waiting[:GROUP_LIMIT]
+            try:
+                results = await loop.run_in_executor(self._writer, self._commit, group)
+            except Exception as error:
+                results = {unit.done: _Failure(_unavailable(error)) for unit in group}
+            for done, result in results.items():
+                if done.cancelled():
+                    continue
+                if isinstance(result, _Failure):
+                    done.set_exception(result.error)
+                else:
+                    done.set_result(result)
+        self._draining = None
+
+    def _commit(self, group: list[_Unit], tries: int = TRIES) -> dict[asyncio.Future[Any], Any]:
+        batches: dict[Batch, list[_Unit]] = {}
+        for unit in group:
+            batches.setdefault(unit.batch, []).append(unit)
+        results: dict[asyncio.Future[Any], Any] = {}
+        committing = False
+        try:
+            with engines.write_lock(self.url), self._write_engine.begin() as connection:
+                for units in batches.values():
+                    results.update(_apply(connection, units))
+                committing = True
+        except Exception as error:
+            # A commit that failed may still have happened, so it is never repeated.
+            if committing or tries == 1 or not engines.is_passing(error):
+                raise
+            return self._commit(group, tries - 1)
+        return results
+
+    def _read(self, query: Callable[..., Result], arguments: tuple[Any, ...], tries: int = TRIES) -> Result:
+        try:
+            with self._read_engine.connect() as connection:
+                return query(connection, *arguments)
+        except Exception as error:
+            if tries > 1 and engines.is_passing(error):
+                return self._read(query, arguments, tries - 1)
+            if engines.is_outage(error):
+                raise _unavailable(error) from error
+            raise
+
+    def _close(self) -> None:
+        self._readers.shutdown()
+        self._writer.shutdown()
+        self._read_engine.dispose()
+        self._write_engine.dispose()
+
+
+def _apply(connection: Connection, units: list[_Unit]) -> dict[asyncio.Future[Any], Any]:
+    connection.exec_driver_sql("SAVEPOINT unit")
+    try:
+        values = units[0].batch(connection, [unit.item for unit in units])
+        results = dict(zip((unit.done for unit in units), values, strict=True))
+        connection.exec_driver_sql("RELEASE unit")
+    except Exception as error:
+        if engines.is_outage(error):
+            raise
+        connection.exec_driver_sql("ROLLBACK TO unit")
+        connection.exec_driver_sql("RELEASE unit")
+        if len(units) == 1:
+            return {units[0].done: _Failure(error)}
+        return {unit.done: _apply(connection, [unit])[unit.done] for unit in units}
+    return results
+
+
+async def _in_time(done: asyncio.Future[Result]) -> Result:
+    try:
+        async with asyncio.timeout(PATIENCE):
+            return await done
+    except TimeoutError:
+        if not done.cancelled():
+            raise
+        raise StoreUnavailable(f"The database did not answer within {PATIENCE} s.") from None
+
+
+def _unavailable(error: Exception) -> StoreUnavailable:
+    return StoreUnavailable(str(getattr(error, "orig", error)).strip())

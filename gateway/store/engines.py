@@ -1,0 +1,122 @@
+"""Where SQLite and PostgreSQL differ: connecting, locking, migrating and failing."""
+
+import fcntl
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from alembic import command
+from alembic.config import Config as AlembicConfig
+from alembic.util import CommandError
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
+
+from gateway.config import ConfigError
+
+_MIGRATION_LOCK = 0x6D61726B74  # any number that other users of the database do not lock
+_SQLITE_OUTAGES = {
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_CORRUPT,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_NOMEM,
+    sqlite3.SQLITE_NOTADB,
+    sqlite3.SQLITE_READONLY,
+}
+# SQLSTATE: connection, read-only standby, deadlock, resources, lock timeout, shutdown, I/O
+_POSTGRES_OUTAGES = ("08", "25006", "40", "53", "55P03", "57", "58")
+_POSTGRES_DEFAULTS = {
+    "connect_timeout": "5",
+    "tcp_user_timeout": "15000",
+    "keepalives_idle": "10",
+    "options": "-c synchronous_commit=on -c idle_in_transaction_session_timeout=120s",
+}
+
+
+def database_url(data: Path, database: str | None) -> URL:
+    if database is None:
+        try:
+            data.mkdir(mode=0o700, parents=True, exist_ok=True)
+        except OSError as error:
+            raise ConfigError(f"--data: {data}: {error.strerror}") from None
+        return URL.create("sqlite", database=str(data.resolve() / "marktgate.db"))
+    try:
+        url = make_url(database)
+        if url.get_backend_name() in ("postgresql", "postgres"):
+            return url.set(drivername="postgresql+psycopg", query={**_POSTGRES_DEFAULTS, **url.query})
+    except (ArgumentError, ValueError):
+        pass
+    raise ConfigError("--database: expected a URL like postgresql://user@host/name")
+
+
+def open_engine(url: URL, *, writing: bool, connections: int) -> Engine:
+    # Parameters stay out of error texts, which reach logs and dead letters.
+    engine = create_engine(url, pool_size=connections, max_overflow=0, hide_parameters=True)
+    if engine.dialect.name != "sqlite":
+        return engine
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _: Any) -> None:
+        connection.isolation_level = None  # the driver would begin too late, and not for reads
+        role = "journal_mode=WAL" if writing else "query_only=ON"
+        for pragma in (
+            "busy_timeout=10000",
+            role,
+            "synchronous=FULL",
+            "foreign_keys=ON",
+            "temp_store=MEMORY",
+        ):
+            connection.execute(f"PRAGMA {pragma}")
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+
+    return engine
+
+
+@contextmanager
+def write_lock(url: URL) -> Iterator[None]:
+    """Keeps a write in one process from meeting a checkpoint in another.
+
+    SQLite up to 3.51.2 can lose commits in that race. Checkpoints run inside a commit, so inside this lock.
+    """
+    if url.get_backend_name() != "sqlite":
+        yield
+        return
+    with Path(f"{url.database}.lock").open("ab", buffering=0) as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield
+
+
+def migrate(connection: Connection) -> None:
+    """Brings the schema up to date; of several processes that start together, one does it."""
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
+    config = AlembicConfig(attributes={"connection": connection})
+    config.set_main_option("script_location", str(Path(__file__).parent / "migrations").replace("%", "%%"))
+    try:
+        command.upgrade(config, "heads")
+    except CommandError as error:
+        raise ConfigError(f"The database was written by a later release: {error}") from None
+
+
+def is_outage(error: BaseException) -> bool:
+    """Whether the database failed, as opposed to the statement."""
+    if not isinstance(error, DBAPIError):
+        return False
+    if isinstance(error.orig, sqlite3.Error):
+        return getattr(error.orig, "sqlite_errorcode", 0) & 0xFF in _SQLITE_OUTAGES
+    if state := getattr(error.orig, "sqlstate", None):
+        return error.connection_invalidated or state.startswith(_POSTGRES_OUTAGES)
+    return isinstance(error, OperationalError | InterfaceError)
+
+
+def is_passing(error: BaseException) -> bool:
+    """A deadlock, or a pooled connection that had died: the next try will probably work."""
+    return isinstance(error, DBAPIError) and (
+        error.connection_invalidated or str(getattr(error.orig, "sqlstate", "")).startswith("40")
+    )

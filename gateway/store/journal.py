@@ -1,0 +1,213 @@
+"""The journal: every message that came in, and what became of it."""
+
+from collections.abc import Collection, Sequence
+from functools import cache
+from typing import Any, Literal
+
+import msgspec
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Connection,
+    Executable,
+    Index,
+    Integer,
+    LargeBinary,
+    Table,
+    Text,
+    bindparam,
+    insert,
+    or_,
+    select,
+    text,
+    update,
+)
+from sqlalchemy.dialects import postgresql, sqlite
+
+from gateway.model.acknowledgement import Verdict
+from gateway.store.schema import metadata, now_ms, storable
+
+State = Literal["received", "failed", "accepted", "partial", "rejected"]  # failed: it has a dead letter
+
+
+def _unique_where_given(name: str) -> Index:
+    given = text(f"{name} IS NOT NULL")
+    return Index(f"messages_{name}", name, unique=True, sqlite_where=given, postgresql_where=given)
+
+
+messages = Table(
+    "messages",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("received_at", BigInteger, nullable=False),
+    Column("finished_at", BigInteger),
+    Column("state", Text, nullable=False),
+    Column("client", Text, nullable=False),
+    Column("channel", Text, nullable=False),
+    Column("format", Text),
+    Column("kind", Text),
+    Column("sender", Text),
+    Column("receiver", Text),
+    Column("reference", Text),
+    Column("document_id", Text),
+    Column("size", BigInteger, nullable=False),
+    Column("document_key", Text),
+    Column("request_key", Text),
+    Column("bytes_digest", LargeBinary, nullable=False),
+    Column("content_digest", LargeBinary, nullable=False),
+    Column("unreadable", Boolean, nullable=False),
+    Column("open_jobs", Integer, nullable=False),
+    Column("deliver_answer", Boolean, nullable=False),
+    Column("headers", LargeBinary, nullable=False),
+    Column("findings", LargeBinary, nullable=False),
+    Column("rejections", LargeBinary, nullable=False),
+    Column("results", LargeBinary, nullable=False),
+    Column("verdict", Text, nullable=False),
+    Column("answer_format", Text, nullable=False),
+    Column("answer_media_type", Text, nullable=False),
+    Column("answer", LargeBinary, nullable=False),
+    Index("messages_received", "received_at"),
+    *(Index(f"messages_{name}", name, "received_at") for name in ("state", "sender", "receiver")),
+    *(Index(f"messages_{name}", name) for name in ("reference", "document_id")),
+    _unique_where_given("document_key"),
+    _unique_where_given("request_key"),
+)
+message_locations = Table(
+    "message_locations",
+    metadata,
+    Column("location", Text, primary_key=True),
+    Column("message_id", Text, primary_key=True),
+    sqlite_with_rowid=False,
+)
+# Only what the other tables do not tell: an ordinary message has no row here.
+events = Table(
+    "events",
+    metadata,
+    Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+    Column("message_id", Text, nullable=False),
+    Column("happened_at", BigInteger, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("detail", Text),
+    Index("events_message", "message_id"),
+)
+
+
+class ApiHeaders(msgspec.Struct, frozen=True, omit_defaults=True):
+    """The guideline's ids of a call, where it had any."""
+
+    transaction_id: str | None = None
+    initial_transaction_id: str | None = None
+    creation_date_time: str | None = None
+    reference_id: str | None = None
+
+    @property
+    def call_id(self) -> str | None:
+        """The same for a call and its retries; a later answer quotes it as `referenceId`."""
+        return self.initial_transaction_id or self.transaction_id
+
+
+class Entry(msgspec.Struct):
+    """A row of `messages`, in the order of its columns."""
+
+    id: str  # also the reference of its acknowledgement
+    received_at: int
+    finished_at: int | None
+    state: State
+    client: str
+    channel: str  # the route or folder that it came by
+    format: str | None
+    kind: str | None
+    sender: str | None  # both are empty if the client had no right to the sender's name
+    receiver: str | None
+    reference: str | None  # of the interchange, else the call's id
+    document_id: str | None
+    size: int
+    document_key: str | None  # the duplicate keys; a rejected message holds none
+    request_key: str | None
+    bytes_digest: bytes
+    content_digest: bytes
+    unreadable: bool
+    open_jobs: int
+    deliver_answer: bool  # nobody waits for the acknowledgement, so it goes by the partner's delivery
+    headers: bytes  # JSON: ApiHeaders
+    findings: bytes  # JSON: the findings of reading
+    rejections: bytes  # JSON: the findings of admission and of the handlers
+    results: bytes  # JSON: what the handlers left for the route
+    verdict: Verdict  # until `finished_at`, verdict and answer are a draft that no one is given
+    answer_format: str
+    answer_media_type: str
+    answer: bytes
+
+    @property
+    def api_headers(self) -> ApiHeaders:
+        return _HEADERS.decode(self.headers)
+
+    def finish(self) -> None:
+        self.state, self.finished_at = self.verdict, now_ms()
+        if self.verdict == "rejected":
+            self.document_key = self.request_key = None
+
+
+_HEADERS = msgspec.json.Decoder(ApiHeaders)
+_BY_IDS = select(messages).where(messages.c.id.in_(bindparam("ids", expanding=True)))
+_LOCK = _BY_IDS.order_by(messages.c.id).with_for_update()
+_SETTLED = _BY_IDS.where(messages.c.state != "received")
+_UPDATE = update(messages).where(messages.c.id == bindparam("entry"))
+_ADD_LOCATIONS = insert(message_locations)
+PROGRESS = ("state", "finished_at", "open_jobs", "results")
+VERDICT = (
+    "rejections",
+    "verdict",
+    "answer",
+    "answer_format",
+    "answer_media_type",
+    "document_key",
+    "request_key",
+)
+
+
+def add(connection: Connection, entries: Sequence[Entry]) -> set[str]:
+    """The ids that were stored; the others have a key that is taken."""
+    rows = [msgspec.structs.asdict(entry) for entry in entries]
+    return set(connection.execute(_insert_new(connection.dialect.name), rows).scalars())
+
+
+@cache
+def _insert_new(dialect: str) -> Executable:
+    statement = postgresql.insert(messages) if dialect == "postgresql" else sqlite.insert(messages)
+    return statement.on_conflict_do_nothing().returning(messages.c.id)
+
+
+def add_locations(connection: Connection, pairs: Sequence[tuple[str, str]]) -> None:
+    if pairs:
+        connection.execute(_ADD_LOCATIONS, [{"message_id": id_, "location": place} for id_, place in pairs])
+
+
+def key_holders(connection: Connection, entry: Entry) -> list[Entry]:
+    keys = {"document_key": entry.document_key, "request_key": entry.request_key, "id": entry.id}
+    taken = or_(*(messages.c[name] == key for name, key in keys.items() if key))
+    return [Entry(*row) for row in connection.execute(select(messages).where(taken))]
+
+
+def lock(connection: Connection, ids: Collection[str]) -> dict[str, Entry]:
+    return {row[0]: Entry(*row) for row in connection.execute(_LOCK, {"ids": list(ids)})}
+
+
+def settled(connection: Connection, ids: Sequence[str]) -> list[Entry]:
+    """Those of the messages that are no longer worth waiting for."""
+    return [Entry(*row) for row in connection.execute(_SETTLED, {"ids": ids})]
+
+
+def save(connection: Connection, entries: Collection[Entry], columns: Sequence[str]) -> None:
+    rows: list[dict[str, Any]] = [
+        {"entry": entry.id, **{name: getattr(entry, name) for name in columns}} for entry in entries
+    ]
+    if rows:
+        connection.execute(_UPDATE, rows)
+
+
+def add_event(connection: Connection, message_id: str, name: str, detail: str | None = None) -> None:
+    """A line for the message's timeline, which its sender and receiver can read."""
+    row = {"message_id": message_id, "name": name, "detail": detail and storable(detail, 2000)}
+    connection.execute(insert(events), {**row, "happened_at": now_ms()})

@@ -1,0 +1,82 @@
+"""The large stages of a message. They are written once, and kept apart from the rows that change."""
+
+import zlib
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import msgspec
+from sqlalchemy import Column, Connection, Integer, LargeBinary, Table, Text, insert, select, tuple_
+
+from gateway.store.schema import metadata
+from gateway.translation.results import Reading, Transaction
+
+payloads = Table(
+    "payloads",
+    metadata,
+    Column("message_id", Text, primary_key=True),
+    Column("stage", Text, primary_key=True),
+    Column("part", Integer, primary_key=True),
+    Column("encoding", Text, nullable=False),  # plain or zlib
+    Column("data", LargeBinary, nullable=False),
+)
+
+# original: the bytes received. outline: the Reading without contents. canonical: transactions, in parts.
+Stage = Literal["original", "outline", "canonical"]
+
+_PACK_FROM = 32 * 1024  # below this, packing costs more time than writing
+_INSERT = insert(payloads)
+_TRANSACTIONS = msgspec.json.Decoder(list[Transaction])
+
+
+class Payload(NamedTuple):
+    stage: Stage
+    part: int
+    encoding: str
+    data: bytes
+
+
+def pack(stage: Stage, data: bytes, part: int = 0) -> Payload:
+    if len(data) < _PACK_FROM:
+        return Payload(stage, part, "plain", data)
+    return Payload(stage, part, "zlib", zlib.compress(data, 1))
+
+
+def add(connection: Connection, entries: Sequence[tuple[str, Payload]]) -> None:
+    connection.execute(_INSERT, [{"message_id": owner, **payload._asdict()} for owner, payload in entries])
+
+
+def original(connection: Connection, message_id: str) -> bytes:
+    return b"".join(_stage(connection, message_id, "original"))
+
+
+def outline(connection: Connection, message_id: str) -> Reading:
+    return msgspec.json.decode(b"".join(_stage(connection, message_id, "outline")), type=Reading)
+
+
+def canonical(connection: Connection, message_id: str) -> Reading:
+    """The message as it was read, without the transactions that had errors."""
+    parts = map(_TRANSACTIONS.decode, _stage(connection, message_id, "canonical"))
+    transactions = sorted((each for part in parts for each in part), key=lambda t: (t.message, t.item or 0))
+    return msgspec.structs.replace(outline(connection, message_id), transactions=transactions)
+
+
+def parts(
+    connection: Connection, keys: Sequence[tuple[str, int]]
+) -> dict[tuple[str, int], list[Transaction]]:
+    """Canonical parts by message id and number."""
+    query = select(payloads).where(
+        payloads.c.message_id.in_({message_id for message_id, _ in keys}),
+        payloads.c.stage == "canonical",
+        tuple_(payloads.c.message_id, payloads.c.part).in_(keys),
+    )
+    rows = connection.execute(query)
+    return {(row.message_id, row.part): _TRANSACTIONS.decode(_unpack(row.encoding, row.data)) for row in rows}
+
+
+def _stage(connection: Connection, message_id: str, stage: Stage) -> list[bytes]:
+    query = select(payloads).where(payloads.c.message_id == message_id, payloads.c.stage == stage)
+    return [_unpack(row.encoding, row.data) for row in connection.execute(query.order_by(payloads.c.part))]
+
+
+def _unpack(encoding: str, data: bytes) -> bytes:
+    return zlib.decompress(data) if encoding == "zlib" else data

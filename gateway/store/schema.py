@@ -1,0 +1,44 @@
+"""What the tables of all features share."""
+
+import re
+import time
+from datetime import datetime, timedelta
+from functools import cache
+
+from sqlalchemy import Connection, MetaData, Table
+from sqlalchemy.dialects import postgresql, sqlite
+
+from gateway.model.time import EPOCH
+
+metadata = MetaData()
+
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+_MILLISECOND = timedelta(milliseconds=1)
+
+
+def now_ms() -> int:
+    """Columns named `*_at` hold Unix milliseconds."""
+    return time.time_ns() // 1_000_000
+
+
+def to_ms(moment: datetime) -> int:
+    return (moment - EPOCH) // _MILLISECOND
+
+
+def from_ms(milliseconds: int) -> datetime:
+    return EPOCH + milliseconds * _MILLISECOND
+
+
+def storable(text: str, limit: int = 200) -> str:
+    """A partner's text as a search term: PostgreSQL refuses NUL, and long entries in an index."""
+    return _UNSTORABLE.sub("\ufffd", text[:limit])
+
+
+def upsert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.Insert:
+    """An INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update` on either database."""
+    return _insert(connection.dialect.name, table)
+
+
+@cache
+def _insert(dialect: str, table: Table) -> postgresql.Insert | sqlite.Insert:
+    return postgresql.insert(table) if dialect == "postgresql" else sqlite.insert(table)
