@@ -1,1 +1,1 @@
-"""Carries journalled messages to their handlers."""
+"""Carries jobs from the outbox to the handlers, at least once each."""

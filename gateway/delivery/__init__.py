@@ -1,1 +1,1 @@
-"""Takes answers and forwarded messages to partners."""
+"""The ways in and out: taking a partner's message, and getting documents to a partner."""

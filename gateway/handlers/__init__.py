@@ -1,1 +1,1 @@
-"""What the gateway does with a canonical message."""
+"""What is done with a message. Handlers see the canonical model, never a wire format."""

@@ -1,0 +1,29 @@
+"""What both back ends offer, and what they need."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from gateway.store.jobs import Job
+
+
+class Consumer(Protocol):
+    """Both calls return once the outcome is committed, and wait out a database that is down."""
+
+    async def handle(self, job: Job) -> None: ...
+
+    async def fail(self, job: Job, cause: str) -> None: ...
+
+
+class Bus(Protocol):
+    """Built with a `Consumer`, or without one in a process that only takes messages in."""
+
+    async def start(self) -> None: ...
+
+    async def stop(self) -> None: ...
+
+    def publish(self, committed: Sequence[Job]) -> None:
+        """Sends jobs on at once. It never fails: what is missed here is found in the outbox later."""
+
+    @property
+    def ready(self) -> bool:
+        """Whether jobs are moving, and reach this process's consumer if it has one."""

@@ -1,0 +1,188 @@
+"""The bus on RabbitMQ: a quorum queue per handler, fed from the outbox."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
+from functools import partial
+
+import aio_pika
+import msgspec
+from aio_pika.abc import AbstractChannel, AbstractIncomingMessage, AbstractQueue
+from pamqp.common import FieldTable
+
+from gateway.bus.base import Consumer
+from gateway.store import jobs
+from gateway.store.database import Store, StoreUnavailable
+from gateway.store.jobs import Job
+
+log = logging.getLogger(__name__)
+
+TIMEOUT = 5  # seconds, for anything that we ask of the broker
+HEARTBEAT = 10
+RECONNECT_SECONDS = 0.5
+POLL_SECONDS = 0.25
+LOST_AFTER_MS = 30_000  # a published job that is still open when its queue is empty is published again
+PREFETCH = 256
+DELIVERY_LIMIT = 20
+DEAD = "dead"
+
+
+class _Reference(msgspec.Struct):
+    job: str
+    queue: str
+    bulk: bool = False
+
+
+class RabbitBus:
+    """Publishes and consumes on separate connections, since a broker's alarm blocks publishers.
+
+    Each is rebuilt from nothing after any fault, so it cannot be connected and yet not consuming.
+    """
+
+    def __init__(
+        self, url: str, prefix: str, store: Store, queues: Sequence[str], consumer: Consumer | None
+    ) -> None:
+        self._url, self._prefix, self._store = url, prefix, store
+        self._queues, self._consumer = queues, consumer
+        self._fresh: dict[str, Job] = {}
+        self._wake = asyncio.Event()
+        self._sessions: dict[str, asyncio.Task[None]] = {}
+        self._up: dict[str, bool] = {}  # by role, once it has been tried
+
+    @property
+    def ready(self) -> bool:
+        return all(self._up.get(role) for role in self._sessions)
+
+    async def start(self) -> None:
+        self._sessions["publisher"] = asyncio.create_task(self._keep_up("publisher", self._relay))
+        if self._consumer:
+            consume = partial(self._consume, self._consumer)
+            self._sessions["consumer"] = asyncio.create_task(self._keep_up("consumer", consume))
+        while len(self._up) < len(self._sessions):
+            await asyncio.sleep(0.01)
+
+    async def stop(self) -> None:
+        for session in self._sessions.values():
+            session.cancel()
+        await asyncio.gather(*self._sessions.values(), return_exceptions=True)
+
+    def publish(self, committed: Sequence[Job]) -> None:
+        if self._up.get("publisher"):
+            self._fresh.update((job.id, job) for job in committed)
+            self._wake.set()
+
+    async def _keep_up(self, role: str, session: Callable[[AbstractChannel], Awaitable[None]]) -> None:
+        while True:
+            connection = aio_pika.Connection(aio_pika.connection.make_url(self._url, heartbeat=HEARTBEAT))
+            try:
+                async with asyncio.timeout(TIMEOUT):
+                    await connection.connect()
+                    channel = await connection.channel(on_return_raises=True)
+                await session(channel)
+            except (Exception, asyncio.CancelledError) as error:
+                if self._sessions[
+                    role
+                ].cancelling():  # otherwise the client cancelled a call that was cut off
+                    raise
+                if self._up.get(role, True):
+                    log.warning("The %s has no broker, and keeps trying: %r", role, error)
+            finally:
+                self._up[role] = False
+                with suppress(Exception):
+                    await asyncio.wait_for(connection.close(), TIMEOUT)
+            await asyncio.sleep(RECONNECT_SECONDS)
+
+    async def _declare(self, channel: AbstractChannel) -> dict[str, AbstractQueue]:
+        dead = f"{self._prefix}.{DEAD}"
+        arguments: FieldTable = {
+            "x-queue-type": "quorum",
+            "x-delivery-limit": DELIVERY_LIMIT,
+            "x-dead-letter-exchange": dead,
+            "x-dead-letter-strategy": "at-least-once",
+            "x-overflow": "reject-publish",
+        }
+        async with asyncio.timeout(TIMEOUT * 4):
+            exchange = await channel.declare_exchange(dead, aio_pika.ExchangeType.FANOUT, durable=True)
+            queues = {
+                DEAD: await channel.declare_queue(dead, durable=True, arguments={"x-queue-type": "quorum"})
+            }
+            await queues[DEAD].bind(exchange)
+            for name in self._queues:
+                queue_name = f"{self._prefix}.{name}"
+                queues[name] = await channel.declare_queue(queue_name, durable=True, arguments=arguments)
+        return queues
+
+    async def _relay(self, channel: AbstractChannel) -> None:
+        queues = await self._declare(channel)
+        self._up["publisher"] = True
+        next_poll = 0.0
+        while not channel.is_closed:
+            self._wake.clear()
+            batch, self._fresh = self._fresh, {}
+            with suppress(StoreUnavailable):
+                if time.monotonic() >= next_poll:
+                    next_poll = time.monotonic() + POLL_SECONDS
+                    if overdue := await self._overdue(queues):
+                        batch.update((job.id, job) for job in overdue)
+                        next_poll = 0
+                if batch:
+                    await self._send(channel, list(batch.values()))
+                    await self._store.write(jobs.mark_published, list(batch))
+                    continue
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._wake.wait(), POLL_SECONDS)
+        raise ConnectionError("the channel was closed")
+
+    async def _overdue(self, queues: dict[str, AbstractQueue]) -> list[Job]:
+        # Younger jobs are on their way from the process that committed them.
+        waiting = await self._store.read(jobs.due, ("waiting",), self._queues, int(POLL_SECONDS * 1000))
+        old = await self._store.read(jobs.due, ("published",), self._queues, LOST_AFTER_MS)
+        names = {job.queue for job in old}
+        empty = {name for name in names if not (await queues[name].declare(timeout=TIMEOUT)).message_count}
+        return waiting + [job for job in old if job.queue in empty]
+
+    async def _send(self, channel: AbstractChannel, batch: list[Job]) -> None:
+        """Returns once the broker has confirmed them all."""
+        confirms = (
+            channel.default_exchange.publish(
+                aio_pika.Message(
+                    msgspec.json.encode(_Reference(*job)),
+                    content_type="application/json",
+                    message_id=job.id,
+                    delivery_mode=aio_pika.DeliveryMode.PERSISTENT,
+                ),
+                f"{self._prefix}.{job.queue}",
+            )
+            for job in batch
+        )
+        async with asyncio.timeout(TIMEOUT):
+            for outcome in await asyncio.gather(*confirms, return_exceptions=True):
+                if isinstance(outcome, BaseException):
+                    raise outcome
+
+    async def _consume(self, consumer: Consumer, channel: AbstractChannel) -> None:
+        await channel.set_qos(prefetch_count=PREFETCH, timeout=TIMEOUT)
+        queues = await self._declare(channel)
+        for name, queue in queues.items():
+            await queue.consume(partial(self._receive, consumer, name), timeout=TIMEOUT)
+        self._up["consumer"] = True
+        underlying = await channel.get_underlay_channel()
+        while not channel.is_closed and len(underlying.consumers) == len(queues):  # type: ignore[attr-defined]
+            await asyncio.sleep(POLL_SECONDS)
+        raise ConnectionError("the channel was closed, or a consumer cancelled")
+
+    async def _receive(self, consumer: Consumer, queue: str, message: AbstractIncomingMessage) -> None:
+        try:
+            reference = msgspec.json.decode(message.body, type=_Reference)
+        except msgspec.DecodeError:
+            log.warning("Dropped a message in the queue %s that names no job", queue)
+        else:
+            job = Job(reference.job, queue, reference.bulk)
+            if queue == DEAD:
+                await consumer.fail(job, f"The broker gave up after {DELIVERY_LIMIT} deliveries.")
+            else:
+                await consumer.handle(job)
+        with suppress(Exception):  # without the acknowledgement it comes again, and finds its job done
+            await message.ack()

@@ -1,0 +1,253 @@
+"""Reads a submission and decides what of it may go on. No I/O, so it can run in another process."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from typing import Literal, NamedTuple
+
+import msgspec
+from msgspec.structs import replace
+
+from gateway import translation
+from gateway.config import Config
+from gateway.delivery import outgoing
+from gateway.delivery.offload import is_large
+from gateway.model.base import Header, Party
+from gateway.model.findings import Finding, Place, quoted
+from gateway.store.clients import Client
+from gateway.store.journal import ApiHeaders, Entry
+from gateway.store.payloads import Payload, pack
+from gateway.store.schema import storable
+from gateway.translation.results import Reading, Transaction
+
+PART_BYTES = 128 * 1024  # of canonical JSON in one job, unless a single transaction is larger
+
+_encode = msgspec.json.Encoder().encode
+
+
+class Submission(msgspec.Struct, frozen=True):
+    data: bytes
+    client: Client
+    channel: str  # the route or folder
+    headers: ApiHeaders = ApiHeaders()
+    expect: str | None = None  # the mapping to read with; by default it is detected
+    # response: wait for the acknowledgement, and deliver it only if it comes too late.
+    # delivery: do not wait, and deliver it. none: do not wait; it is only kept in the journal.
+    acknowledge: Literal["response", "delivery", "none"] = "response"
+
+
+class Route(NamedTuple):
+    queue: str
+    scope: str | None
+
+
+class Part(NamedTuple):
+    """The makings of one job."""
+
+    number: int
+    queue: str
+    sender: str | None
+    receiver: str | None
+    transactions: list[Transaction] | None  # None for a large file: its parts are loaded one by one
+
+
+class Admitted(NamedTuple):
+    """Everything that one commit stores of a message."""
+
+    entry: Entry
+    payloads: list[Payload]
+    parts: list[Part]
+    locations: set[str]
+
+
+class _Address(NamedTuple):
+    queue: str | None  # None: kept in the journal, with nothing to do
+    sender: str | None
+    receiver: str | None
+
+
+def admit(
+    submission: Submission,
+    config: Config,
+    routes: Mapping[str, Route],
+    message_id: str,
+    received_at: int,
+    refusal: Finding | None = None,
+) -> Admitted:
+    """`refusal` rejects the whole file for a reason that only the journal knows."""
+    client = submission.client
+    reading = _read(submission, config)
+    impostor = _impostor(client, reading)
+    rejections = (
+        [] if reading.unreadable else _whole(impostor or refusal or _misdirected(client, config, reading))
+    )
+
+    groups: dict[_Address, list[Transaction]] = {}
+    for transaction in reading.transactions:
+        if transaction.content is None or reading.unreadable:
+            continue
+        route = routes.get(transaction.content.kind)
+        refused = bool(rejections) and rejections[0].place.message is None
+        if not refused and (fault := _unwelcome(client, transaction, route)):
+            rejections.append(fault)
+            refused = True
+        queue = route.queue if route and not refused else None
+        groups.setdefault(_Address(queue, *_parties(client, config, transaction.header)), []).append(
+            transaction
+        )
+
+    outline = replace(reading, transactions=[replace(each, content=None) for each in reading.transactions])
+    payloads = [pack("original", submission.data), pack("outline", _encode(outline))]
+    parts = []
+    content = hashlib.sha256(f"{reading.format} {len(reading.transactions)}".encode())
+    large = is_large(submission.data)
+    for number, (address, transactions, encoded) in enumerate(_split(groups)):
+        content.update(encoded)
+        payloads.append(pack("canonical", encoded, number))
+        if address.queue:
+            parts.append(Part(number, address.queue, *address[1:], None if large else transactions))
+
+    entry = _entry(submission, config, reading, message_id, received_at, content.digest())
+    entry.open_jobs, entry.rejections = len(parts), _encode(rejections)
+    if impostor:  # the parties named have nothing to do with it, and must neither see it nor be answered
+        entry.sender = entry.receiver = entry.document_key = entry.request_key = None
+    # Drafted now, off the writer: it stands unless a handler rejects something.
+    outgoing.redraft_answer(config, entry, reading)
+    if entry.verdict == "rejected":
+        parts, entry.open_jobs = [], 0
+    if not parts:
+        entry.finish()
+    locations = {storable(each.location) for each in reading.transactions if each.location}
+    return Admitted(entry, payloads, parts, locations)
+
+
+def _read(submission: Submission, config: Config) -> Reading:
+    """The sender's profile says how to read, but only reading tells the sender: guess, and check."""
+    client = submission.client
+    guessed = config.options(next(iter(client.parties), None))
+    reading = translation.inspect(submission.data, replace(guessed, live=True, expect=submission.expect))
+    sender, _ = _parties(client, config, reading.header)
+    if client.acts_as(sender) and (options := config.options(sender)) != guessed:
+        return translation.inspect(submission.data, replace(options, live=True, expect=submission.expect))
+    return reading
+
+
+def _named(header: Header, role: Literal["sender", "receiver"]) -> list[str]:
+    """The party in the message and in its envelope, as far as they are given."""
+    parties: list[Party | None] = [getattr(header, role), getattr(header.envelope, role, None)]
+    return [party.id for party in parties if party and party.id]
+
+
+def _parties(client: Client, config: Config, header: Header) -> tuple[str | None, str | None]:
+    senders = _named(header, "sender") or client.parties
+    receivers = _named(header, "receiver") or config.parties
+    return (storable(senders[0]) if senders else None, storable(receivers[0]) if receivers else None)
+
+
+def _all_named(reading: Reading, role: Literal["sender", "receiver"]) -> Iterator[str]:
+    yield from _named(reading.header, role)
+    for transaction in reading.transactions:
+        yield from _named(transaction.header, role)
+        if transaction.content is not None and transaction.content.header is not transaction.header:
+            yield from _named(transaction.content.header, role)
+
+
+def _whole(fault: Finding | None) -> list[Finding]:
+    return [fault] if fault else []
+
+
+def _impostor(client: Client, reading: Reading) -> Finding | None:
+    for party in _all_named(reading, "sender"):
+        if not client.acts_as(party):
+            text = f"The client {client.id} may not send as {quoted(party)}."
+            return Finding("error", "sender-not-allowed", text)
+    return None
+
+
+def _misdirected(client: Client, config: Config, reading: Reading) -> Finding | None:
+    for party in () if client.unrestricted else _all_named(reading, "receiver"):
+        if not config.receives_for(party):
+            return Finding("error", "wrong-receiver", f"This gateway does not receive for {quoted(party)}.")
+    return None
+
+
+def _unwelcome(client: Client, transaction: Transaction, route: Route | None) -> Finding | None:
+    kind = transaction.kind
+    if route is None and kind != "acknowledgement":
+        code, text = "unsupported-message", f"This gateway does not handle messages of the kind {kind}."
+    elif route and route.scope and route.scope not in client.scopes:
+        code, text = "sender-not-allowed", f"A message of the kind {kind} needs the scope {route.scope}."
+    else:
+        return None
+    return Finding("error", code, text, Place(message=transaction.message, item=transaction.item))
+
+
+def _split(groups: dict[_Address, list[Transaction]]) -> Iterator[tuple[_Address, list[Transaction], bytes]]:
+    for address, transactions in groups.items():
+        encoded: list[bytes] = []
+        size = 0
+        for end, transaction in enumerate(transactions, 1):
+            encoded.append(_encode(transaction))
+            size += len(encoded[-1])
+            if size >= PART_BYTES or end == len(transactions):
+                yield address, transactions[end - len(encoded) : end], b"[" + b",".join(encoded) + b"]"
+                encoded, size = [], 0
+
+
+def _entry(
+    submission: Submission,
+    config: Config,
+    reading: Reading,
+    message_id: str,
+    received_at: int,
+    content: bytes,
+) -> Entry:
+    header, call_id = reading.header, submission.headers.call_id
+    sender, receiver = _parties(submission.client, config, header)
+    owner = sender or f"client {submission.client.id}"
+    reference = (header.envelope and header.envelope.reference) or call_id
+    return Entry(
+        id=message_id,
+        received_at=received_at,
+        finished_at=None,
+        state="received",
+        client=submission.client.id,
+        channel=storable(submission.channel),
+        format=reading.format,
+        kind=next((each.kind for each in reading.transactions if each.kind), None),
+        sender=sender,
+        receiver=receiver,
+        reference=reference and storable(reference),
+        document_id=header.id and storable(header.id),
+        size=len(submission.data),
+        document_key=_document_key(owner, reading),
+        request_key=_key(owner, call_id.lower()) if call_id else None,
+        bytes_digest=hashlib.sha256(submission.data).digest(),
+        content_digest=content,
+        unreadable=reading.unreadable,
+        open_jobs=0,
+        deliver_answer=submission.acknowledge == "delivery",
+        headers=_encode(submission.headers),
+        findings=_encode(reading.findings),
+        rejections=b"[]",
+        results=b"[]",
+        verdict="rejected",
+        answer_format="",
+        answer_media_type="",
+        answer=b"",
+    )
+
+
+def _document_key(owner: str, reading: Reading) -> str | None:
+    header, envelope = reading.header, reading.header.envelope
+    if reading.format == "edifact" and envelope and envelope.reference:
+        return _key(envelope.sender.id if envelope.sender else owner, "edifact", envelope.reference)
+    if not header.id:
+        return None
+    # Each JSON API numbers its own messages.
+    space = reading.mapping if reading.format in ("json", "bo4e") else reading.format
+    return _key(owner, space, header.id, header.revision)
+
+
+def _key(*parts: str | int | None) -> str:
+    key = ascii(parts)
+    return key if len(key) <= 200 else hashlib.sha256(key.encode()).hexdigest()

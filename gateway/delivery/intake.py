@@ -1,0 +1,162 @@
+"""The one way in, for every route and transport."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import msgspec
+from sqlalchemy import Connection
+
+from gateway.bus.base import Bus
+from gateway.config import Config
+from gateway.delivery import outgoing
+from gateway.delivery.admission import Admitted, Part, Route, Submission, admit
+from gateway.delivery.offload import Offload, is_large
+from gateway.delivery.waiting import Waiting
+from gateway.handlers.dispatch import Dispatcher
+from gateway.model.findings import Finding
+from gateway.store import deliveries, jobs, journal, payloads
+from gateway.store.database import Store
+from gateway.store.instance import References
+from gateway.store.jobs import Job
+from gateway.store.journal import Entry
+from gateway.store.schema import from_ms, now_ms
+
+
+class Receipt(NamedTuple):
+    """What became of a submission. For a repeated one, this is the first one's receipt."""
+
+    entry: Entry  # id, state, sender, unreadable, answer_media_type, ...
+    repeated: bool = False
+
+    @property
+    def finished(self) -> bool:
+        return self.entry.finished_at is not None
+
+    @property
+    def received(self) -> datetime:
+        return from_ms(self.entry.received_at)
+
+    @property
+    def answer(self) -> bytes | None:
+        """The acknowledgement in the sender's format: None until finished, empty where none is allowed."""
+        return self.entry.answer if self.finished else None
+
+    @property
+    def rejections(self) -> list[Finding]:
+        """By the gateway and its handlers, as opposed to faults found in reading."""
+        return msgspec.json.decode(self.entry.rejections, type=list[Finding])
+
+    @property
+    def findings(self) -> list[Finding]:
+        return msgspec.json.decode(self.entry.findings, type=list[Finding]) + self.rejections
+
+    @property
+    def results(self) -> list[Any]:
+        """Each `Work.result` that was set, in no particular order."""
+        return msgspec.json.decode(self.entry.results, type=list[Any])
+
+
+class Intake(msgspec.Struct, frozen=True):
+    store: Store
+    config: Config
+    references: References
+    routes: Mapping[str, Route]  # by kind of message
+    bus: Bus
+    dispatcher: Dispatcher | None
+    waiting: Waiting
+    offload: Offload
+
+    async def submit(self, submission: Submission) -> Receipt:
+        """Returns only after the commit. Raises StoreUnavailable or Overloaded; a retry is then harmless."""
+        entry, repeated = await self._journal(submission)
+        if entry.finished_at is None and submission.acknowledge == "response":
+            # With the broker down, waiting would only delay the 202.
+            if entry.state == "received" and self.bus.ready:
+                entry = await self.waiting.settled(entry.id, self.config.limits.answer_seconds) or entry
+            if entry.finished_at is None:
+                entry = await self.store.write_batched(_stop_waiting, entry.id)
+        return Receipt(entry, repeated)
+
+    async def _journal(self, submission: Submission, refusal: Finding | None = None) -> tuple[Entry, bool]:
+        arguments = (submission, self.config, self.routes, self.references.issue(), now_ms(), refusal)
+        admitted = await self.offload.run(is_large(submission.data), admit, *arguments)
+        holder = await self.store.write_batched(_store, (admitted, self.config))
+        if holder is None:
+            self._publish(admitted)
+            return admitted.entry, False
+        if _same(holder, admitted.entry):
+            return holder, True
+        what = (
+            "reference" if holder.document_key == admitted.entry.document_key is not None else "transactionId"
+        )
+        text = (
+            f"This {what} was already used for other content, in message {holder.id}. Send it with a new one."
+        )
+        return await self._journal(submission, Finding("error", "duplicate", text))
+
+    def _publish(self, admitted: Admitted) -> None:
+        committed = [_job(admitted.entry, part) for part in admitted.parts]
+        for job, part in zip(committed, admitted.parts, strict=True):
+            if self.dispatcher and part.transactions:
+                self.dispatcher.remember(job, part.transactions)
+        self.bus.publish(committed)
+
+
+def _job(entry: Entry, part: Part) -> Job:
+    return Job(f"{entry.id}-{part.number}", part.queue, bulk=part.transactions is None)
+
+
+def _same(first: Entry, second: Entry) -> bool:
+    """Other line breaks, another encoding or gzip do not make another message."""
+    return first.bytes_digest == second.bytes_digest or first.content_digest == second.content_digest
+
+
+def _store(connection: Connection, items: list[tuple[Admitted, Config]]) -> list[Entry | None]:
+    """For each message None if it was stored, else the entry that holds its key."""
+    stored = journal.add(connection, [admitted.entry for admitted, _ in items])
+    holders: list[Entry | None] = []
+    for admitted, _ in items:
+        holders.append(None if admitted.entry.id in stored else _holder(connection, admitted.entry))
+    new = [item for item, holder in zip(items, holders, strict=True) if holder is None]
+    if not new:
+        return holders
+    payloads.add(connection, [(each.entry.id, payload) for each, _ in new for payload in each.payloads])
+    journal.add_locations(connection, [(each.entry.id, place) for each, _ in new for place in each.locations])
+    if rows := [_job_row(each.entry, part) for each, _ in new for part in each.parts]:
+        jobs.add(connection, rows)
+    finished = [(config, each.entry) for each, config in new if not each.parts]
+    deliveries.add(connection, [answer for item in finished for answer in outgoing.acknowledgement(*item)])
+    return holders
+
+
+def _holder(connection: Connection, entry: Entry) -> Entry | None:
+    # In another process, a handler may reject the holder and free its key at any moment.
+    while not (holders := journal.key_holders(connection, entry)):
+        if journal.add(connection, [entry]):
+            return None
+    if other := next((holder for holder in holders if not _same(holder, entry)), None):
+        return other
+    journal.add_event(connection, holders[0].id, "repeated", entry.channel)
+    return holders[0]
+
+
+def _job_row(entry: Entry, part: Part) -> dict[str, Any]:
+    return {
+        **_job(entry, part)._asdict(),
+        "message_id": entry.id,
+        "part": part.number,
+        "sender": part.sender,
+        "receiver": part.receiver,
+        "due_at": entry.received_at,
+    }
+
+
+def _stop_waiting(connection: Connection, ids: list[str]) -> list[Entry]:
+    """Under the row's lock, a message is either finished or will have its answer delivered."""
+    entries = journal.lock(connection, ids)
+    unfinished = [entry for entry in entries.values() if entry.finished_at is None]
+    for entry in unfinished:
+        entry.deliver_answer = True
+    journal.save(connection, unfinished, ["deliver_answer"])
+    return [entries[message_id] for message_id in ids]

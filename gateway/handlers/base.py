@@ -1,0 +1,71 @@
+"""What a handler is given, and what it can do."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection
+
+from gateway.config import Config
+from gateway.delivery import outgoing
+from gateway.model.findings import Finding, Place
+from gateway.model.messages import Message
+from gateway.store.deliveries import Outgoing
+from gateway.store.instance import References
+from gateway.store.journal import ApiHeaders, Entry
+from gateway.store.schema import from_ms
+from gateway.translation.results import Transaction
+
+
+@dataclass(slots=True)
+class Work:
+    """Transactions of one file, from one sender to one receiver. A large file comes as several of these."""
+
+    transactions: Sequence[Transaction]  # each has its `content`
+    sender: str | None  # checked against the client; its first party where the message names none
+    receiver: str | None  # our own first party where the message names none
+    entry: Entry  # the file's row in the journal, to be read only: id, client, channel, format
+    config: Config
+    references: References
+    result: Any = None  # anything small that JSON can hold; the route finds it in `Receipt.results`
+    rejections: list[Finding] = field(default_factory=list)
+    documents: list[Outgoing] = field(default_factory=list)
+
+    @property
+    def received(self) -> datetime:
+        return from_ms(self.entry.received_at)
+
+    @property
+    def headers(self) -> ApiHeaders:
+        return self.entry.api_headers
+
+    def reject(self, transaction: Transaction, code: str, text: str) -> None:
+        """Puts an error into the acknowledgement. The handler must store nothing of that transaction."""
+        place = Place(message=transaction.message, item=transaction.item)
+        self.rejections.append(Finding("error", code, text, place))
+
+    def send(self, message: Message, to: str | None = None, format: str | None = None) -> list[str]:
+        """Sends a message to a party, by default back to the sender, and returns the deliveries' ids.
+
+        Without `format` it goes in the partner's, else in that of the file being handled.
+        Raises TranslationError if the format cannot hold it.
+        """
+        receiver = to or self.sender
+        documents = outgoing.documents(self.config, self.references, self.entry, message, receiver, format)
+        self.documents += documents
+        return [document.id for document in documents]
+
+
+@dataclass(frozen=True)
+class Handler:
+    """`handle` runs on the writer thread, inside the commit that marks its work as done.
+
+    It may be rolled back and called again, so it changes nothing but the database and its `Work`.
+    If it raises, each Work is tried alone, and one that keeps failing becomes a dead letter.
+    """
+
+    name: str  # also of its queue
+    kinds: tuple[str, ...]  # of the canonical messages that it takes
+    handle: Callable[[Connection, Sequence[Work]], None]
+    scope: str | None = None  # that a client needs to send these kinds, by whatever route

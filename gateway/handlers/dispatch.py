@@ -1,0 +1,137 @@
+"""Runs jobs through their handlers: mark, effect, replies and answer in one commit."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import nullcontext
+from functools import partial
+from typing import TypeVar
+
+import msgspec
+from sqlalchemy import Connection
+
+from gateway.config import Config
+from gateway.delivery import outgoing
+from gateway.delivery.waiting import Waiting
+from gateway.handlers.base import Handler, Work
+from gateway.store import deliveries, jobs, journal, payloads
+from gateway.store.database import Store, StoreUnavailable
+from gateway.store.instance import References
+from gateway.store.jobs import Job
+from gateway.store.journal import Entry
+from gateway.store.schema import storable
+from gateway.translation.results import Transaction
+
+log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
+OUTAGE_PAUSE = 0.5  # seconds
+REMEMBERED = 512
+
+
+class Dispatcher:
+    def __init__(
+        self,
+        store: Store,
+        config: Config,
+        references: References,
+        handlers: Sequence[Handler],
+        waiting: Waiting,
+    ) -> None:
+        self._store, self._config, self._references, self._waiting = store, config, references, waiting
+        self._batches = {handler.name: partial(self._run, handler) for handler in handlers}
+        self._bulk_lane = asyncio.Lock()  # one part at a time, so that small messages get in between
+        self._remembered: dict[str, list[Transaction]] = {}
+
+    def remember(self, job: Job, transactions: list[Transaction]) -> None:
+        """Saves loading them again, should the job come to this process."""
+        self._remembered[job.id] = transactions
+        if len(self._remembered) > REMEMBERED:
+            del self._remembered[next(iter(self._remembered))]
+
+    async def handle(self, job: Job) -> None:
+        item = (job.id, self._remembered.pop(job.id, None))
+        try:
+            async with self._bulk_lane if job.bulk else nullcontext():
+                entry = await _patiently(lambda: self._store.write_batched(self._batches[job.queue], item))
+        except Exception as error:
+            log.exception("The handler %s failed on job %s", job.queue, job.id)
+            await self.fail(job, f"{type(error).__name__}: {error}")
+        else:
+            self._waiting.notify(entry)
+
+    async def fail(self, job: Job, cause: str) -> None:
+        self._waiting.notify(await _patiently(lambda: self._store.write(self._count_failure, job.id, cause)))
+
+    def _run(
+        self, handler: Handler, connection: Connection, items: list[tuple[str, list[Transaction] | None]]
+    ) -> list[Entry | None]:
+        known = dict(items)
+        taken = jobs.take(connection, list(known))
+        if not taken:
+            return [None] * len(items)
+        entries = journal.lock(connection, {job.message_id for job in taken})
+        missing = [(job.message_id, job.part) for job in taken if known[job.id] is None]
+        loaded = payloads.parts(connection, missing) if missing else {}
+        batch = [
+            Work(
+                known[job.id] or loaded[job.message_id, job.part],
+                job.sender,
+                job.receiver,
+                entries[job.message_id],
+                self._config,
+                self._references,
+            )
+            for job in taken
+        ]
+        handler.handle(connection, batch)
+        self._book(connection, batch, list(entries.values()))
+        by_job = {job.id: entries[job.message_id] for job in taken}
+        return [by_job.get(job_id) for job_id, _ in items]
+
+    def _book(self, connection: Connection, batch: list[Work], entries: list[Entry]) -> None:
+        documents = [document for work in batch for document in work.documents]
+        for work in batch:
+            work.entry.open_jobs -= 1
+            work.entry.rejections = _extended(work.entry.rejections, work.rejections)
+            work.entry.results = _extended(work.entry.results, [] if work.result is None else [work.result])
+        contested = [entry for entry in entries if entry.rejections != b"[]"]
+        for entry in contested:
+            if not entry.open_jobs:
+                outgoing.redraft_answer(self._config, entry, payloads.outline(connection, entry.id))
+        for entry in entries:
+            if not entry.open_jobs:
+                entry.finish()
+                documents += outgoing.acknowledgement(self._config, entry)
+        journal.save(connection, entries, journal.PROGRESS)
+        journal.save(connection, contested, journal.VERDICT)
+        deliveries.add(connection, documents)
+
+    def _count_failure(self, connection: Connection, job_id: str, cause: str) -> Entry | None:
+        job = jobs.fail(connection, job_id, storable(cause, 2000), self._config.limits)
+        if job is None:
+            return None
+        name = "dead-letter" if job.state == "dead" else "attempt-failed"
+        journal.add_event(connection, job.message_id, name, f"handler {job.queue}, attempt {job.attempts}")
+        if job.state != "dead":
+            return None
+        entry = journal.lock(connection, [job.message_id])[job.message_id]
+        entry.state = "failed"
+        journal.save(connection, [entry], ["state"])
+        return entry
+
+
+def _extended(stored: bytes, more: Sequence[object]) -> bytes:
+    """A stored JSON list with more items."""
+    if not more:
+        return stored
+    return msgspec.json.encode([*msgspec.json.decode(stored, type=list[msgspec.Raw]), *more])
+
+
+async def _patiently(write: Callable[[], Awaitable[Result]]) -> Result:
+    """An outage is not the message's fault, and costs it no attempt."""
+    while True:
+        try:
+            return await write()
+        except StoreUnavailable:
+            await asyncio.sleep(OUTAGE_PAUSE)
