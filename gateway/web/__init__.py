@@ -1,1 +1,1 @@
-"""HTTP routes, authentication and the console."""
+"""The HTTP interface."""

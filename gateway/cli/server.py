@@ -1,0 +1,159 @@
+"""`serve`, `worker` and `client`. The server is imported late, to keep the other commands quick."""
+
+import sys
+from collections.abc import Coroutine
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+
+import typer
+
+if TYPE_CHECKING:
+    from gateway.config import Settings
+
+client = typer.Typer(help="Manage the clients of the HTTP interface.", no_args_is_help=True)
+
+DATA = Path("data")
+LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+Demo = Annotated[
+    bool, typer.Option("--demo", envvar="MARKTGATE_DEMO", help="On loopback, with demo-client / demo-secret.")
+]
+ConfigFile = Annotated[
+    Path | None, typer.Option(envvar="MARKTGATE_CONFIG", help="Partners, clients and limits.")
+]
+Data = Annotated[Path, typer.Option(envvar="MARKTGATE_DATA", help="Folder for the SQLite store and keys.")]
+Broker = Annotated[str | None, typer.Option(envvar="MARKTGATE_BROKER", help="amqp://… to use RabbitMQ.")]
+Database = Annotated[
+    str | None, typer.Option(envvar="MARKTGATE_DATABASE", help="postgresql://… to use PostgreSQL.")
+]
+
+
+def serve(
+    demo: Demo = False,
+    config: ConfigFile = None,
+    host: Annotated[str, typer.Option(envvar="MARKTGATE_HOST", help="Address to listen on.")] = LOOPBACK[0],
+    port: Annotated[int, typer.Option(envvar="MARKTGATE_PORT", min=0, max=65535, help="0 picks one.")] = 8000,
+    data: Data = DATA,
+    broker: Broker = None,
+    database: Database = None,
+    no_workers: Annotated[
+        bool, typer.Option("--no-workers", envvar="MARKTGATE_NO_WORKERS", help="Leave handling to `worker`.")
+    ] = False,
+) -> None:
+    """Run the gateway."""
+    if demo and host not in LOOPBACK:
+        _fail("--host: the demo's secret is public, so it listens on loopback only.", 2)
+    _run(_until_stopped(_settings(demo, config, data, broker, database, not no_workers), (host, port)))
+
+
+def worker(
+    demo: Demo = False,
+    config: ConfigFile = None,
+    data: Data = DATA,
+    broker: Broker = None,
+    database: Database = None,
+) -> None:
+    """Run the handlers without the HTTP interface."""
+    _run(_until_stopped(_settings(demo, config, data, broker, database, True), None))
+
+
+@client.command("add")
+def add_client(
+    name: Annotated[str, typer.Argument(metavar="ID", help="The client_id.")],
+    party: Annotated[list[str], typer.Option(help="A market partner id that it acts as; repeatable.")],
+    scope: Annotated[
+        list[str] | None, typer.Option(help="Repeatable. By default all but operator and locations.write.")
+    ] = None,
+    print_config: Annotated[
+        bool, typer.Option("--print-config", help="Store nothing; print an entry for the configuration file.")
+    ] = False,
+    data: Data = DATA,
+    database: Database = None,
+) -> None:
+    """Create a client and print its secret. Only a hash of it is kept."""
+    import json
+    import secrets
+
+    from gateway.config import NAME, PARTNER_SCOPES, SCOPES, Settings
+    from gateway.runtime import opened_store
+    from gateway.store import clients
+
+    scopes = frozenset(" ".join(scope).split()) if scope else PARTNER_SCOPES
+    if unknown := scopes - SCOPES:
+        _fail(f"--scope: {min(unknown)} is none of {', '.join(sorted(SCOPES))}.", 2)
+    for text in (name, *party):
+        if not NAME.fullmatch(text):
+            _fail(f"{text!r} is no id: use up to 64 letters, digits, dots, hyphens and underscores.", 2)
+    secret = secrets.token_hex(24)
+    account = clients.Account(clients.Client(name, tuple(party), scopes), clients.hash_secret(secret))
+
+    async def store_account() -> None:
+        async with opened_store(Settings(data=data, database=database)) as store:
+            if not await store.write(clients.add, account):
+                _fail(f"There is already a client {name}.", 1)
+
+    if not print_config:
+        _run(store_account())
+    typer.echo(f"client_id: {name}\nclient_secret: {secret}")
+    if print_config:
+        entry = {"id": name, "parties": party, "scopes": sorted(scopes), "secret_hash": account.secret_hash}
+        typer.echo(f"clients:\n  - {json.dumps(entry)}")
+
+
+def _settings(
+    demo: bool, file: Path | None, data: Path, broker: str | None, database: str | None, workers: bool
+) -> "Settings":
+    from gateway.config import Config, ConfigError, Settings, load_config
+    from gateway.resources import SAMPLES
+
+    file = file or (SAMPLES / "demo.yaml" if demo else None)
+    try:
+        config = load_config(file) if file else Config()
+    except ConfigError as error:
+        _fail(str(error), 2)
+    return Settings(data=data, config=config, database=database, broker=broker, demo=demo, workers=workers)
+
+
+async def _until_stopped(settings: "Settings", address: tuple[str, int] | None) -> None:
+    import asyncio
+    import gc
+    import logging
+    import signal
+    from contextlib import AsyncExitStack
+
+    from gateway.runtime import running
+    from gateway.web.app import listening
+
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    logging.getLogger("aiormq").setLevel(logging.CRITICAL)  # the bus reports an outage once, not per retry
+    sys.setswitchinterval(0.001)  # the writer needs the interpreter back after every statement
+    stop = asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    async with AsyncExitStack() as stack:
+        gateway = await stack.enter_async_context(running(settings))
+        url = await stack.enter_async_context(listening(gateway, *address)) if address else None
+        gc.freeze()  # a full collection over the imported modules would stall requests
+        typer.echo(f"marktgate listens on {url}" if url else "marktgate worker is running")
+        if url and settings.demo:
+            typer.echo("Demo: POST /oauth/token with demo-client / demo-secret gives a token.", err=True)
+        await stop.wait()
+
+
+def _run(main: Coroutine[Any, Any, None]) -> None:
+    import asyncio
+
+    from gateway.config import ConfigError
+    from gateway.store.database import StoreUnavailable
+
+    try:
+        asyncio.run(main)
+    except ConfigError as error:
+        _fail(str(error), 2)
+    except StoreUnavailable as error:
+        _fail(f"The database is unavailable: {error}", 1)
+
+
+def _fail(text: str, code: int) -> NoReturn:
+    typer.echo(f"error: {text}", err=True)
+    raise typer.Exit(code)

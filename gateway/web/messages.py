@@ -1,0 +1,164 @@
+"""Sending a message in any format, and looking it up in the journal."""
+
+import re
+from typing import Any, get_args
+
+import msgspec
+from aiohttp import web
+from sqlalchemy import Connection
+
+from gateway import translation
+from gateway.delivery.admission import Submission
+from gateway.delivery.intake import Receipt
+from gateway.model.findings import quoted
+from gateway.model.messages import to_json
+from gateway.store import payloads, search
+from gateway.store.clients import Client
+from gateway.store.journal import State
+from gateway.web.auth import authorize
+from gateway.web.context import GATEWAY
+from gateway.web.mailbox import delivery_summary
+from gateway.web.requests import api_headers, page_size, query_time, read_body
+from gateway.web.responses import Problem, document_response, invalid, json_response, timestamp
+
+routes = web.RouteTableDef()
+
+INLINE_BYTES = 256 * 1024  # the stages of a larger message are only linked
+# A partner's bytes, which a browser must not take for a page of ours.
+_INERT = {"Content-Security-Policy": "sandbox; default-src 'none'", "Content-Disposition": "attachment"}
+
+
+@routes.post("/v1/messages")
+async def post_message(request: web.Request) -> web.Response:
+    client = await authorize(request, "messages.write")
+    headers = api_headers(request)
+    if request.content_type.startswith("multipart/"):
+        raise Problem(415, "Send the file itself as the body, as with curl --data-binary @FILE.")
+    submission = Submission(await read_body(request), client, request.path, headers)
+    return receipt_response(await request.app[GATEWAY].intake.submit(submission))
+
+
+def receipt_response(receipt: Receipt, accepted: int = 200, rejected: int = 422) -> web.Response:
+    """The acknowledgement with its status, or a 202 if the message is stored but not yet handled."""
+    entry = receipt.entry
+    headers = {"Location": f"/v1/messages/{entry.id}"}
+    if not receipt.finished:
+        return web.Response(status=202, headers=headers)
+    if entry.state != "rejected":
+        status = accepted
+    elif entry.unreadable:
+        status = 400
+    else:
+        status = 403 if any(each.code == "sender-not-allowed" for each in receipt.rejections) else rejected
+    return document_response(entry.answer, entry.answer_media_type, status, headers)
+
+
+@routes.get("/v1/messages")
+async def list_messages(request: web.Request) -> web.Response:
+    client = await authorize(request, "messages.read")
+    query, size = request.query, page_size(request)
+    if query.get("state", "received") not in get_args(State):
+        raise invalid("state", f"state must be one of {', '.join(get_args(State))}.")
+    position = re.fullmatch("([0-9]{1,15})-([0-9A-Z]{14})", query.get("pageToken", ""))
+    if query.get("pageToken") and not position:
+        raise invalid("pageToken", "pageToken must be the nextPageToken of an earlier answer.")
+    wanted = search.Search(
+        partner=query.get("partner"),
+        location=query.get("location"),
+        reference=query.get("reference"),
+        state=query.get("state"),
+        kind=query.get("kind"),
+        since=query_time(request, "since"),
+        until=query_time(request, "until"),
+        before=(int(position[1]), position[2]) if position else None,
+        limit=size + 1,
+    )
+    rows = await request.app[GATEWAY].store.read(search.search, client, wanted)
+    token = f"{rows[size - 1].received_at}-{rows[size - 1].id}" if len(rows) > size else None
+    return json_response({"messages": [_summary(row) for row in rows[:size]], "nextPageToken": token})
+
+
+@routes.get("/v1/messages/{id}")
+async def get_message(request: web.Request) -> web.Response:
+    client = await authorize(request, "messages.read")
+    return json_response(await request.app[GATEWAY].store.read(_describe, client, request.match_info["id"]))
+
+
+@routes.get("/v1/messages/{id}/{stage:original|canonical|answer}")
+async def get_stage(request: web.Request) -> web.Response:
+    client = await authorize(request, "messages.read")
+    path = request.match_info
+    body, media_type = await request.app[GATEWAY].store.read(_stage, client, path["id"], path["stage"])
+    return document_response(body, media_type, headers=_INERT)
+
+
+def _summary(entry: Any) -> dict[str, Any]:
+    """Of an Entry, or a row of a search."""
+    plain = ("id", "state", "format", "kind", "sender", "receiver", "reference", "client", "channel", "size")
+    return {name: getattr(entry, name) for name in plain} | {
+        "documentId": entry.document_id,
+        "receivedAt": timestamp(entry.received_at),
+        "finishedAt": entry.finished_at and timestamp(entry.finished_at),
+    }
+
+
+def _describe(connection: Connection, client: Client, message_id: str) -> dict[str, Any]:
+    story = search.story(connection, client, message_id)
+    if story is None:
+        raise _unknown(message_id)
+    entry, receipt = story.entry, Receipt(story.entry)
+    original = canonical = None
+    if entry.size <= INLINE_BYTES and not (data := payloads.original(connection, entry.id)).startswith(
+        b"\x1f\x8b"
+    ):
+        original, canonical = _text(data), msgspec.Raw(_canonical(connection, entry.id))
+    answers = [delivery_summary(row) | {"body": _text(row.body)} for row in story.deliveries]
+    if receipt.answer and not any(answer["id"] == entry.id for answer in answers):
+        direct = {"id": entry.id, "kind": "acknowledgement", "format": entry.answer_format}
+        answers.insert(0, direct | {"mediaType": entry.answer_media_type, "body": _text(entry.answer)})
+    stages = ["original", "canonical", *(["answer"] if receipt.finished else [])]
+    operator = "operator" in client.scopes  # a cause may quote the gateway's insides
+    return _summary(entry) | {
+        "findings": receipt.findings,
+        "original": original,
+        "canonical": canonical,
+        "answers": answers,
+        "links": {stage: f"/v1/messages/{entry.id}/{stage}" for stage in stages},
+        "jobs": [
+            {"handler": job.queue, "state": job.state, "attempts": job.attempts}
+            | ({"cause": job.cause} if operator else {})
+            for job in story.jobs
+        ],
+        "timeline": [
+            {"at": timestamp(at), "event": name, "detail": detail} for at, name, detail in story.timeline
+        ],
+    }
+
+
+def _stage(connection: Connection, client: Client, message_id: str, stage: str) -> tuple[bytes, str]:
+    entry = search.find(connection, client, message_id)
+    if entry is None:
+        raise _unknown(message_id)
+    if stage == "original":
+        media_type = translation.MEDIA_TYPES.get(entry.format or "", "application/octet-stream")
+        return payloads.original(connection, entry.id), media_type
+    if stage == "canonical":
+        return _canonical(connection, entry.id), "application/json"
+    if entry.finished_at is None:
+        raise Problem(404, f"Message {entry.id} has not been answered yet.")
+    return entry.answer, entry.answer_media_type
+
+
+def _canonical(connection: Connection, message_id: str) -> bytes:
+    return to_json(payloads.canonical(connection, message_id).messages)
+
+
+def _text(data: bytes) -> str:
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def _unknown(message_id: str) -> Problem:
+    return Problem(404, f"There is no message {quoted(message_id)}.")

@@ -1,0 +1,78 @@
+"""Translating without storing anything."""
+
+import secrets
+from collections import Counter
+from collections.abc import Sequence
+from typing import get_args
+
+from aiohttp import web
+from msgspec.structs import replace
+
+from gateway import translation
+from gateway.config import Format
+from gateway.delivery.offload import is_large
+from gateway.mapping.options import Options
+from gateway.model.findings import Finding, TranslationError, errors
+from gateway.translation.results import Translation
+from gateway.web.auth import authorize
+from gateway.web.context import GATEWAY
+from gateway.web.requests import query_flag, read_body
+from gateway.web.responses import Problem, document_response, invalid
+
+routes = web.RouteTableDef()
+
+
+@routes.post("/v1/translations")
+async def post_translation(request: web.Request) -> web.Response:
+    client = await authorize(request)
+    gateway, query = request.app[GATEWAY], request.query
+    to = query.get("to", "")
+    if to not in get_args(Format):
+        raise invalid("to", f"to must be one of {', '.join(get_args(Format))}.")
+    options = replace(
+        gateway.settings.config.options(next(iter(client.parties), None)),
+        dialect=query.get("dialect"),
+        sender=query.get("sender"),
+        receiver=query.get("receiver"),
+        strict=query_flag(request, "strict"),
+        allow_loss=any(query_flag(request, name) for name in ("allowLoss", "allow-loss", "allow_loss")),
+    )
+    data = await read_body(request)
+    status, result = await gateway.offload.run(is_large(data), _translate, data, to, options)
+    if status != 200:
+        raise Problem(status, str(TranslationError(result.findings)), findings=result.findings)
+    return documents_response(result.documents, to, result.findings)
+
+
+def documents_response(documents: Sequence[bytes], format: str, findings: Sequence[Finding]) -> web.Response:
+    """One document is the body. Several come as JSON lines, or else as multipart/mixed."""
+    media_type = translation.MEDIA_TYPES[format]
+    counts: Counter[str] = Counter()
+    for finding in findings:
+        counts[f"{finding.severity}:{finding.code}"] += finding.count
+    headers = {"Marktgate-Findings": ", ".join(f"{name}={count}" for name, count in counts.items())}
+    if len(documents) <= 1:
+        body = b"".join(documents)
+    elif "json" in media_type:
+        media_type, body = "application/x-ndjson", b"".join(map(_json_line, documents))
+    else:
+        boundary = secrets.token_hex(16)
+        head = f"--{boundary}\r\nContent-Type: {media_type}\r\n\r\n".encode()
+        body = b"".join(head + document + b"\r\n" for document in documents) + f"--{boundary}--\r\n".encode()
+        media_type = f"multipart/mixed; boundary={boundary}"
+    return document_response(body, media_type, headers=headers if counts else None)
+
+
+def _json_line(document: bytes) -> bytes:
+    return document.replace(b"\n", b"") + b"\n"  # JSON has no raw line break inside a string
+
+
+def _translate(data: bytes, to: str, options: Options) -> tuple[int, Translation]:
+    reading = translation.inspect(data, options)
+    if reading.unreadable or errors(reading.findings):
+        return 400 if reading.unreadable else 422, Translation([], reading.findings)
+    try:
+        written = translation.render(reading.messages, to, options)
+    except TranslationError as error:
+        return 422, Translation([], reading.findings + error.findings)
+    return 200, Translation(written.documents, reading.findings + written.findings)
