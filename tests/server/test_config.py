@@ -1,0 +1,47 @@
+import pytest
+
+from gateway.config import ConfigError, Limits, load_config
+from gateway.resources import SAMPLES
+
+
+def load(tmp_path, text):
+    (tmp_path / "gateway.yaml").write_text(text)
+    return load_config(tmp_path / "gateway.yaml")
+
+
+def test_a_profile_becomes_options(tmp_path):
+    (tmp_path / "own").mkdir()
+    profile = "{name: NO, ids: [0012345678905], strict: true, tolerate: [a], mappings: [own], pos: positive}"
+    config = load(tmp_path, f"partners: [{profile}]\nlimits: {{rate: 0.5, burst: 7}}")
+    options = config.options("0012345678905")
+    assert (options.strict, options.tolerate, options.pos_is_positive) == (True, {"a"}, True)
+    assert options.mappings == (tmp_path / "own",)
+    assert not config.options("another").strict
+    assert config.limits == Limits(rate=0.5, burst=7)
+
+
+def test_the_demo_has_the_default_limits():
+    assert load_config(SAMPLES / "demo.yaml").limits == Limits()
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("partner: []", "`partner`"),
+        ("limits: {rate: fast}", "`limits.rate`"),
+        ("limits: {burst: 0}", "`limits.burst`"),
+        ("parties: [1]\nparties: [2]", "`parties` is repeated - at line 2"),
+        ("partners: [{name: a, ids: [1], format: pdf}]", "`partners[0].format`"),
+        ("partners: [{name: a, ids: [1], mappings: [absent]}]", "`partners[0].mappings`"),
+        ("partners: [{name: a, ids: [1], delivery: {transport: fax}}]", "`partners[0].delivery.transport`"),
+        ("partners: [{name: a, ids: [1]}, {name: b, ids: [1]}]", "`partners[1].ids`"),
+        ("clients: [{id: a, parties: [1]}]", "`clients[0]`"),
+        ("clients: [{id: a, parties: [1], secret_hash: plain}]", "`clients[0].secret_hash`"),
+        ("clients: [{id: a, parties: [1], secret_env: A, scopes: [all]}]", "`clients[0].scopes`"),
+        ("limits: [", "line 1"),
+    ],
+)
+def test_a_fault_names_its_key(tmp_path, text, named):
+    with pytest.raises(ConfigError) as refused:
+        load(tmp_path, text)
+    assert named in str(refused.value)
