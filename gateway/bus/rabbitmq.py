@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -24,14 +24,16 @@ HEARTBEAT = 10
 RECONNECT_SECONDS = 0.5
 POLL_SECONDS = 0.25
 LOST_AFTER_MS = 30_000  # a published job that is still open when its queue is empty is published again
-PREFETCH = 256
+JOBS_PER_MESSAGE = 32
+PREFETCH = 32
 DELIVERY_LIMIT = 20
 DEAD = "dead"
 
 
-class _Reference(msgspec.Struct):
-    job: str
-    queue: str
+class _Tickets(msgspec.Struct):
+    """One AMQP message names the jobs that were ready together: a message costs more than a small job."""
+
+    jobs: list[str]
     bulk: bool = False
 
 
@@ -124,12 +126,12 @@ class RabbitBus:
             with suppress(StoreUnavailable):
                 if time.monotonic() >= next_poll:
                     next_poll = time.monotonic() + POLL_SECONDS
-                    if overdue := await self._overdue(queues):
-                        batch.update((job.id, job) for job in overdue)
-                        next_poll = 0
+                    batch.update((job.id, job) for job in await self._overdue(queues))
                 if batch:
                     await self._send(channel, list(batch.values()))
                     await self._store.write(jobs.mark_published, list(batch))
+                    if len(batch) >= jobs.DUE_AT_ONCE:  # there is a backlog
+                        next_poll = 0
                     continue
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._wake.wait(), POLL_SECONDS)
@@ -148,14 +150,14 @@ class RabbitBus:
         confirms = (
             channel.default_exchange.publish(
                 aio_pika.Message(
-                    msgspec.json.encode(_Reference(*job)),
+                    msgspec.json.encode(tickets),
                     content_type="application/json",
-                    message_id=job.id,
+                    message_id=tickets.jobs[0],
                     delivery_mode=aio_pika.DeliveryMode.PERSISTENT,
                 ),
-                f"{self._prefix}.{job.queue}",
+                f"{self._prefix}.{queue}",
             )
-            for job in batch
+            for queue, tickets in _bundled(batch)
         )
         async with asyncio.timeout(TIMEOUT):
             for outcome in await asyncio.gather(*confirms, return_exceptions=True):
@@ -175,14 +177,20 @@ class RabbitBus:
 
     async def _receive(self, consumer: Consumer, queue: str, message: AbstractIncomingMessage) -> None:
         try:
-            reference = msgspec.json.decode(message.body, type=_Reference)
+            tickets = msgspec.json.decode(message.body, type=_Tickets)
         except msgspec.DecodeError:
             log.warning("Dropped a message in the queue %s that names no job", queue)
         else:
-            job = Job(reference.job, queue, reference.bulk)
-            if queue == DEAD:
-                await consumer.fail(job, f"The broker gave up after {DELIVERY_LIMIT} deliveries.")
-            else:
-                await consumer.handle(job)
-        with suppress(Exception):  # without the acknowledgement it comes again, and finds its job done
+            cause = f"The broker gave up after {DELIVERY_LIMIT} deliveries."
+            take = partial(consumer.fail, cause=cause) if queue == DEAD else consumer.handle
+            await asyncio.gather(*(take(Job(job_id, queue, tickets.bulk)) for job_id in tickets.jobs))
+        with suppress(Exception):  # without the acknowledgement it comes again, and finds its jobs done
             await message.ack()
+
+
+def _bundled(batch: list[Job]) -> Iterator[tuple[str, _Tickets]]:
+    for queue, bulk in dict.fromkeys((job.queue, job.bulk) for job in batch):
+        ids = [job.id for job in batch if (job.queue, job.bulk) == (queue, bulk)]
+        step = 1 if bulk else JOBS_PER_MESSAGE  # the parts of a large file are spread over the workers
+        for start in range(0, len(ids), step):
+            yield queue, _Tickets(ids[start : start + step], bulk)

@@ -21,6 +21,12 @@ Demo = Annotated[
 ConfigFile = Annotated[
     Path | None, typer.Option(envvar="MARKTGATE_CONFIG", help="Partners, clients and limits.")
 ]
+Mappings = Annotated[
+    list[Path] | None,
+    typer.Option(
+        envvar="MARKTGATE_MAPPINGS", exists=True, file_okay=False, help="A folder of further mappings."
+    ),
+]
 Data = Annotated[Path, typer.Option(envvar="MARKTGATE_DATA", help="Folder for the SQLite store and keys.")]
 Broker = Annotated[str | None, typer.Option(envvar="MARKTGATE_BROKER", help="amqp://… to use RabbitMQ.")]
 Database = Annotated[
@@ -31,6 +37,7 @@ Database = Annotated[
 def serve(
     demo: Demo = False,
     config: ConfigFile = None,
+    mappings: Mappings = None,
     host: Annotated[str, typer.Option(envvar="MARKTGATE_HOST", help="Address to listen on.")] = LOOPBACK[0],
     port: Annotated[int, typer.Option(envvar="MARKTGATE_PORT", min=0, max=65535, help="0 picks one.")] = 8000,
     data: Data = DATA,
@@ -43,18 +50,23 @@ def serve(
     """Run the gateway."""
     if demo and host not in LOOPBACK:
         _fail("--host: the demo's secret is public, so it listens on loopback only.", 2)
-    _run(_until_stopped(_settings(demo, config, data, broker, database, not no_workers), (host, port)))
+    _run(
+        _until_stopped(
+            _settings(demo, config, mappings, data, broker, database, not no_workers), (host, port)
+        )
+    )
 
 
 def worker(
     demo: Demo = False,
     config: ConfigFile = None,
+    mappings: Mappings = None,
     data: Data = DATA,
     broker: Broker = None,
     database: Database = None,
 ) -> None:
     """Run the handlers without the HTTP interface."""
-    _run(_until_stopped(_settings(demo, config, data, broker, database, True), None))
+    _run(_until_stopped(_settings(demo, config, mappings, data, broker, database, True), None))
 
 
 @client.command("add")
@@ -101,8 +113,16 @@ def add_client(
 
 
 def _settings(
-    demo: bool, file: Path | None, data: Path, broker: str | None, database: str | None, workers: bool
+    demo: bool,
+    file: Path | None,
+    mappings: list[Path] | None,
+    data: Path,
+    broker: str | None,
+    database: str | None,
+    workers: bool,
 ) -> "Settings":
+    from msgspec.structs import replace
+
     from gateway.config import Config, ConfigError, Settings, load_config
     from gateway.resources import SAMPLES
 
@@ -111,6 +131,7 @@ def _settings(
         config = load_config(file) if file else Config()
     except ConfigError as error:
         _fail(str(error), 2)
+    config = replace(config, mappings=(*config.mappings, *(str(path.resolve()) for path in mappings or ())))
     return Settings(data=data, config=config, database=database, broker=broker, demo=demo, workers=workers)
 
 

@@ -77,20 +77,18 @@ def admit(
     client = submission.client
     reading = _read(submission, config)
     impostor = _impostor(client, reading)
-    rejections = (
-        [] if reading.unreadable else _whole(impostor or refusal or _misdirected(client, config, reading))
-    )
+    veto = None if reading.unreadable else impostor or refusal or _misdirected(client, config, reading)
+    rejections = [veto] if veto else []
 
     groups: dict[_Address, list[Transaction]] = {}
     for transaction in reading.transactions:
         if transaction.content is None or reading.unreadable:
             continue
         route = routes.get(transaction.content.kind)
-        refused = bool(rejections) and rejections[0].place.message is None
-        if not refused and (fault := _unwelcome(client, transaction, route)):
+        fault = veto or _unwelcome(client, transaction, route)
+        if fault and not veto:
             rejections.append(fault)
-            refused = True
-        queue = route.queue if route and not refused else None
+        queue = route.queue if route and not fault else None
         groups.setdefault(_Address(queue, *_parties(client, config, transaction.header)), []).append(
             transaction
         )
@@ -104,7 +102,8 @@ def admit(
         content.update(encoded)
         payloads.append(pack("canonical", encoded, number))
         if address.queue:
-            parts.append(Part(number, address.queue, *address[1:], None if large else transactions))
+            bulk = large or len(encoded) >= PART_BYTES
+            parts.append(Part(number, address.queue, *address[1:], None if bulk else transactions))
 
     entry = _entry(submission, config, reading, message_id, received_at, content.digest())
     entry.open_jobs, entry.rejections = len(parts), _encode(rejections)
@@ -112,8 +111,8 @@ def admit(
         entry.sender = entry.receiver = entry.document_key = entry.request_key = None
     # Drafted now, off the writer: it stands unless a handler rejects something.
     outgoing.redraft_answer(config, entry, reading)
-    if entry.verdict == "rejected":
-        parts, entry.open_jobs = [], 0
+    if veto or reading.unreadable or entry.verdict == "rejected":
+        parts, entry.open_jobs, entry.verdict = [], 0, "rejected"
     if not parts:
         entry.finish()
     locations = {storable(each.location) for each in reading.transactions if each.location}
@@ -151,10 +150,6 @@ def _all_named(reading: Reading, role: Literal["sender", "receiver"]) -> Iterato
             yield from _named(transaction.content.header, role)
 
 
-def _whole(fault: Finding | None) -> list[Finding]:
-    return [fault] if fault else []
-
-
 def _impostor(client: Client, reading: Reading) -> Finding | None:
     for party in _all_named(reading, "sender"):
         if not client.acts_as(party):
@@ -171,7 +166,7 @@ def _misdirected(client: Client, config: Config, reading: Reading) -> Finding | 
 
 
 def _unwelcome(client: Client, transaction: Transaction, route: Route | None) -> Finding | None:
-    kind = transaction.kind
+    kind = transaction.content and transaction.content.kind
     if route is None and kind != "acknowledgement":
         code, text = "unsupported-message", f"This gateway does not handle messages of the kind {kind}."
     elif route and route.scope and route.scope not in client.scopes:

@@ -18,7 +18,7 @@ from gateway.model.findings import Finding
 from gateway.store import deliveries, jobs, journal, payloads
 from gateway.store.database import Store
 from gateway.store.instance import References
-from gateway.store.jobs import Job
+from gateway.store.jobs import Job, NewJob
 from gateway.store.journal import Entry
 from gateway.store.schema import from_ms, now_ms
 
@@ -119,12 +119,9 @@ def _store(connection: Connection, items: list[tuple[Admitted, Config]]) -> list
     for admitted, _ in items:
         holders.append(None if admitted.entry.id in stored else _holder(connection, admitted.entry))
     new = [item for item, holder in zip(items, holders, strict=True) if holder is None]
-    if not new:
-        return holders
     payloads.add(connection, [(each.entry.id, payload) for each, _ in new for payload in each.payloads])
-    journal.add_locations(connection, [(each.entry.id, place) for each, _ in new for place in each.locations])
-    if rows := [_job_row(each.entry, part) for each, _ in new for part in each.parts]:
-        jobs.add(connection, rows)
+    journal.add_locations(connection, [(place, each.entry.id) for each, _ in new for place in each.locations])
+    jobs.add(connection, [_job_row(each.entry, part) for each, _ in new for part in each.parts])
     finished = [(config, each.entry) for each, config in new if not each.parts]
     deliveries.add(connection, [answer for item in finished for answer in outgoing.acknowledgement(*item)])
     return holders
@@ -141,15 +138,11 @@ def _holder(connection: Connection, entry: Entry) -> Entry | None:
     return holders[0]
 
 
-def _job_row(entry: Entry, part: Part) -> dict[str, Any]:
-    return {
-        **_job(entry, part)._asdict(),
-        "message_id": entry.id,
-        "part": part.number,
-        "sender": part.sender,
-        "receiver": part.receiver,
-        "due_at": entry.received_at,
-    }
+def _job_row(entry: Entry, part: Part) -> NewJob:
+    job_id, queue, bulk = _job(entry, part)
+    return NewJob(
+        job_id, entry.id, part.number, queue, bulk, part.sender, part.receiver, due_at=entry.received_at
+    )
 
 
 def _stop_waiting(connection: Connection, ids: list[str]) -> list[Entry]:
@@ -158,5 +151,5 @@ def _stop_waiting(connection: Connection, ids: list[str]) -> list[Entry]:
     unfinished = [entry for entry in entries.values() if entry.finished_at is None]
     for entry in unfinished:
         entry.deliver_answer = True
-    journal.save(connection, unfinished, ["deliver_answer"])
+    journal.save(connection, unfinished, ("deliver_answer",))
     return [entries[message_id] for message_id in ids]

@@ -117,7 +117,7 @@ class Dispatcher:
             return None
         entry = journal.lock(connection, [job.message_id])[job.message_id]
         entry.state = "failed"
-        journal.save(connection, [entry], ["state"])
+        journal.save(connection, [entry], ("state",))
         return entry
 
 

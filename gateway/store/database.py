@@ -38,6 +38,7 @@ class Store:
 
     def __init__(self, url: URL) -> None:
         self.url = url
+        self._lock = engines.WriteLock(url)
         self._write_engine = engines.open_engine(url, writing=True, connections=1)
         self._read_engine = engines.open_engine(url, writing=False, connections=READERS)
         self._writer = ThreadPoolExecutor(1, "writer")
@@ -47,7 +48,7 @@ class Store:
 
     async def migrate(self) -> None:
         def run() -> None:
-            with engines.write_lock(self.url), self._write_engine.begin() as connection:
+            with self._lock, self._write_engine.begin() as connection:
                 engines.migrate(connection)
 
         try:
@@ -109,7 +110,7 @@ class Store:
         results: dict[asyncio.Future[Any], Any] = {}
         committing = False
         try:
-            with engines.write_lock(self.url), self._write_engine.begin() as connection:
+            with self._lock, self._write_engine.begin() as connection:
                 for units in batches.values():
                     results.update(_apply(connection, units))
                 committing = True
@@ -135,7 +136,9 @@ class Store:
         self._readers.shutdown()
         self._writer.shutdown()
         self._read_engine.dispose()
-        self._write_engine.dispose()
+        with self._lock:  # closing may checkpoint
+            self._write_engine.dispose()
+        self._lock.close()
 
 
 def _apply(connection: Connection, units: list[_Unit]) -> dict[asyncio.Future[Any], Any]:

@@ -2,8 +2,7 @@
 
 import fcntl
 import sqlite3
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -54,9 +53,10 @@ def database_url(data: Path, database: str | None) -> URL:
 
 def open_engine(url: URL, *, writing: bool, connections: int) -> Engine:
     # Parameters stay out of error texts, which reach logs and dead letters.
-    engine = create_engine(url, pool_size=connections, max_overflow=0, hide_parameters=True)
-    if engine.dialect.name != "sqlite":
-        return engine
+    create = partial(create_engine, url, pool_size=connections, max_overflow=0, hide_parameters=True)
+    if url.get_backend_name() != "sqlite":
+        return create()
+    engine = create(connect_args={"cached_statements": 512})
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: Any) -> None:
@@ -71,25 +71,38 @@ def open_engine(url: URL, *, writing: bool, connections: int) -> Engine:
         ):
             connection.execute(f"PRAGMA {pragma}")
 
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+    # Set on the dialect, since a listener for "begin" would slow every statement down.
+    begin = "BEGIN IMMEDIATE" if writing else "BEGIN"
+    engine.dialect.do_begin = lambda dbapi_connection: dbapi_connection.execute(begin)  # type: ignore[method-assign]
 
     return engine
 
 
-@contextmanager
-def write_lock(url: URL) -> Iterator[None]:
+class WriteLock:
     """Keeps a write in one process from meeting a checkpoint in another.
 
     SQLite up to 3.51.2 can lose commits in that race. Checkpoints run inside a commit, so inside this lock.
     """
-    if url.get_backend_name() != "sqlite":
-        yield
-        return
-    with Path(f"{url.database}.lock").open("ab", buffering=0) as file:
-        fcntl.flock(file, fcntl.LOCK_EX)
-        yield
+
+    def __init__(self, url: URL) -> None:
+        self._file = None
+        if url.get_backend_name() == "sqlite":
+            try:
+                self._file = Path(f"{url.database}.lock").open("ab")  # noqa: SIM115
+            except OSError as error:
+                raise ConfigError(f"--data: {error.filename}: {error.strerror}") from None
+
+    def __enter__(self) -> None:
+        if self._file:
+            fcntl.flock(self._file, fcntl.LOCK_EX)
+
+    def __exit__(self, *_: object) -> None:
+        if self._file:
+            fcntl.flock(self._file, fcntl.LOCK_UN)
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
 
 
 def migrate(connection: Connection) -> None:

@@ -19,12 +19,12 @@ from sqlalchemy import (
     Text,
     bindparam,
     delete,
-    insert,
     select,
     update,
 )
 
 from gateway.config import Limits
+from gateway.store.bulk import insert_rows
 from gateway.store.schema import metadata, now_ms
 
 jobs = Table(
@@ -44,8 +44,8 @@ jobs = Table(
     Index("jobs_due", "state", "due_at"),
 )
 
+DUE_AT_ONCE = 256
 _LONGEST_PAUSE = 600  # seconds
-_INSERT = insert(jobs).values(state="waiting", attempts=0)
 _TAKE = (
     delete(jobs)
     .where(jobs.c.id.in_(bindparam("ids", expanding=True)), jobs.c.state != "dead")
@@ -61,8 +61,24 @@ class Job(NamedTuple):
     bulk: bool = False  # part of a large file, which must not hold up small ones
 
 
-def add(connection: Connection, rows: Sequence[dict[str, Any]]) -> None:
-    connection.execute(_INSERT, rows)
+class NewJob(NamedTuple):
+    """A row of `jobs`, in the order of its columns."""
+
+    id: str
+    message_id: str
+    part: int
+    queue: str
+    bulk: bool
+    sender: str | None
+    receiver: str | None
+    state: str = "waiting"
+    due_at: int = 0
+    attempts: int = 0
+    cause: str | None = None
+
+
+def add(connection: Connection, rows: Sequence[NewJob]) -> None:
+    insert_rows(connection, jobs, rows)
 
 
 def take(connection: Connection, ids: Sequence[str]) -> list[Row[Any]]:
@@ -75,7 +91,7 @@ def due(connection: Connection, states: Sequence[str], queues: Sequence[str], ag
     query = select(jobs.c.id, jobs.c.queue, jobs.c.bulk).where(
         jobs.c.state.in_(states), jobs.c.due_at <= now_ms() - age, jobs.c.queue.in_(queues)
     )
-    return [Job(*row) for row in connection.execute(query.order_by(jobs.c.due_at).limit(256))]
+    return [Job(*row) for row in connection.execute(query.order_by(jobs.c.due_at).limit(DUE_AT_ONCE))]
 
 
 def mark_published(connection: Connection, ids: Sequence[str]) -> None:

@@ -1,8 +1,8 @@
 """The journal: every message that came in, and what became of it."""
 
 from collections.abc import Collection, Sequence
-from functools import cache
-from typing import Any, Literal
+from operator import attrgetter
+from typing import Literal
 
 import msgspec
 from sqlalchemy import (
@@ -10,7 +10,6 @@ from sqlalchemy import (
     Boolean,
     Column,
     Connection,
-    Executable,
     Index,
     Integer,
     LargeBinary,
@@ -21,11 +20,10 @@ from sqlalchemy import (
     or_,
     select,
     text,
-    update,
 )
-from sqlalchemy.dialects import postgresql, sqlite
 
 from gateway.model.acknowledgement import Verdict
+from gateway.store.bulk import insert_rows, update_rows
 from gateway.store.schema import metadata, now_ms, storable
 
 State = Literal["received", "failed", "accepted", "partial", "rejected"]  # failed: it has a dead letter
@@ -153,8 +151,6 @@ _HEADERS = msgspec.json.Decoder(ApiHeaders)
 _BY_IDS = select(messages).where(messages.c.id.in_(bindparam("ids", expanding=True)))
 _LOCK = _BY_IDS.order_by(messages.c.id).with_for_update()
 _SETTLED = _BY_IDS.where(messages.c.state != "received")
-_UPDATE = update(messages).where(messages.c.id == bindparam("entry"))
-_ADD_LOCATIONS = insert(message_locations)
 PROGRESS = ("state", "finished_at", "open_jobs", "results")
 VERDICT = (
     "rejections",
@@ -169,23 +165,20 @@ VERDICT = (
 
 def add(connection: Connection, entries: Sequence[Entry]) -> set[str]:
     """The ids that were stored; the others have a key that is taken."""
-    rows = [msgspec.structs.asdict(entry) for entry in entries]
-    return set(connection.execute(_insert_new(connection.dialect.name), rows).scalars())
-
-
-@cache
-def _insert_new(dialect: str) -> Executable:
-    statement = postgresql.insert(messages) if dialect == "postgresql" else sqlite.insert(messages)
-    return statement.on_conflict_do_nothing().returning(messages.c.id)
+    rows = [msgspec.structs.astuple(entry) for entry in entries]
+    ids = [entry.id for entry in entries]
+    if insert_rows(connection, messages, rows, skip_taken=True) == len(rows):
+        return set(ids)
+    return set(connection.scalars(select(messages.c.id).where(messages.c.id.in_(ids))))
 
 
 def add_locations(connection: Connection, pairs: Sequence[tuple[str, str]]) -> None:
-    if pairs:
-        connection.execute(_ADD_LOCATIONS, [{"message_id": id_, "location": place} for id_, place in pairs])
+    """Pairs of location and message id."""
+    insert_rows(connection, message_locations, pairs)
 
 
 def key_holders(connection: Connection, entry: Entry) -> list[Entry]:
-    keys = {"document_key": entry.document_key, "request_key": entry.request_key, "id": entry.id}
+    keys = {"document_key": entry.document_key, "request_key": entry.request_key}
     taken = or_(*(messages.c[name] == key for name, key in keys.items() if key))
     return [Entry(*row) for row in connection.execute(select(messages).where(taken))]
 
@@ -199,12 +192,8 @@ def settled(connection: Connection, ids: Sequence[str]) -> list[Entry]:
     return [Entry(*row) for row in connection.execute(_SETTLED, {"ids": ids})]
 
 
-def save(connection: Connection, entries: Collection[Entry], columns: Sequence[str]) -> None:
-    rows: list[dict[str, Any]] = [
-        {"entry": entry.id, **{name: getattr(entry, name) for name in columns}} for entry in entries
-    ]
-    if rows:
-        connection.execute(_UPDATE, rows)
+def save(connection: Connection, entries: Collection[Entry], columns: tuple[str, ...]) -> None:
+    update_rows(connection, messages, columns, list(map(attrgetter(*columns, "id"), entries)))
 
 
 def add_event(connection: Connection, message_id: str, name: str, detail: str | None = None) -> None:

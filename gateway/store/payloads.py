@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import msgspec
-from sqlalchemy import Column, Connection, Integer, LargeBinary, Table, Text, insert, select, tuple_
+from sqlalchemy import Column, Connection, Integer, LargeBinary, Table, Text, select, tuple_
 
+from gateway.store.bulk import insert_rows
 from gateway.store.schema import metadata
 from gateway.translation.results import Reading, Transaction
 
@@ -24,7 +25,6 @@ payloads = Table(
 Stage = Literal["original", "outline", "canonical"]
 
 _PACK_FROM = 32 * 1024  # below this, packing costs more time than writing
-_INSERT = insert(payloads)
 _TRANSACTIONS = msgspec.json.Decoder(list[Transaction])
 
 
@@ -42,7 +42,7 @@ def pack(stage: Stage, data: bytes, part: int = 0) -> Payload:
 
 
 def add(connection: Connection, entries: Sequence[tuple[str, Payload]]) -> None:
-    connection.execute(_INSERT, [{"message_id": owner, **payload._asdict()} for owner, payload in entries])
+    insert_rows(connection, payloads, [(message_id, *payload) for message_id, payload in entries])
 
 
 def original(connection: Connection, message_id: str) -> bytes:

@@ -1,0 +1,54 @@
+"""Writes for the hot path: tuples go to the driver as they are, without SQLAlchemy's work per row.
+
+Values must be what the driver takes: text, bytes, integers, booleans and None.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import chain
+from typing import Any
+
+from sqlalchemy import Connection, Dialect, Table
+
+_PARAMETERS = 2000  # in one statement
+
+
+def insert_rows(
+    connection: Connection, table: Table, rows: Sequence[Sequence[Any]], *, skip_taken: bool = False
+) -> int:
+    """Each row has all columns, in the table's order. Returns how many were stored."""
+    step, stored = _PARAMETERS // len(table.columns), 0
+    for start in range(0, len(rows), step):
+        chunk = rows[start : start + step]
+        # One statement for many rows: the driver gives up the interpreter's lock once, not per row.
+        statement = _insert(connection.dialect, table, len(chunk), skip_taken)
+        stored += connection.exec_driver_sql(statement, tuple(chain.from_iterable(chunk))).rowcount
+    return stored
+
+
+def update_rows(
+    connection: Connection, table: Table, columns: tuple[str, ...], rows: list[tuple[Any, ...]]
+) -> None:
+    """Each row has the values of `columns`, and then its `id`."""
+    if rows:
+        connection.exec_driver_sql(_update(connection.dialect, table, columns), rows)
+
+
+@lru_cache(maxsize=1024)
+def _insert(dialect: Dialect, table: Table, count: int, skip_taken: bool) -> str:
+    quote = dialect.identifier_preparer.quote
+    names = ", ".join(quote(column.name) for column in table.columns)
+    row = f"({', '.join([_mark(dialect)] * len(table.columns))})"
+    conflict = " ON CONFLICT DO NOTHING" if skip_taken else ""
+    return f"INSERT INTO {quote(table.name)} ({names}) VALUES {', '.join([row] * count)}{conflict}"
+
+
+@lru_cache(maxsize=64)
+def _update(dialect: Dialect, table: Table, columns: tuple[str, ...]) -> str:
+    quote, mark = dialect.identifier_preparer.quote, _mark(dialect)
+    changes = ", ".join(f"{quote(name)} = {mark}" for name in columns)
+    return f"UPDATE {quote(table.name)} SET {changes} WHERE id = {mark}"
+
+
+def _mark(dialect: Dialect) -> str:
+    return "?" if dialect.paramstyle == "qmark" else "%s"
