@@ -25,7 +25,7 @@ RECONNECT_SECONDS = 0.5
 POLL_SECONDS = 0.25
 LOST_AFTER_MS = 30_000  # a published job that is still open when its queue is empty is published again
 JOBS_PER_MESSAGE = 32
-PREFETCH = 32
+PREFETCH = 256  # room for small messages behind the parts of a large file
 DELIVERY_LIMIT = 20
 DEAD = "dead"
 

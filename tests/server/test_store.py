@@ -2,16 +2,18 @@ import asyncio
 import importlib
 import pkgutil
 import re
+from functools import partial
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import insert, select
+from sqlalchemy import BigInteger, Column, LargeBinary, MetaData, Table, Text, insert, select
 from sqlalchemy.exc import IntegrityError
 
 import gateway.store
 from gateway.config import ConfigError, Settings
 from gateway.runtime import opened_store
+from gateway.store.bulk import insert_rows, update_rows
 from gateway.store.database import StoreUnavailable
 from gateway.store.instance import instance, reserve_references
 from gateway.store.schema import metadata
@@ -74,6 +76,25 @@ async def test_waiting_items_share_a_call_and_fail_alone(store):
     assert calls[0] == ["a", "", "bb"]
     assert (first, type(failed), last) == (1, ZeroDivisionError, 0.5)
     assert await store.read(names) == ["a", "bb"]
+
+
+async def test_bulk_writes_keep_every_value_as_it_is(store):
+    table = Table(
+        "odd",
+        MetaData(),
+        Column("id", Text, primary_key=True),
+        Column("order", Text),
+        Column("number", BigInteger),
+        Column("data", LargeBinary),
+    )
+    texts = ["NULL", "", None, '{"a",\\}', "%s ? 'ß'"] * 120
+    rows = [(f"{index:03}", text, index * 2**40, None) for index, text in enumerate(texts)]
+    await store.write(table.create)
+    assert await store.write(insert_rows, table, rows) == 600
+    assert await store.write(partial(insert_rows, skip_taken=True), table, rows[:3]) == 0
+    await store.write(update_rows, table, ("data",), [(bytes(range(256)), "000"), (None, "001")])
+    stored = await store.read(lambda connection: connection.execute(select(table).order_by("id")).all())
+    assert stored == [("000", "NULL", 0, bytes(range(256))), *rows[1:]]
 
 
 async def test_references_differ_between_starts(store):
