@@ -1,0 +1,40 @@
+"""Translates between EDIFACT, CIM XML and BDEW JSON. See docs/library.md."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from gateway.mapping.options import Options
+from gateway.model.findings import Finding, TranslationError, errors
+from gateway.model.messages import Message
+from gateway.translation import inspect, render, translation
+from gateway.translation.results import Reading, Translation
+
+__all__ = ["Finding", "TranslationError", "read", "translate", "write"]
+
+
+def read(data: bytes, **options: Any) -> Reading:
+    """The canonical `.messages` of a file in any format, and the `.findings` about it."""
+    reading = inspect(bytes(data), _options(options))
+    if errors(reading.findings):
+        raise TranslationError(reading.findings)
+    return reading
+
+
+def write(messages: Reading | Message | Sequence[Message], to: str, **options: Any) -> Translation:
+    """The `.documents` that hold the messages in another format, and the `.findings` about that."""
+    if isinstance(messages, Reading):
+        messages = messages.messages
+    return render(messages if isinstance(messages, Sequence) else [messages], to, _options(options))
+
+
+def translate(data: bytes, to: str, **options: Any) -> Translation:
+    """Both halves in one. Raises TranslationError rather than change a value or its meaning."""
+    return translation(bytes(data), to, _options(options))
+
+
+def _options(given: dict[str, Any]) -> Options:
+    folders = given.get("mappings") or ()
+    folders = [folders] if isinstance(folders, str | Path) else folders
+    exact = {"mappings": tuple(map(Path, folders)), "tolerate": frozenset(given.get("tolerate", ()))}
+    return Options(**(given | exact))

@@ -1,1 +1,21 @@
-"""The marktgate command."""
+"""The marktgate command. Exit 0: success; 1: refused, invalid or different; 2: wrong usage."""
+
+import typer
+
+from gateway.cli import mappings, server, translate
+
+app = typer.Typer(
+    help="Translates and routes the messages of the German energy market.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command()(translate.translate)
+app.add_typer(mappings.app, name="mappings")
+app.command()(server.serve)
+app.command()(server.worker)
+app.add_typer(server.client, name="client")
+
+
+def main() -> None:
+    app(prog_name="marktgate")

@@ -23,8 +23,10 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     start: datetime | None = None  # for a bare CIM TimeSeries, which states neither
     resolution: str | None = None
     unit: str | None = None  # for series that state none
+    product: str | None = None  # OBIS code, likewise
     area: str | None = None  # control area, for CIM documents that need one
     reference: str | None = None  # of the interchange to write; by default derived from its content
+    max_bytes: int = 256 << 20  # of the input, after decompression
 
     def report(self) -> Report:
-        return Report(strict=self.strict, allow_loss=self.allow_loss, tolerate=self.tolerate)
+        return Report(strict=self.strict, live=self.live, allow_loss=self.allow_loss, tolerate=self.tolerate)

@@ -89,17 +89,26 @@ class Report:
     LISTED_PER_CODE = 20  # within one transaction; further ones are only counted
 
     def __init__(
-        self, *, strict: bool = False, allow_loss: bool = False, tolerate: frozenset[str] = frozenset()
+        self,
+        *,
+        strict: bool = False,
+        live: bool = False,
+        allow_loss: bool = False,
+        tolerate: frozenset[str] = frozenset(),
     ) -> None:
-        self.strict, self.allow_loss, self.tolerate = strict, allow_loss, tolerate
+        self.strict, self.live, self.allow_loss, self.tolerate = strict, live, allow_loss, tolerate
         self.message: int | None = None  # stamped on each place: what is being read now
         self.item: int | None = None
-        self.error_count = 0
+        self._messages = 0
+        self.faults = 0  # errors under any policy: what was being built is unusable
         self._groups: dict[tuple[str, str, int | None, int | None], list[Finding]] = {}
 
     @property
     def findings(self) -> list[Finding]:
         return [finding for group in self._groups.values() for finding in group]
+
+    def begin_message(self) -> None:
+        self.message, self._messages = self._messages, self._messages + 1
 
     def note(self, code: str, message: str, place: Place = NOWHERE, count: int = 1) -> None:
         self.add(Finding("note", code, message, place, count))
@@ -108,7 +117,13 @@ class Report:
         refused = self.strict and code not in self.tolerate
         self.add(Finding("error" if refused else "warning", code, message, place, count))
 
+    def breach(self, code: str, message: str, place: Place = NOWHERE, count: int = 1) -> None:
+        """A warning in an archive, but a reason to reject in live traffic."""
+        refused = (self.strict or self.live) and code not in self.tolerate
+        self.add(Finding("error" if refused else "warning", code, message, place, count))
+
     def error(self, code: str, message: str, place: Place = NOWHERE, count: int = 1) -> None:
+        self.faults += 1
         self.add(Finding("error", code, message, place, count))
 
     def loss(self, code: str, message: str, place: Place = NOWHERE, count: int = 1) -> None:
@@ -123,7 +138,6 @@ class Report:
         if place.message is None and self.message is not None:
             place = replace(place, message=self.message, item=self.item if place.item is None else place.item)
             finding = replace(finding, place=place)
-        self.error_count += finding.severity == "error"
         group = self._groups.setdefault((finding.severity, finding.code, place.message, place.item), [])
         same = next((index for index, known in enumerate(group) if known.message == finding.message), None)
         if same is None and len(group) < self.LISTED_PER_CODE:

@@ -56,9 +56,37 @@ class Formula(Record, frozen=True):
     location: str
     slices: tuple[TimeSlice, ...]
     id: str | None = None  # of the transaction
+    direction: Literal["consumption", "production"] | None = None  # of the location; until UTILTS 1.1c
+    purposes: tuple[str, ...] = ()  # likewise
 
 
 class FormulaMessage(BaseMessage, frozen=True, tag="formula"):
     ITEMS = "formulas"
 
     formulas: tuple[Formula, ...] = ()
+
+
+class Decision(Record, frozen=True):
+    """A result of a decision tree, for one time slice."""
+
+    code: str
+    tree: str = "E_0218"
+    slice: int | None = None
+    text: str | None = None
+
+    @property
+    def accepts(self) -> bool:
+        return self.code in ("A09", "A11", "A12")
+
+
+class FormulaVerdict(Record, frozen=True):
+    id: str | None = None  # of this transaction
+    answers: str | None = None  # the formula's transaction
+    decisions: tuple[Decision, ...] = ()
+    accepted: bool = True
+
+
+class FormulaAnswer(BaseMessage, frozen=True, tag="formula_answer"):
+    ITEMS = "verdicts"
+
+    verdicts: tuple[FormulaVerdict, ...] = ()

@@ -6,16 +6,14 @@ from typing import Any, get_args
 import msgspec
 
 from gateway.model.acknowledgement import Acknowledgement
-from gateway.model.formula import FormulaMessage
+from gateway.model.definitions import DefinitionMessage
+from gateway.model.formula import FormulaAnswer, FormulaMessage
 from gateway.model.series import Cancellation, SeriesMessage
 
 CANONICAL_VERSION = 1
 
-Message = (
-    Acknowledgement
-    | Cancellation
-    | FormulaMessage
-    | SeriesMessage
+Message = (  # one kind a line
+    Acknowledgement | Cancellation | DefinitionMessage | FormulaAnswer | FormulaMessage | SeriesMessage
 )
 KINDS: dict[str, type[Message]] = {cls.__struct_config__.tag: cls for cls in get_args(Message)}
 
@@ -38,11 +36,16 @@ def from_json(data: bytes | str) -> list[Message]:
     try:
         version = msgspec.json.decode(data, type=_Versioned).marktgate
         if version != CANONICAL_VERSION:
-            raise ValueError(f"canonical version {version} is unknown; this release reads {CANONICAL_VERSION}")
+            raise ValueError(
+                f"canonical version {version} is unknown; this release reads {CANONICAL_VERSION}"
+            )
         return list(msgspec.json.decode(data, type=CanonicalDocument).messages)
     except msgspec.DecodeError as error:
         raise ValueError(str(error)) from None
 
 
 def json_schema() -> dict[str, Any]:
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **msgspec.json.schema(CanonicalDocument)}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **msgspec.json.schema(CanonicalDocument),
+    }

@@ -1,5 +1,6 @@
 """Time series, held by column."""
 
+import hashlib
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal
@@ -54,6 +55,7 @@ class Detail(Record, frozen=True):
     changed_at: datetime | None = None
     used_at: datetime | None = None  # only beside an interval: a reading has it as its start
     month: str | None = None  # YYYY-MM, of a monthly maximum
+    state: Literal["confirmed", "estimated", "preliminary", "corrected"] | None = None  # the JSON `status`
 
 
 class Values(Record, frozen=True):
@@ -74,13 +76,20 @@ class Values(Record, frozen=True):
     def __len__(self) -> int:
         return len(self.quantities)
 
+    def span(self) -> tuple[int, int] | None:
+        """From the first start to the last end, or to the last reading."""
+        starts = [start for start in self.starts if start is not None]
+        return (min(starts), max(filter(None, self.ends), default=max(starts))) if starts else None
+
     def take(self, rows: slice | Sequence[int]) -> "Values":
         def pick(column: tuple[Any, ...]) -> tuple[Any, ...]:
             return column[rows] if isinstance(rows, slice) else tuple(map(column.__getitem__, rows))
 
         details = pick(self.details) if self.details else ()
-        columns = map(pick, (self.starts, self.ends, self.quantities, self.qualities))
-        return Values(*columns, details if any(details) else ())
+        starts, ends, quantities, qualities = map(
+            pick, (self.starts, self.ends, self.quantities, self.qualities)
+        )
+        return Values(starts, ends, quantities, qualities, details if any(details) else ())
 
 
 class Series(Record, frozen=True):
@@ -101,6 +110,17 @@ class Series(Record, frozen=True):
     version: datetime | None = None
     balancing_month: str | None = None  # YYYY-MM
     labels: dict[str, str] = {}  # what else tells this series from its neighbours: fuel, domains, tariff
+
+    def name(self) -> str:
+        """Its id or, failing that, a stable one made of what and when it measures."""
+        if self.id:
+            return self.id
+        about = (self.meter_number, self.configuration_id, self.product, self.direction, self.unit)
+        identity = repr((*about, self.values.starts[:1], self.values.ends[-1:], sorted(self.labels.items())))
+        owner = self.location or self.balancing_group
+        return "-".join(
+            filter(None, ("TS", owner, hashlib.sha256(identity.encode()).hexdigest()[:12].upper()))
+        )
 
 
 class SeriesMessage(BaseMessage, frozen=True, tag="series"):

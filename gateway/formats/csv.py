@@ -1,0 +1,44 @@
+"""One row per value."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+from gateway.model import time
+from gateway.model.findings import Report, refusal
+from gateway.model.messages import Message
+from gateway.model.series import Cancellation, SeriesMessage
+
+HEADER = "series,location,product,unit,start,end,value,quality"
+
+
+def as_text(cell: str | None) -> str:
+    """A spreadsheet would run text that starts like a formula."""
+    return "'" + cell if cell and cell[0] in "=+-@\t\r" else cell or ""
+
+
+def write(messages: Sequence[Message], report: Report) -> bytes:
+    out = io.StringIO()
+    out.write(HEADER + "\n")
+    stamp = time.iso_seconds
+    for message in messages:
+        if isinstance(message, Cancellation):
+            report.warning("left-out", f"CSV has no row for the cancellation of message {message.cancels}.")
+            continue
+        if not isinstance(message, SeriesMessage):
+            raise refusal(
+                "no-such-document", f"CSV holds values, and a message of the kind {message.kind} has none."
+            )
+        report.note("left-out", "CSV holds only the values; parties, references and remarks were left out.")
+        for series in message.series:
+            line, values = io.StringIO(), series.values
+            csv.writer(line).writerow(
+                map(as_text, (series.name(), series.location, series.product, series.unit))
+            )
+            lead = line.getvalue()[:-2]
+            rows = zip(values.starts, values.ends, values.quantities, values.qualities, strict=True)
+            out.writelines(
+                f"{lead},{'' if start is None else stamp(start)},{'' if end is None else stamp(end)},{quantity or ''},{quality}\n"
+                for start, end, quantity, quality in rows
+            )
+    return out.getvalue().encode()

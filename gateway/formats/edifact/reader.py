@@ -1,0 +1,145 @@
+"""Reads interchanges: their envelopes, and each message as a tree."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+from msgspec.structs import replace
+
+from gateway.formats.edifact import grammar, tokens
+from gateway.formats.edifact.segments import locate, segment_node
+from gateway.formats.edifact.structure import Builder
+from gateway.formats.edifact.tokens import END
+from gateway.mapping.syntax import Document
+from gateway.mapping.tree import Node
+from gateway.model.base import Envelope, Party, Scheme
+from gateway.model.findings import Place, Report, quoted
+
+SCHEMES: dict[str, Scheme] = {"500": "bdew", "14": "gs1", "502": "dvgw", "ZZZ": "eic"}
+_SERVICE_TAGS = ("UNB", "UNH", "UNZ")
+_IDENTIFIER = ("0065", "0052", "0054", "0051", "0057")
+_WITHOUT_TRAILER = "UTILTS:10A"  # its specification shows neither UNT nor an envelope
+
+
+class Reader:
+    def __init__(self, report: Report) -> None:
+        self.report = report
+        self.text, self.start, self.number = "", 0, 1
+        self.decimal_mark = "."
+        self.envelope: Envelope | None = None  # while an interchange is open
+        self.messages = 0
+
+    def documents(self, text: str) -> Iterator[Document]:
+        for characters, self.text in tokens.interchanges(text):
+            self.start, self.decimal_mark = 0, characters.decimal
+            if not self.text:
+                self.report.error("cut-off", "The file ends after UNA.", Place("UNA", tag="UNB"))
+            yield from self._stretch()
+            if self.envelope or self.start < len(self.text):
+                self.report.message = None
+                where = "inside a segment" if self.start < len(self.text) else "without UNZ"
+                place = Place(f"segment {self.number}", segment=self.number, tag="UNZ")
+                self.report.error("cut-off", f"The file is cut off: it ends {where}.", place)
+                yield Document(Node(""), self.envelope, broken=True)
+                return
+
+    def _stretch(self) -> Iterator[Document]:
+        while (end := self.text.find(END, self.start)) >= 0:
+            self.report.message = None
+            if self.text.startswith("UNH", self.start):
+                yield from self._message(end)
+                continue
+            node = segment_node(self.text[self.start : end], None, self.number, self.report)
+            self.start, self.number = end + 1, self.number + 1
+            if node.name == "UNB" and self.envelope is None:
+                self.envelope, self.messages = self._opened(node), 0
+                yield Document(Node(""), self.envelope, broken=True)  # lets even an empty file be answered
+            elif node.name == "UNZ" and self.envelope:
+                self._check_trailer(node, "0036", self.messages, "0020", self.envelope.reference)
+                if not self.messages:
+                    self.report.error("no-message", "The interchange holds no message.", locate(node))
+                self.envelope = None
+            elif node.name not in ("UNG", "UNE") or not self.envelope:
+                self.report.error("segment-not-allowed", f"{node.name} is not allowed here.", locate(node))
+
+    def _opened(self, unb: Node) -> Envelope:
+        def party(name: str, qualifier: str) -> Party | None:
+            identifier = unb.value(name)
+            return Party(identifier, SCHEMES.get(unb.value(qualifier) or "")) if identifier else None
+
+        day, clock = unb.value("0017") or "", unb.value("0019") or ""
+        created = None
+        try:
+            digits = ("20" + day if len(day) == 6 else day) + clock
+            created = datetime.fromisoformat(f"{digits[:8]}T{digits[8:]}").replace(tzinfo=UTC)
+        except ValueError:
+            place = replace(locate(unb), element=5)
+            self.report.breach(
+                "invalid-envelope", f"{quoted(day + ':' + clock)} is not a date and time.", place
+            )
+        if not (unb.value("0001") or "").startswith("UNO") or unb.value("0002") not in ("1", "2", "3", "4"):
+            self.report.breach(
+                "syntax-version", "The syntax identifier is unknown.", replace(locate(unb), element=2)
+            )
+        sender, receiver = party("0004", "0007"), party("0010", "0007.2")
+        return Envelope(
+            unb.value("0020"), created, sender, receiver, unb.value("0026"), unb.value("0035") == "1"
+        )
+
+    def _message(self, end: int) -> Iterator[Document]:
+        report, text = self.report, self.text
+        report.begin_message()
+        self.messages += 1
+        unh = segment_node(text[self.start : end], None, self.number, Report())
+        structure = grammar.structure(unh.value("0065"), unh.value("0054"))
+        root = Node("message", None, None, self.number)
+        builder = Builder(structure, root, report) if structure else None
+        closed = False
+        while not closed and (end := text.find(END, self.start)) >= 0:
+            tag = text[self.start : self.start + 3]
+            if tag in _SERVICE_TAGS and self.number > root.number:
+                break
+            closed = tag == "UNT"
+            if builder:
+                self.start, self.number = builder.take(text, self.start, end, self.number)
+            else:
+                if tag in ("UNH", "UNT"):
+                    root.children[tag] = [segment_node(text[self.start : end], root, self.number, report)]
+                self.start, self.number = end + 1, self.number + 1
+        complete = self._check_message(root, closed, bool(structure and structure.name == _WITHOUT_TRAILER))
+        identifier = ":".join(filter(None, map(unh.value, _IDENTIFIER)))
+        envelope = replace(
+            self.envelope or Envelope(), message_reference=unh.value("0062"), message_type=identifier
+        )
+        yield Document(root, envelope, self.decimal_mark, broken=not complete)
+
+    def _check_message(self, root: Node, closed: bool, may_be_bare: bool) -> bool:
+        unh = root.all("UNH")[0]
+        for name in unh.children:
+            if name in (*_IDENTIFIER, "0062"):
+                unh.all(name)[0].used = "header.envelope"
+        if closed:
+            trailer = root.all("UNT")[0]
+            trailer.used = "header.envelope"
+            self._check_trailer(trailer, "0074", self.number - root.number, "0062", unh.value("0062"))
+        elif self.envelope or not may_be_bare:
+            place = Place(f"segment {self.number}", segment=self.number, tag="UNT")
+            self.report.error("cut-off", "The message is cut off: it ends without UNT.", place)
+            return False
+        if not self.envelope:
+            message = "The message has no envelope, so its completeness cannot be checked."
+            (self.report.warning if may_be_bare else self.report.breach)("no-envelope", message, locate(unh))
+        return True
+
+    def _check_trailer(
+        self, trailer: Node, counter: str, actual: int, name: str, reference: str | None
+    ) -> None:
+        stated = trailer.value(counter) or ""
+        if stated.lstrip("0") != str(actual).lstrip("0"):
+            what = "segment" if trailer.name == "UNT" else "message"
+            message = f"{trailer.name} counts {stated[:20] or 'no'} {what}s, but there are {actual}."
+            self.report.breach(f"{what}-count", message, replace(locate(trailer), element=2))
+        if trailer.value(name) != reference:
+            message = (
+                f"{trailer.name} names the reference {quoted(trailer.value(name))}, not {quoted(reference)}."
+            )
+            self.report.breach("reference-mismatch", message, replace(locate(trailer), element=3))

@@ -1,0 +1,107 @@
+"""One segment as a node, checked against its layout; and the place of any node."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from gateway.formats.edifact import grammar, tokens
+from gateway.mapping.tree import Node
+from gateway.model.findings import Place, Report, quoted
+
+_TAG = re.compile(r"[A-Z][A-Z0-9]{2}")
+_NUMBER = re.compile(r"-?[0-9]*[.,]?[0-9]*")
+
+
+class _Problem(NamedTuple):
+    fatal: bool
+    code: str
+    message: str
+    element: int | None = None
+    component: int | None = None
+
+
+def segment_node(text: str, parent: Node | None, number: int, report: Report) -> Node:
+    """Made, but not yet one of its parent's children."""
+    tag, values, problems = _parsed(text) if len(text) < 200 else _parsed.__wrapped__(text)
+    node = Node(tag, parent, None, number)
+    node.children = {name: [Node(name, node, value, number)] for name, value in values}
+    for fatal, code, message, element, component in problems:
+        place = replace(locate(node), element=element, component=component)
+        (report.error if fatal else report.breach)(code, message, place)
+    return node
+
+
+@lru_cache(maxsize=4096)
+def _parsed(text: str) -> tuple[str, list[tuple[str, str]], list[_Problem]]:
+    (tag, *nesting), *elements = tokens.split(text)
+    if not _TAG.fullmatch(tag) or any(nesting):
+        return "???", [], [_Problem(True, "segment-not-allowed", f"{quoted(tag, 20)} is not a segment tag.")]
+    layout = grammar.layouts().get(tag)
+    if layout is None:
+        return tag, [("data", text[4:])], []
+    values, problems = [], []
+    for index, components in enumerate(elements):
+        slots = layout.elements[index] if index < len(layout.elements) else []
+        if any(components[len(slots) :]):
+            message = f"{tag} has more parts here than it may: is a + or : in a value not released?"
+            problems.append(
+                _Problem(True, "too-many-parts", message, index + 2, len(slots) + 1 if slots else None)
+            )
+        for slot, value in zip(slots, components, strict=False):
+            if value := value.strip(" \t") if slot.longest <= 70 else value:
+                values.append((slot.name, value))
+                if fault := _fault(tag, slot, value):
+                    problems.append(_Problem(False, *fault, slot.element, slot.component))
+    present = {name for name, _ in values}
+    for slot in layout.slots.values():
+        if slot.mandatory and slot.name not in present:
+            message = f"{tag} lacks its data element {slot.name}."
+            problems.append(_Problem(False, "missing-element", message, slot.element, slot.component))
+    return tag, values, problems
+
+
+def _fault(tag: str, slot: grammar.Slot, value: str) -> tuple[str, str] | None:
+    if slot.numeric and not _NUMBER.fullmatch(value):
+        return "not-numeric", f"{tag} {slot.name} must be a number, not {quoted(value)}."
+    if (sum(map(str.isdigit, value)) if slot.numeric else len(value)) > slot.longest:
+        return "too-long", f"{tag} {slot.name} may have {slot.longest} characters; {quoted(value)} has more."
+    if tokens.has_control(value):
+        return "invalid-character", f"{tag} {slot.name} holds a control character."
+    return None
+
+
+def segment_of(node: Node) -> Node:
+    """The segment that a data element is in, or that opens a group or message."""
+    if node.text is not None and node.parent:
+        return node.parent
+    while len(node.name) != 3 or node.name.startswith("SG"):
+        first = node.all(next(iter(node.children), ""))
+        if not first:
+            break
+        node = first[0]
+    return node
+
+
+def locate(node: Node) -> Place:
+    segment, root = segment_of(node), node
+    while root.parent:
+        root = root.parent
+    layout = grammar.layouts().get(segment.name)
+    slot = layout.slots.get(node.name) if layout and node.text is not None else None
+    return Place(
+        f"segment {segment.number} ({segment.name})",
+        segment=segment.number,
+        tag=segment.name,
+        position=segment.number - root.number + 1 if segment.parent else None,
+        element=slot.element if slot else None,
+        component=slot.component if slot else None,
+    )
+
+
+def describe(node: Node) -> str:
+    segment = segment_of(node)
+    qualifier = next((segment.value(name) for name in segment.children), None)
+    name = f"{segment.name}+{qualifier}" if qualifier and len(qualifier) <= 3 else segment.name
+    return f"Data element {node.name} of {name}" if node.text is not None else name

@@ -1,0 +1,231 @@
+"""Places the segments of a message in its groups."""
+
+import re
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from gateway.formats.edifact import grammar
+from gateway.formats.edifact.grammar import Entry
+from gateway.formats.edifact.segments import locate, segment_node
+from gateway.formats.edifact.tokens import COMPONENT, ELEMENT, END
+from gateway.mapping.paths import Path
+from gateway.mapping.tree import Columns, Node, Table
+from gateway.model.findings import Report
+
+_State = tuple[int, ...]  # the index of the last entry matched, in each open group
+_VALUE = r"[^\x1c-\x1f \t]*+"  # blanks are trimmed by the ordinary way
+
+
+class _Move(NamedTuple):
+    depth: int  # of the open group that takes the segment
+    opened: tuple[Entry, ...]  # groups to open below it
+    entry: Entry
+    state: _State
+    skipped: tuple[str, ...] = ()  # mandatory segments passed over
+    misplaced: bool = False
+
+
+def _descend(group: Entry, start: int, tag: str, implied: bool) -> list[tuple[Entry, int]] | None:
+    """The way down to the tag; with `implied`, also through groups whose first segment is absent."""
+    for index in range(start, len(group.entries)):
+        entry = group.entries[index]
+        if entry.entries and (implied or entry.tag == tag):
+            if below := _descend(entry, 0, tag, implied):
+                return [(entry, index), *below]
+        elif entry.name == tag:
+            return [(entry, index)]
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _move(root: Entry, state: _State, tag: str) -> _Move | None:
+    groups = [root]
+    for index in state[:-1]:
+        groups.append(groups[-1].entries[index])
+    outwards = range(len(state) - 1, -1, -1)
+    # In order: as the standard has it; out of order in the innermost group; without a group's
+    # first segment; out of order further out.
+    attempts = [(depth, max(state[depth], 1 if depth else 0), False) for depth in outwards]
+    attempts += [(len(state) - 1, 1, False)]
+    attempts += [(depth, state[depth] + 1, True) for depth in outwards]
+    attempts += [(depth, 1, False) for depth in outwards]
+    for depth, start, implied in attempts:
+        way = _descend(groups[depth], start, tag, implied)
+        if way is None:
+            continue
+        misplaced = way[0][1] < state[depth]
+        passed = [groups[inner].entries[state[inner] + 1 :] for inner in range(depth + 1, len(state))]
+        passed += [groups[depth].entries[state[depth] + 1 : way[0][1]]]
+        passed += [group.entries[:index] for (group, _), (_, index) in zip(way, way[1:], strict=False)]  # noqa: RUF007
+        skipped = tuple(entry.tag for entries in passed for entry in entries if entry.mandatory)
+        reached = (*state[:depth], *(index for _, index in way))
+        return _Move(depth, tuple(entry for entry, _ in way[:-1]), way[-1][0], reached, skipped, misplaced)
+    return None
+
+
+class Builder:
+    """Takes the segments of one message, or of one run of rows, in turn."""
+
+    def __init__(self, grammar_root: Entry, root: Node, report: Report, tables: bool = True) -> None:
+        self.grammar, self.report, self.tables = grammar_root, report, tables
+        self.open = [root]
+        self.state: _State = (-1,)
+
+    def take(self, text: str, start: int, end: int, number: int) -> tuple[int, int]:
+        """Adds the segment at text[start:end], or all the rows from there. Gives the next start and number."""
+        move = _move(self.grammar, self.state, text[start : start + 3])
+        if move is None:
+            node = self._attach(segment_node(text[start:end], self.open[-1], number, self.report))
+            self.report.breach("segment-not-allowed", f"{node.name} is not allowed here.", locate(node))
+            return end + 1, number + 1
+        del self.open[move.depth + 1 :]
+        self.state = move.state
+        for group in move.opened:
+            parent = self.open[-1]
+            if (
+                group.rows
+                and self.tables
+                and group.name not in parent.children
+                and group.tag == move.entry.name
+            ):
+                return self._take_rows(group, move, text, start, number)
+            self.open.append(parent.add(group.name, None, number))
+        node = self._attach(segment_node(text[start:end], self.open[-1], number, self.report))
+        self._check(move, node)
+        for group, opened in zip(move.opened, self.open[move.depth + 1 :], strict=True):
+            self._check_count(group, opened, "too-many-groups")
+        self._check_count(move.entry, node, "too-many-segments")
+        return end + 1, number + 1
+
+    def _attach(self, node: Node) -> Node:
+        parent = self.open[-1]
+        parent.children[node.name] = [*parent.all(node.name), node]
+        return node
+
+    def _check(self, move: _Move, node: Node) -> None:
+        if move.misplaced:
+            self.report.breach("segment-not-allowed", f"{node.name} stands out of order.", locate(node))
+        for tag in () if move.misplaced else move.skipped:
+            self.report.breach("missing-segment", f"{tag} is missing before {node.name}.", locate(node))
+
+    def _check_count(self, entry: Entry, node: Node, code: str) -> None:
+        if node.parent and len(node.parent.all(entry.name)) == entry.most + 1:
+            self.report.breach(code, f"{entry.tag} may stand here {entry.most} times at most.", locate(node))
+
+    def _take_rows(self, group: Entry, move: _Move, text: str, start: int, number: int) -> tuple[int, int]:
+        parent = self.open[-1]
+        stop = _run_end(group).search(text, start)
+        run = text[start : stop.start() + 1 if stop else len(text)]
+        run = run[: run.rindex(END) + 1]  # a cut-off last segment is the envelope's to report
+        parent.children[group.name] = Run(group, parent, run, number, self.report)
+        self.state = move.state[:-1]
+        segments = run.count(END)
+        if move.skipped or move.misplaced:
+            self._check(move, Node(group.tag, parent, None, number))
+        if segments > group.most and run.count(END + group.tag + ELEMENT) >= group.most:
+            message = f"{group.tag} may stand here {group.most} times at most."
+            self.report.breach("too-many-groups", message, locate(Node(group.tag, parent, None, number)))
+        return start + len(run), number + segments
+
+
+@cache
+def _run_end(group: Entry) -> re.Pattern[str]:
+    return re.compile(f"{END}(?!{'|'.join(entry.name for entry in group.entries)})")
+
+
+class Run(Table):
+    """Consecutive groups of one kind, such as the values of a load profile."""
+
+    def __init__(self, group: Entry, parent: Node, text: str, number: int, report: Report) -> None:
+        self.group, self.parent, self.text, self.number, self.report = group, parent, text, number, report
+        self._nodes: list[Node] | None = None
+
+    def nodes(self) -> list[Node]:
+        if self._nodes is None:
+            stand_in = Node(self.parent.name, self.parent.parent, None, self.parent.number)
+            self._build(_holder(self.group), stand_in, self.text, self.report, (-1,))
+            self._nodes = stand_in.all(self.group.name)
+            for node in self._nodes:
+                node.parent = self.parent
+        return self._nodes
+
+    def columns(self, paths: tuple[Path, ...]) -> Columns | None:
+        compiled = _row_pattern(self.group, paths)
+        if compiled is None:
+            return None
+        pattern, groups = compiled
+        pieces = pattern.split(self.text)
+        width = pattern.groups + 1
+        if pieces[0]:
+            return None
+        rests = pieces[width::width]
+        return Columns([pieces[group::width] for group in groups], rests if any(rests) else None)
+
+    def rest(self, text: str) -> Node | None:
+        row, report = Node(self.group.name), Report()
+        if not text.endswith(END):
+            return None
+        self._build(self.group, row, text, report, (0,))
+        return None if report.findings or self.group.tag in row.children else row
+
+    def _build(self, grammar_root: Entry, root: Node, text: str, report: Report, state: _State) -> None:
+        builder = Builder(grammar_root, root, report, tables=False)
+        builder.state = state
+        start, number = 0, self.number
+        while start < len(text):
+            start, number = builder.take(text, start, text.index(END, start), number)
+
+
+@cache
+def _holder(group: Entry) -> Entry:
+    return Entry("", entries=[Entry(group.name, True, 1 << 30, group.entries)])
+
+
+@cache
+def _row_pattern(group: Entry, paths: tuple[Path, ...]) -> tuple[re.Pattern[str], list[int]] | None:
+    """One expression for the segments that the paths name, and the number of each path's capture."""
+    segments: dict[tuple[str, tuple[tuple[str, str], ...]], list[int]] = {}
+    for index, path in enumerate(paths):
+        if len(path.steps) != 2 or any(len(test.values) > 1 for test in path.steps[0].tests):
+            return None
+        qualifiers = tuple((test.path.source, test.values[0]) for test in path.steps[0].tests)
+        segments.setdefault((path.steps[0].name, qualifiers), []).append(index)
+    order = [entry.name for entry in group.entries]
+    if any(tag not in order for tag, _ in segments) or (group.tag, ()) not in segments:
+        return None
+    pattern = ""
+    for tag, qualifiers in sorted(segments, key=lambda segment: order.index(segment[0])):
+        wanted = {paths[index].leaves: index for index in segments[tag, qualifiers]}
+        one = _segment_pattern(tag, dict(qualifiers), wanted)
+        pattern += f"(?:{one})?" if pattern else one
+    compiled = re.compile(pattern)
+    groups = [compiled.groupindex.get(f"c{index}", 0) for index in range(len(paths))]
+    return (compiled, groups) if all(groups) else None
+
+
+def _segment_pattern(tag: str, qualifiers: dict[str, str], wanted: dict[tuple[str, ...], int]) -> str:
+    """Matches only if the segment holds nothing else. Trailing parts may be left out."""
+    parts: list[tuple[str, bool]] = []
+    for slots in grammar.layouts()[tag].elements:
+        names = tuple(slot.name for slot in slots)
+        position, filled = 0, []
+        while position < len(names):
+            leaves = next((found for found in wanted if names[position : position + len(found)] == found), ())
+            if leaves:
+                more = f"(?:{COMPONENT}{_VALUE})?" * (len(leaves) - 1)
+                filled.append((f"(?P<c{wanted[leaves]}>{_VALUE}{more})", slots[position].mandatory))
+            else:
+                filled.append((re.escape(qualifiers.get(names[position], "")), names[position] in qualifiers))
+            position += len(leaves) or 1
+        while len(filled) > 1 and not filled[-1][0]:
+            filled.pop()
+        parts += [
+            ((COMPONENT if index else ELEMENT) + text, needed) for index, (text, needed) in enumerate(filled)
+        ]
+    while parts and parts[-1][0] == ELEMENT:
+        parts.pop()
+    pattern, needed_later = "", False
+    for text, needed in reversed(parts):
+        needed_later |= needed
+        pattern = text + pattern if needed_later else f"(?:{text}{pattern})?"
+    return tag + pattern + END

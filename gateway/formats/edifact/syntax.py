@@ -1,0 +1,70 @@
+"""EDIFACT, as the mapping engine sees it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from msgspec.structs import replace
+
+from gateway.formats.checks import CHECKS
+from gateway.formats.edifact import answers, grammar, mscons, segments, times, tokens, utilts, writer
+from gateway.formats.edifact.reader import Reader
+from gateway.mapping.codecs import COMMON, Block
+from gateway.mapping.syntax import Context, Document, Syntax
+from gateway.mapping.tree import Node
+from gateway.model import identifiers
+from gateway.model.findings import Place, Report, quoted
+from gateway.model.messages import Message
+
+_PARTY = Block(
+    encode=lambda party, _: replace(party, scheme=party.scheme or identifiers.party_scheme(party.id))
+)
+
+
+class Edifact(Syntax):
+    name = "edifact"
+    codecs = COMMON | times.CODECS | mscons.CODECS | utilts.CODECS | answers.CODECS | {"party": _PARTY}
+    checks = CHECKS
+
+    def parse(self, text: str, report: Report) -> Iterator[Document]:
+        return Reader(report).documents(text)
+
+    def locate(self, node: Node) -> Place:
+        return segments.locate(node)
+
+    def describe(self, node: Node) -> str:
+        return segments.describe(node)
+
+    def identify(self, root: Node) -> str:
+        unh = root.all("UNH")[0]
+        references = (
+            rff for group in root.all("SG5")[:1] for sg6 in group.all("SG6") for rff in sg6.all("RFF")
+        )
+        use_case = next((rff.value("1154") for rff in references if rff.value("1153") == "Z13"), None)
+        lacking = (
+            " without a transaction or its RFF+Z13" if unh.value("0065") == "UTILTS" and not use_case else ""
+        )
+        return f"the message {quoted(' '.join(filter(None, (unh.value('0065'), unh.value('0057'), use_case))))}{lacking}"
+
+    def path_fault(self, match: Mapping[str, str], names: Sequence[str]) -> str | None:
+        entry = grammar.structure(match.get("UNH/0065"), match.get("UNH/0054"))
+        if entry is None:
+            return "`match` must give a known message type as UNH/0065"
+        for depth, name in enumerate(names):
+            if not entry.entries:
+                known = name in grammar.layouts()[entry.name].slots and depth == len(names) - 1
+                return None if known else f"{entry.name} has no data element {name}"
+            parent, entry = entry, entry.child(name)
+            if entry is None:
+                return f"{parent.name} has no {name}"
+        return None
+
+    def escape(self, text: str) -> str:
+        return tokens.escape(text)
+
+    def row(self, node: Node, context: Context) -> str:
+        return writer.row_text(node, context)
+
+    def serialise(self, written: Sequence[tuple[Message, Node]], context: Context) -> list[bytes]:
+        return writer.interchanges(written, context)
+
+
+SYNTAX = Edifact()

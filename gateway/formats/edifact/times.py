@@ -1,0 +1,131 @@
+"""The date and time formats of DTM. Each codec works on `2380+2379`: the value and its format code."""
+
+import re
+from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
+
+from gateway.mapping.codecs import Codec, Doubt, Fault, simple
+from gateway.mapping.syntax import Context
+from gateway.mapping.tree import JOIN
+from gateway.model import time
+from gateway.model.findings import quoted
+
+_FORMS = {
+    "102": "[0-9]{8}", "610": "[0-9]{6}", "203": "[0-9]{12}", "204": "[0-9]{14}",
+    "303": "[0-9]{12}[+-][0-9]{2}", "304": "[0-9]{14}[+-][0-9]{2}",
+}  # fmt: skip
+_PATTERNS = {code: re.compile(form) for code, form in _FORMS.items()}
+_HOUR = 3600
+
+
+class Ambiguous(int):
+    """The earlier of the two instants that a wall-clock time means in the night of the autumn change."""
+
+
+class MonthStart(int):
+    """Given as a whole month."""
+
+
+@lru_cache(maxsize=8192)
+def _midnight(day: str) -> int:
+    if not day.isascii() or int(day[:4]) not in time.YEARS:
+        raise ValueError(day)
+    return (date.fromisoformat(day).toordinal() - time.EPOCH.toordinal()) * 86400
+
+
+@lru_cache(maxsize=8192)
+def _utc_clock(rest: str) -> int | None:
+    """The seconds into the UTC day of what follows the date, if that is a sound format 303."""
+    if not re.fullmatch(rf"([01][0-9]|2[0-3])[0-5][0-9][+-](0[0-9]|1[0-4]){JOIN}303", rest):
+        return None
+    return (int(rest[:2]) - int(rest[4:7])) * _HOUR + int(rest[2:4]) * 60
+
+
+def _seconds(text: str, local: bool = True) -> int:
+    value, _, form = text.partition(JOIN)
+    try:
+        if (clock := _utc_clock(text[8:])) is not None and text[:8].isdigit():
+            return _midnight(text[:8]) + clock
+        if form not in _PATTERNS:
+            raise Fault("unknown-code", f"{quoted(form)} is none of the time formats {', '.join(_FORMS)}")
+        if not _PATTERNS[form].fullmatch(value):
+            raise ValueError(value)
+        digits = (value[:-3] if form[0] == "3" else value + "01" * (form == "610")).ljust(14, "0")
+        hours, minutes, rest = int(digits[8:10]), int(digits[10:12]), int(digits[12:])
+        offset = int(value[-3:]) if form[0] == "3" else 0
+        if (hours, minutes, rest) > (24, 0, 0) or minutes > 59 or rest > 60 or abs(offset) > 14:
+            raise ValueError(value)
+        wall = _midnight(digits[:8]) + (hours - offset) * _HOUR + minutes * 60 + rest
+    except Fault:
+        raise
+    except ValueError:
+        raise Fault("time-format", f"{quoted(value)} is not a time in format {form}") from None
+    if form[0] == "3" or not local:
+        return wall
+    return MonthStart(_german(wall)) if form == "610" else _german(wall)
+
+
+def _german(wall: int) -> int:
+    naive = time.instant(wall)
+    first, second = (time.seconds(naive.replace(tzinfo=time.BERLIN, fold=fold)) for fold in (0, 1))
+    if first > second and wall % _HOUR:  # 02:00 is still the end of the hour before the gap
+        raise Fault("time-format", f"the German clock skips {naive:%Y-%m-%d %H:%M}")
+    return Ambiguous(first) if first < second else first
+
+
+def _moment(text: str) -> datetime:
+    found = _seconds(text)
+    if isinstance(found, Ambiguous):
+        message = f"{text[:12]} has no offset and occurs twice in German time; the first was taken."
+        raise Doubt(time.instant(found), "ambiguous-time", message)
+    return time.instant(found)
+
+
+def _end(text: str) -> int:
+    if text.endswith(JOIN + "102"):
+        message = "An end is given as a date, and was read as the start of that day in Germany."
+        raise Doubt(_seconds(text), "date-only", message)
+    return _seconds(text)
+
+
+@lru_cache(maxsize=8192)
+def _day_text(day: int) -> str:
+    return f"{time.EPOCH + timedelta(days=day):%Y%m%d}"
+
+
+def _minutes(seconds: int, suffix: str = f"+00{JOIN}303") -> str:
+    day, rest = divmod(seconds, 86400)
+    if rest % 60:
+        raise ValueError(f"EDIFACT holds whole minutes, and {time.iso_seconds(seconds)} is none")
+    return f"{_day_text(day)}{rest // _HOUR:02}{rest % _HOUR // 60:02}{suffix}"
+
+
+def _stamp(suffix: str, local: bool = True) -> Codec:
+    """For when a message was made, where seconds carry no meaning."""
+
+    def encode(moment: datetime, context: Context) -> str:
+        return _minutes(time.seconds(moment) // 60 * 60, suffix)
+
+    return Codec(
+        lambda text, _: _moment(text) if local else time.instant(_seconds(text, False)), encode, datetime
+    )
+
+
+def _month(text: str) -> str:
+    return f"{time.instant(_seconds(text)).astimezone(time.BERLIN):%Y-%m}"
+
+
+CODECS = {
+    "dtm": simple(_moment, lambda moment: _minutes(time.seconds(moment)), datetime),
+    "dtm_seconds": simple(
+        _moment, lambda moment: f"{moment.astimezone(UTC):%Y%m%d%H%M%S}+00{JOIN}304", datetime
+    ),
+    "dtm_stamp": _stamp(f"+00{JOIN}303"),
+    "dtm_month": simple(_month, lambda month: f"{month.replace('-', '')}{JOIN}610"),
+    "dtm_start": simple(_seconds, _minutes, int),
+    "dtm_end": simple(_end, _minutes, int),
+    "dtm_utc_stamp": _stamp(f"{JOIN}203", local=False),
+    "dtm_utc": simple(
+        lambda text: _seconds(text, False), lambda seconds: _minutes(seconds, f"{JOIN}203"), int
+    ),
+}

@@ -1,0 +1,95 @@
+"""Service characters. One pass replaces them with control characters, so that plain splitting is exact."""
+
+import re
+from typing import NamedTuple
+
+from gateway.model.findings import Place, refusal
+
+END, ELEMENT, COMPONENT = "\x1c", "\x1d", "\x1f"
+UNA = "UNA:+.? '"
+_HELD = "\x01\x02\x03\x04"  # released characters, while the separators are replaced
+_ESCAPES = str.maketrans({character: "?" + character for character in "?:+'"})
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_NEXT_UNA = re.compile(r"UNA(?=[^\w\s]{2}[.,][^\w]{3}\s*UNB)")
+_INDENT = re.compile(f"{END}[ \t]+")
+
+
+class Characters(NamedTuple):
+    component: str = ":"
+    element: str = "+"
+    decimal: str = "."
+    release: str = "?"
+    reserved: str = " "
+    terminator: str = "'"
+
+
+def escape(text: str) -> str:
+    return text.translate(_ESCAPES)
+
+
+def interchanges(text: str) -> list[tuple[Characters, str]]:
+    """The stretches of a file that share service characters, each normalised and without its UNA."""
+    text = text.lstrip().rstrip("\x1a\0 \t\r\n") + "\n"  # a line break may be the terminator
+    if text[8:9] not in "\r\n":
+        text = text.replace("\r", "").replace("\n", "")
+    stretches, start = [], 0
+    while start < len(text):
+        characters = Characters()
+        if text.startswith("UNA", start):
+            characters = _advice(text[start + 3 : start + 9])
+            start += 9
+        following = _NEXT_UNA.search(text, start) if text.find("UNA", start) >= 0 else None
+        end = following.start() if following else len(text)
+        stretches.append((characters, _normalised(text[start:end], characters)))
+        start = end
+    return stretches
+
+
+def _advice(six: str) -> Characters:
+    if len(six) < 6:
+        raise refusal("cut-off", "The file ends inside UNA.", Place("UNA", tag="UNA"))
+    characters = Characters(*six)
+    special = [*six[:2], six[5], *six[3].strip()]
+    if len({*special, six[2]}) <= len(special) or six[2] not in ".," or any(map(str.isalnum, special)):
+        message = f"UNA must name five different service characters, not {six!r}."
+        raise refusal("service-character", message, Place("UNA", tag="UNA"))
+    return characters
+
+
+def _normalised(text: str, characters: Characters) -> str:
+    component, element, _, release, _, terminator = characters
+    if terminator in "\r\n":
+        text, terminator = re.sub(r"[\r\n]+", "\n", text).lstrip(), "\n"
+    service = component + element + terminator + release
+    for control in END + ELEMENT + COMPONENT + _HELD + "\0":
+        if control in text and control not in service:
+            before = text[: text.index(control)]
+            place = Place(f"segment {before.count(terminator) + 1}")
+            raise refusal(
+                "invalid-character", f"The control character U+{ord(control):04X} is not allowed.", place
+            )
+    table = {terminator: END, element: ELEMENT, component: COMPONENT}
+    if release != " " and release in text:
+        for character, held in zip((release, element, component, terminator), _HELD, strict=True):
+            text = text.replace(release + character, held)
+            table[held] = character
+        text = text.replace(release, "")  # a needless release character
+    text = _translated(text, table)
+    return (_INDENT.sub(END, text) if END + " " in text or END + "\t" in text else text).strip(" \t")
+
+
+def _translated(text: str, table: dict[str, str]) -> str:
+    if text.isascii() or not all(map(str.isascii, table)):
+        return text.translate(str.maketrans(table))
+    # str.translate is slow beyond ASCII, and UTF-8 keeps ASCII bytes to themselves.
+    byte_table = bytes.maketrans("".join(table).encode(), "".join(table.values()).encode())
+    return text.encode().translate(byte_table).decode()
+
+
+def split(segment: str) -> list[list[str]]:
+    """The elements of a normalised segment with their components; the tag is the first."""
+    return [element.split(COMPONENT) for element in segment.split(ELEMENT)]
+
+
+def has_control(text: str) -> bool:
+    return bool(_CONTROL.search(text))

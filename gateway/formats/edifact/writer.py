@@ -1,0 +1,145 @@
+"""Serialises trees as segments, and packs messages into interchanges."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from gateway.formats.edifact import grammar
+from gateway.formats.edifact.grammar import Entry
+from gateway.formats.edifact.reader import SCHEMES
+from gateway.formats.edifact.tokens import UNA, escape
+from gateway.mapping.codecs import digest
+from gateway.mapping.syntax import Context
+from gateway.mapping.tree import Node, Written
+from gateway.model import identifiers, time
+from gateway.model.base import Envelope, Header, Party
+from gateway.model.findings import Place, quoted
+from gateway.model.messages import Message
+
+_QUALIFIERS = {scheme: code for code, scheme in SCHEMES.items()}
+_ONE_PER_FILE = ("UTILTS", "CONTRL")
+
+
+def party_qualifier(party: Party) -> str:
+    return _QUALIFIERS[party.scheme or identifiers.party_scheme(party.id) or "bdew"]
+
+
+def _structure(root: Node) -> Entry:
+    unh = root.all("UNH")[0]
+    structure = grammar.structure(unh.value("0065"), unh.value("0054"))
+    assert structure, "the linter has checked the mapping's message type"
+    return structure
+
+
+def row_text(row: Node, context: Context) -> str:
+    names, node = [], row
+    while node.parent:
+        names.append(node.name)
+        node = node.parent
+    entry = _structure(node)
+    for name in reversed(names):
+        entry = entry.child(name) or entry
+    return "".join(_segments(row, entry, context))
+
+
+def _segments(node: Node, group: Entry, context: Context) -> list[str]:
+    texts = []
+    for entry in group.entries:
+        children = node.children.get(entry.name)
+        if isinstance(children, Written):
+            texts.append(children.text)
+        elif isinstance(children, list):
+            for child in children:
+                texts += _segments(child, entry, context) if entry.entries else [_segment(child, context)]
+    return texts
+
+
+def _segment(node: Node, context: Context) -> str:
+    values = tuple((name, node.value(name) or "") for name in node.children)
+    return segment_text(node.name, values, context)
+
+
+def segment_text(tag: str, values: tuple[tuple[str, str], ...], context: Context) -> str:
+    text, faults = _joined(tag, values)
+    for fault in faults:
+        context.report.error("cannot-write", fault, Place(tag))
+    return text
+
+
+@lru_cache(maxsize=4096)
+def _joined(tag: str, values: tuple[tuple[str, str], ...]) -> tuple[str, list[str]]:
+    layout, known = grammar.layouts()[tag], dict(values)
+    faults = [
+        f"{tag} {name} holds {layout.slots[name].longest} characters, and {quoted(value)} has more."
+        for name, value in values
+        if len(value) > layout.slots[name].longest and "\ue000" not in value
+    ]
+    faults += [
+        f"EDIFACT cannot hold the control character in {quoted(value)}."
+        for _, value in values
+        if min(value or " ") < " "
+    ]
+    elements = [
+        _trimmed([escape(known.get(slot.name, "")) for slot in slots], ":") for slots in layout.elements
+    ]
+    return _trimmed([tag, *elements], "+") + "'", faults
+
+
+def _trimmed(parts: list[str], separator: str) -> str:
+    while parts and not parts[-1]:
+        parts.pop()
+    return separator.join(parts)
+
+
+def _count(body: str) -> int:
+    return body.count("'") - (body.replace("??", "").count("?'") if "?'" in body else 0)
+
+
+def interchanges(written: Sequence[tuple[Message, Node]], context: Context) -> list[bytes]:
+    """One file per sender, receiver, message type, application reference and document code."""
+    files: dict[object, tuple[Header, list[str]]] = {}
+    for index, (message, root) in enumerate(written):
+        header, unh = message.header, root.all("UNH")[0]
+        envelope, kind = header.envelope or Envelope(), unh.value("0065")
+        document = next((bgm.value("1001") for bgm in root.all("BGM") if kind == "MSCONS"), None)
+        parties = tuple(party and party.id for party in (header.sender, header.receiver))
+        key = (
+            index
+            if kind in _ONE_PER_FILE
+            else (*parties, kind, unh.value("0057"), envelope.application, envelope.test, document)
+        )
+        bodies = files.setdefault(key, (header, []))[1]
+        reference = str(len(bodies) + 1)
+        unh.add("0062", reference)
+        body = "".join(_segments(root, _structure(root), context))
+        bodies.append(f"{body}UNT+{_count(body) + 1}+{reference}'")
+    return [
+        _interchange(header, bodies, index, context) for index, (header, bodies) in enumerate(files.values())
+    ]
+
+
+def _interchange(header: Header, bodies: list[str], index: int, context: Context) -> bytes:
+    if not (header.sender and header.receiver):
+        context.report.error(
+            "cannot-write", "EDIFACT needs both parties. Name them with --sender and --receiver."
+        )
+        return b""
+    content, reference = "".join(bodies), context.options.reference
+    if index or not reference:
+        reference = digest(f"{reference}/{index}" if reference else content, 14)
+    envelope, created = header.envelope or Envelope(), time.iso(header.created or time.now())
+    values = {
+        "0001": "UNOC", "0002": "3",
+        "0004": header.sender.id, "0007": party_qualifier(header.sender),
+        "0010": header.receiver.id, "0007.2": party_qualifier(header.receiver),
+        "0017": created[2:10].replace("-", ""), "0019": created[11:16].replace(":", ""),
+        "0020": reference, "0026": envelope.application or "", "0035": "1" if envelope.test else "",
+    }  # fmt: skip
+    text = f"{UNA}{segment_text('UNB', tuple(values.items()), context)}{content}UNZ+{len(bodies)}+{escape(reference)}'"
+    try:
+        return text.encode("latin-1")
+    except UnicodeEncodeError as error:
+        around = quoted(text[max(0, error.start - 20) : error.end + 20])
+        context.report.error(
+            "cannot-write", f"ISO 8859-1 has no {text[error.start]!r}, which stands in {around}."
+        )
+        return b""

@@ -1,0 +1,162 @@
+"""JSON, as the mapping engine sees it."""
+
+from collections.abc import Iterator, Sequence
+from itertools import repeat
+from typing import Any
+
+import msgspec
+
+from gateway.formats.checks import CHECKS
+from gateway.formats.json import answers, formula, parsing, series
+from gateway.mapping.codecs import COMMON
+from gateway.mapping.paths import Path
+from gateway.mapping.syntax import Context, Document, Syntax
+from gateway.mapping.tree import JOIN, Columns, Node, Raw, Table, Written
+from gateway.model.findings import Place, Report, quoted, refusal
+from gateway.model.messages import Message
+
+_TABLE_FROM = 4  # rows; fewer are not worth it
+_SCALARS = {str, Raw, int, type(None)}
+_encode = msgspec.json.Encoder().encode
+
+
+class Array(Table):
+    """A list of objects that nobody has looked at yet."""
+
+    def __init__(self, name: str, parent: Node, rows: list[Any], depth: int) -> None:
+        self.name, self.parent, self.rows, self.depth = name, parent, rows, depth
+
+    def nodes(self) -> list[Node]:
+        return _listed(self.name, self.parent, self.rows, self.depth)
+
+    def columns(self, paths: tuple[Path, ...]) -> Columns | None:
+        if set(map(type, self.rows)) != {dict} or any(step.tests for path in paths for step in path.steps):
+            return None
+        wanted: dict[tuple[str, ...], set[str]] = {}
+        for path in paths:
+            names = tuple(step.name for step in path.steps[:-1])
+            wanted.setdefault(names, set()).update(path.leaves)
+            for depth, name in enumerate(names):
+                wanted.setdefault(names[:depth], set()).add(name)
+        objects: dict[tuple[str, ...], list[Any]] = {(): self.rows}
+        for names in sorted(wanted, key=len):
+            if names:
+                objects[names] = [row.get(names[-1]) or {} for row in objects[names[:-1]]]
+            if set(map(type, objects[names])) != {dict} or not set().union(*objects[names]) <= wanted[names]:
+                return None
+        texts = [
+            _column(objects[tuple(step.name for step in path.steps[:-1])], path.leaves) for path in paths
+        ]
+        return None if None in texts else Columns([column for column in texts if column is not None])
+
+
+def _column(rows: list[Any], leaves: tuple[str, ...]) -> list[Any] | None:
+    parts = []
+    for leaf in leaves:
+        column = list(map(dict.get, rows, repeat(leaf)))
+        types = set(map(type, column))
+        if not types <= _SCALARS:
+            return None
+        parts.append(
+            [None if value is None else str(value) for value in column] if types & {int, Raw} else column
+        )
+    if len(parts) == 1:
+        return parts[0]
+    return [JOIN.join(part or "" for part in row).rstrip(JOIN) or None for row in zip(*parts, strict=True)]
+
+
+def _filled(node: Node, value: Any, depth: int) -> Node:
+    if depth > parsing.MAX_DEPTH:
+        raise parsing.too_deep()
+    if isinstance(value, dict):
+        for name, member in value.items():
+            if not isinstance(member, list):
+                if member is not None:
+                    node.children[name] = [_filled(Node(name, node), member, depth + 1)]
+            elif len(member) >= _TABLE_FROM:
+                node.children[name] = Array(name, node, member, depth + 1)
+            else:
+                node.children[name] = _listed(name, node, member, depth + 1)
+    elif isinstance(value, list):
+        node.children[""] = _listed("", node, value, depth + 1)
+    elif isinstance(value, str):
+        node.text = value if isinstance(value, Raw) else value.strip()
+    elif value is not None:
+        node.text = Raw(str(value).lower())
+    return node
+
+
+def _listed(name: str, parent: Node, members: list[Any], depth: int) -> list[Node]:
+    nodes = [
+        _filled(Node(name, parent, None, index), member, depth + 1) for index, member in enumerate(members)
+    ]
+    for node in nodes:
+        node.listed = True
+    return nodes
+
+
+def _pieces(node: Node, out: list[str]) -> list[str]:
+    if node.text is not None:
+        out.append(node.text if isinstance(node.text, Raw) else _encode(str(node.text)).decode())
+        return out
+    out.append("{")
+    for index, (name, group) in enumerate(node.children.items()):
+        out.append(f"{',' if index else ''}{_encode(str(name)).decode()}:")
+        if isinstance(group, Written):
+            out += ("[", group.text[1:], "]")
+        elif isinstance(group, list) and (not group or group[0].listed):
+            out.append("[")
+            for position, child in enumerate(group):
+                out.append("," if position else "")
+                _pieces(child, out)
+            out.append("]")
+        else:
+            _pieces(node.all(name)[0], out)
+    out.append("}")
+    return out
+
+
+class Json(Syntax):
+    name = "json"
+    codecs = (
+        COMMON
+        | answers.CODECS
+        | formula.CODECS
+        | series.CODECS
+    )  # fmt: skip
+    checks = CHECKS
+    has_lists = True
+
+    def parse(self, text: str, report: Report) -> Iterator[Document]:
+        values = parsing.documents(text)
+        for value in values[0] if len(values) == 1 and isinstance(values[0], list) and values[0] else values:
+            report.begin_message()
+            if not isinstance(value, dict):
+                raise refusal("not-json", "A JSON message must be an object.")
+            yield Document(_filled(Node(""), value, 0))
+
+    def locate(self, node: Node) -> Place:
+        pointer = ""
+        while node.parent:
+            name = "/" + node.name.replace("~", "~0").replace("/", "~1") if node.name else ""
+            pointer = f"{name}/{node.number}{pointer}" if node.listed else name + pointer
+            node = node.parent
+        return Place(pointer or "/")
+
+    def describe(self, node: Node) -> str:
+        return f"The member {quoted(node.name)}"
+
+    def identify(self, root: Node) -> str:
+        return f"a JSON object with the members {quoted(', '.join(root.children), 120)}"
+
+    def escape(self, text: str) -> str:
+        return _encode(str(text))[1:-1].decode()
+
+    def row(self, node: Node, context: Context) -> str:
+        return "".join(_pieces(node, [","]))
+
+    def serialise(self, written: Sequence[tuple[Message, Node]], context: Context) -> list[bytes]:
+        return ["".join(_pieces(root, [])).encode() for _, root in written]
+
+
+SYNTAX = Json()

@@ -1,0 +1,124 @@
+"""Finds mapping files, resolves `extends`, and picks the mapping for a document or a message."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from gateway import resources
+from gateway.mapping import source
+from gateway.mapping.compiler import Lint, text, unknown
+from gateway.mapping.mapping import SYNTAX_OF, Mapping
+from gateway.mapping.syntax import Syntax
+from gateway.mapping.tree import Node
+from gateway.model.findings import Finding, Place, TranslationError, merged, refusal
+from gateway.model.messages import Message
+
+_NOT_INHERITED = ("title", "dialects", "valid_from", "only")
+
+
+class Catalog:
+    """The shipped mappings and a user's folders. A file's name is its mapping's; `_` marks a mere base.
+
+    Shipped files are loaded per syntax when first needed; a user's files are linted at once.
+    """
+
+    def __init__(self, syntax_named: Callable[[str], Syntax], folders: Sequence[Path] = ()) -> None:
+        self._syntax_named = syntax_named
+        self._files: dict[str, list[tuple[int, Path]]] = {}  # later folders override earlier ones
+        self._sources: dict[Path, dict[str, Any]] = {}
+        self._by_syntax: dict[str, list[Mapping]] = {}
+        for rank, folder in enumerate((resources.MAPPINGS, *folders)):
+            if not folder.is_dir():
+                raise refusal("mapping", "There is no such folder of mappings.", Place(str(folder)))
+            for file in sorted(folder.rglob("*.y*ml")):
+                self._files.setdefault(file.stem, []).append((rank, file))
+        if folders and (findings := self.lint()):
+            raise TranslationError(findings)
+
+    def lint(self) -> list[Finding]:
+        findings = []
+        for name in self._names():
+            try:
+                _ = self._mapping(name).root
+            except TranslationError as error:
+                findings += error.findings
+        return merged(findings)
+
+    def all(self) -> list[Mapping]:
+        return [mapping for syntax in dict.fromkeys(SYNTAX_OF.values()) for mapping in self.of_syntax(syntax)]
+
+    def of_syntax(self, syntax: str) -> list[Mapping]:
+        """The most specific first."""
+        if syntax not in self._by_syntax:
+            candidates = (
+                self._mapping(name)
+                for name in self._names()
+                if self._files[name][-1][0] or self._files[name][-1][1].parent.name == syntax
+            )
+            found = [mapping for mapping in candidates if mapping.syntax.name == syntax]
+            self._by_syntax[syntax] = sorted(found, key=lambda mapping: mapping.precedence, reverse=True)
+        return self._by_syntax[syntax]
+
+    def reader(self, syntax: str, root: Node, expected: str | None = None) -> Mapping | None:
+        """The mapping that matches best. With `expected`, only one of its kind, else that one itself."""
+        mappings = [mapping for mapping in self.of_syntax(syntax) if mapping.reads]
+        named = next((mapping for mapping in mappings if mapping.name == expected), None)
+        if expected:
+            mappings = [mapping for mapping in mappings if named and mapping.kind == named.kind]
+        return next((mapping for mapping in mappings if mapping.matches(root)), named)
+
+    def writer(self, target: str, message: Message, dialect: str | None, day: date) -> Mapping | None:
+        """The named dialect if it holds this kind of message, else the version in force on that day."""
+        mappings = [mapping for mapping in self.of_syntax(SYNTAX_OF[target]) if mapping.writes]
+        dialects = {name for mapping in mappings for name in mapping.dialects}
+        if dialect and dialect not in dialects and not any(dialect in other.dialects for other in self.all()):
+            raise refusal("unknown-dialect", unknown("dialect", dialect, dialects).finding.message)
+        mappings = [
+            mapping for mapping in mappings if (mapping.format, mapping.kind) == (target, message.kind)
+        ]
+        named = [mapping for mapping in mappings if dialect in mapping.dialects]
+        if len(named) == 1:
+            return named[0]
+        suited = [
+            mapping
+            for mapping in named or mappings
+            if (named or mapping.valid_from) and mapping.suits(message)
+        ]
+
+        def preference(mapping: Mapping) -> tuple[int, bool, int, int]:
+            since = (mapping.valid_from or date.min).toordinal()
+            in_force = since <= day.toordinal()
+            return len(mapping.when), in_force, since if in_force else -since, mapping.rank
+
+        return max(suited, key=preference, default=None)
+
+    def _names(self) -> list[str]:
+        return [name for name in self._files if not name.startswith("_")]
+
+    def _mapping(self, name: str) -> Mapping:
+        rank, file = self._files[name][-1]
+        try:
+            content = self._resolved(name, file, ())
+            target = text(content, "format", SYNTAX_OF)
+            if target is None:
+                raise refusal("mapping", "A mapping needs `format`, or `extends`.", Place(str(file), 1))
+            return Mapping(name, content, self._syntax_named(SYNTAX_OF[target]), rank)
+        except Lint as lint:
+            raise TranslationError([lint.finding]) from None
+
+    def _resolved(self, name: str, file: Path, chain: tuple[Path, ...]) -> dict[str, Any]:
+        if file not in self._sources:
+            self._sources[file] = source.load(file)
+        content = self._sources[file]
+        parent = text(content, "extends", self._files)
+        if parent is None:
+            return content
+        # A file may extend the one that it overrides, which has its own name.
+        candidates = [other for _, other in self._files[parent] if other not in (*chain, file)]
+        if not candidates:
+            raise Lint(parent, f"{name} extends itself through {parent}.")
+        base = self._resolved(parent, candidates[-1], (*chain, file))
+        if parent != name:
+            base = {key: value for key, value in base.items() if key not in _NOT_INHERITED}
+        return source.overlay(base, content)

@@ -1,0 +1,195 @@
+"""The two kinds of named codec, and the value codecs that serve every format."""
+
+import hashlib
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from gateway.mapping.syntax import Context
+from gateway.mapping.tree import JOIN, Raw
+from gateway.model import numbers, time
+from gateway.model.findings import quoted
+
+
+class Doubt(Exception):
+    """Raised by a codec in place of returning `value`, to have a warning put at its place."""
+
+    def __init__(self, value: Any, code: str, message: str, *, breach: bool = False) -> None:
+        super().__init__(message)
+        self.value, self.code, self.breach = value, code, breach
+
+
+class Fault(ValueError):
+    """A codec's refusal with a code of its own."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+@dataclass(frozen=True, eq=False)
+class Codec:
+    """Text to a value and back. Both raise ValueError with a sentence about the cause.
+
+    A column is converted once per distinct text and the result is remembered, so neither function
+    may depend on the context unless `column` is given.
+    """
+
+    decode: Callable[[str, Context], Any]
+    encode: Callable[[Any, Context], str]
+    gives: type = str
+    column: Callable[[Sequence[Any], str], Sequence[Any] | None] | None = None  # whole, in either direction
+
+
+@dataclass(frozen=True)
+class Block:
+    """Logic over several fields. The rule's fields bind `shape`; these turn it into the model and back.
+
+    Either may return a list to stand for several entries of an `each`, or for several messages.
+    """
+
+    decode: Callable[[Any, Context], Any] = lambda shape, _: shape
+    encode: Callable[[Any, Context], Any] = lambda model, _: model
+    shape: type | None = None  # None: the model's own class
+    despite_faults: bool = False  # `decode` runs for its findings even where a field could not be read
+
+
+def simple(decode: Callable[[str], Any], encode: Callable[[Any], str], gives: type = str) -> Codec:
+    return Codec(lambda text, _: decode(text), lambda value, _: encode(value), gives)
+
+
+def code_table(codes: dict[str, Any], read_as: dict[str, Any], write_as: dict[Any, str]) -> Codec:
+    """`codes` runs both ways; `read_as` adds other spellings, `write_as` the nearest code for other values.
+
+    `*` stands for any other code or value, and as a result for the text itself. An empty result is none.
+    """
+    readable = {code.replace("+", JOIN): value for code, value in (read_as | codes).items()}
+    writable = {value: code.replace("+", JOIN) for code, value in codes.items()}
+
+    def decode(text: str, _: Context) -> Any:
+        value = readable.get(text, readable.get("*"))
+        if value is None:
+            raise Fault("unknown-code", f"{quoted(text.replace(JOIN, ' '))} is none of {', '.join(codes)}")
+        return str(text) if value == "*" else None if value == "" else value
+
+    def encode(value: Any, _: Context) -> str:
+        if value in writable:
+            return writable[value]
+        code = write_as.get(value, write_as.get("*"))
+        if code is None:
+            raise ValueError(f"the format has no code for {quoted(value)}")
+        if code in ("", "*"):
+            return code and str(value)
+        message = (
+            f"The format has no code for {value}; {code} ({codes.get(code, 'the nearest')}) was written."
+        )
+        raise Doubt(code.replace("+", JOIN), "approximated", message)
+
+    return Codec(decode, encode, object)
+
+
+def digest(text: str, length: int) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:length].upper()
+
+
+def fitted(identifier: str, length: int) -> str:
+    """An id that fits: itself, a UUID without its hyphens, or a stable digest. Never a cut one."""
+    if len(identifier) <= length:
+        return identifier
+    if len(identifier) == 36 and len(compact := identifier.replace("-", "")) == 32 <= length:
+        return compact
+    return digest(identifier, min(length, 32))
+
+
+_INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
+_PLAIN_COLUMN = re.compile(rf"(?:{numbers.PLAIN}\n)*+")
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def _integer(text: str) -> int:
+    if not _INTEGER.fullmatch(text):
+        raise ValueError(f"{quoted(text)} is not a whole number")
+    return int(text)
+
+
+def _boolean(text: str) -> bool:
+    if text not in ("true", "false", "1", "0"):
+        raise ValueError(f"{quoted(text)} is neither true nor false")
+    return text in ("true", "1")
+
+
+def _number(convert: Callable[[Decimal], Any]) -> Callable[[str, Context], Any]:
+    def decode(text: str, context: Context) -> Any:
+        mark = context.decimal_mark
+        if ("," if mark == "." else ".") not in text:
+            return convert(numbers.parse(text.replace(",", ".")))
+        cause = f"{quoted(text)} does not use the decimal mark {mark!r}"
+        if _THOUSANDS.fullmatch(text) or text.count(".") + text.count(",") > 1:
+            raise Fault("decimal-mark", f"{cause}, and might hold a thousands separator")
+        raise Doubt(convert(numbers.parse(text.replace(",", "."))), "decimal-mark", f"{cause}.", breach=True)
+
+    return decode
+
+
+def _plain_column(texts: Sequence[Any], mark: str) -> Sequence[Any] | None:
+    """Nearly all quantities are already plain decimals: one match proves it for the whole column."""
+    present = [text for text in texts if text is not None] if None in texts else texts
+    if not present:
+        return texts
+    joined = "\n".join(present) + "\n"
+    if mark != ".":
+        if "." in joined:
+            return None
+        joined = joined.replace(mark, ".")
+    if not _PLAIN_COLUMN.fullmatch(joined) or joined.count("\n") != len(present):
+        return None
+    if mark == ".":
+        return texts
+    converted = joined[:-1].split("\n")
+    if present is texts:
+        return converted
+    remaining = iter(converted)
+    return [text and next(remaining) for text in texts]
+
+
+def _period_end(text: str) -> datetime:
+    """`...:59:59Z` is how JSON partners write "up to the next full second"."""
+    moment = time.parse_iso(text)
+    if moment.second == 59 and moment.minute % 15 == 14 and moment.year in time.YEARS:
+        return moment.replace(microsecond=0) + time.SECOND
+    return moment
+
+
+def whole_seconds(parse: Callable[[str], datetime]) -> Callable[[str], int]:
+    def decode(text: str) -> int:
+        moment = parse(text)
+        if moment.microsecond:
+            raise ValueError(f"{quoted(text)} has fractions of a second, which no interval can have")
+        return time.seconds(moment)
+
+    return decode
+
+
+TEXT = Codec(lambda text, _: str(text), lambda value, _: str(value))
+COMMON: dict[str, Codec] = {
+    "text": TEXT,
+    "integer": simple(_integer, Raw, int),
+    "boolean": simple(_boolean, lambda value: Raw("true" if value else "false"), bool),
+    "decimal": Codec(_number(Decimal), lambda value, _: numbers.plain(value), Decimal),
+    "number": Codec(_number(Decimal), lambda value, _: Raw(numbers.plain(value)), Decimal),
+    "quantity": Codec(
+        _number(numbers.plain), lambda text, _: numbers.plain(numbers.parse(text)), str, _plain_column
+    ),
+    "quantity_number": Codec(
+        _number(numbers.plain), lambda text, _: Raw(numbers.plain(numbers.parse(text))), str, _plain_column
+    ),
+    "timestamp": simple(time.parse_iso, time.iso, datetime),
+    "end_timestamp": simple(_period_end, time.iso, datetime),
+    "instant": simple(whole_seconds(time.parse_iso), time.iso_seconds, int),
+    "end_instant": simple(whole_seconds(_period_end), time.iso_seconds, int),
+}
+BY_TYPE = {str: "text", int: "integer", bool: "boolean", Decimal: "decimal", datetime: "timestamp"}
+BY_COLUMN = {"quantities": "quantity", "starts": "instant", "ends": "end_instant"}

@@ -1,0 +1,302 @@
+"""Turns the `fields` of a mapping file into rules, and lints them on the way."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin
+
+import msgspec
+
+from gateway.mapping import codecs, paths
+from gateway.mapping.codecs import Block, Codec
+from gateway.mapping.rows import Rows
+from gateway.mapping.rules import Constant, Each, Fields, Group, Implied, Rule, Value, ValueList
+from gateway.mapping.source import overlay, place_of
+from gateway.mapping.syntax import Syntax
+from gateway.mapping.tree import Raw
+from gateway.model.findings import Finding
+
+_COMMON_KEYS = {"also", "required", "only"}
+_VALUE_KEYS = {"as", "codes", "read_as", "write_as", "default", "fit"}
+_OBJECT_KEYS = {"as", "fields", "use", "implied"}
+_CONSTANT_KEYS = ("fixed", "write", "derived", "ignore", "refuse")
+
+
+class Lint(Exception):
+    def __init__(self, culprit: object, message: str) -> None:
+        self.finding = Finding("error", "mapping", message, place_of(culprit))
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> Lint:
+    choices = sorted(known)
+    close = difflib.get_close_matches(str(name), choices, 1)
+    hint = f"Did you mean {close[0]}?" if close else f"Known: {', '.join(choices)}."
+    return Lint(name, f"Unknown {what} {name}. {hint}")
+
+
+def section(parent: dict[str, Any], key: str) -> dict[str, Any]:
+    value = parent.get(key) or {}
+    if not isinstance(value, dict):
+        raise Lint(next(name for name in parent if name == key), f"{key} must hold keys and values.")
+    return value
+
+
+def texts(parent: dict[str, Any], key: str) -> list[str]:
+    """One text or a list of them."""
+    value = parent.get(key) or []
+    values = value if isinstance(value, list) else [value]
+    if not all(isinstance(entry, str) for entry in values):
+        raise Lint(next(name for name in parent if name == key), f"{key} must be text.")
+    return values
+
+
+def text(parent: dict[str, Any], key: str, choices: Iterable[str] | None = None) -> str | None:
+    values = texts(parent, key)
+    if len(values) > 1:
+        raise Lint(values[1], f"{key} takes one value.")
+    if values and choices is not None and values[0] not in choices:
+        raise unknown(f"value of {key}:", values[0], choices)
+    return values[0] if values else None
+
+
+@cache
+def _fields_of(shape: type) -> dict[str, msgspec.structs.FieldInfo]:
+    return {info.name: info for info in msgspec.structs.fields(shape)}
+
+
+def _is_struct(annotation: Any) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, msgspec.Struct)
+
+
+def _without_none(annotation: Any) -> Any:
+    if get_origin(annotation) in (Union, UnionType):
+        return next(option for option in get_args(annotation) if option is not NoneType)
+    return annotation
+
+
+def _entry_type(annotation: Any, key: str) -> Any:
+    if get_origin(annotation) not in (tuple, list):
+        raise Lint(key, f"{key} is not a list.")
+    return _without_none(get_args(annotation)[0])
+
+
+class Compiler:
+    def __init__(self, syntax: Syntax, source: dict[str, Any]) -> None:
+        self.syntax, self.source = syntax, source
+        self.match = {key: next(iter(texts(source["match"], key)), "") for key in section(source, "match")}
+        self.findings: list[Finding] = []
+        self._open_parts: dict[tuple[str, type], Fields] = {}  # lets a part use itself
+
+    def root(self, model: type) -> Group:
+        block = self._block(self.source)
+        fields = self._fields(self.source, (block and block.shape) or model, "", (), columns=False)
+        return Group(label="message", path=paths.path("."), fields=fields, block=block)
+
+    def path(self, source: str, steps: tuple[str, ...]) -> tuple[paths.Path, tuple[str, ...]]:
+        """The compiled path, and the names from the root to its end."""
+        try:
+            path = paths.path(str(source))
+        except ValueError as error:
+            raise Lint(source, f"{error}.".capitalize()) from None
+        for step in path.steps:
+            parent, steps = steps, steps[:-1] if step.name == ".." else (*steps, step.name)
+            targets = [(*parent, leaf) for leaf in step.name.split("+") if leaf != ".."]
+            targets += [(*steps, *(inner.name for inner in test.path.steps)) for test in step.tests]
+            for names in targets:
+                if fault := self.syntax.path_fault(self.match, names):
+                    raise Lint(source, f"The path {source} leads nowhere: {fault}.")
+        return path, steps
+
+    def _fields(
+        self, spec: dict[str, Any], shape: Any, label: str, steps: tuple[str, ...], columns: bool
+    ) -> Fields:
+        entries, part = section(spec, "fields"), text(spec, "use", section(self.source, "parts"))
+        if part:
+            if not entries and (part, shape) in self._open_parts:
+                return self._open_parts[part, shape]
+            entries = overlay(section(self.source["parts"], part), entries)
+        fields = Fields(shape)
+        if part:
+            self._open_parts[part, shape] = fields
+        writers: dict[str, str] = {}
+        for key, entry in entries.items():
+            try:
+                rule = self._rule(key, entry, shape, label, steps, columns)
+                if (
+                    rule.writes
+                    and type(rule) in (Value, Constant)
+                    and writers.setdefault(rule.path.source, key) != key
+                ):
+                    raise Lint(key, f"{key} and {writers[rule.path.source]} both write to {rule.path}.")
+                fields.rules.append(rule)
+            except Lint as lint:
+                self.findings.append(lint.finding)
+        self._open_parts.pop((part or "", shape), None)
+        bound = {key.split(".")[0] for key in entries}
+        for name, info in _fields_of(shape).items():
+            if info.required and name not in bound:
+                culprit = next(iter(entries), None) or next(iter(spec))
+                self.findings.append(
+                    Lint(culprit, f"No rule binds the required field {label}{name}.").finding
+                )
+        written = [rule.keys for rule in fields.rules if rule.writes and rule.keys]
+        written += [tuple(name.split(".")) for name in texts(spec, "implied")]
+        fields.unwritten = list(_unwritten(shape, written, ()))
+        return fields
+
+    def _rule(
+        self, key: str, spec: Any, shape: type, label: str, steps: tuple[str, ...], columns: bool
+    ) -> Rule:
+        if not isinstance(spec, dict):
+            spec = {"at": spec}
+        if like := text(spec, "like", section(self.source, "rules")):
+            spec = overlay(section(self.source["rules"], like), spec | {"like": None})
+        if key.startswith("_"):
+            return self._constant(key, spec, steps)
+        keys = tuple(map(str, key.split(".")))
+        target = self._target(shape, key)
+        if columns:
+            target = _entry_type(target, key)
+        if "always" in spec:
+            self._allow(spec, {"always"})
+            value = self._model_value(text(spec, "always"), target)
+            return Implied(label=label + key, keys=keys, path=paths.path("."), value=value)
+        verb = next((verb for verb in ("at", "in", "each", "rows") if verb in spec), "in")
+        is_object = verb in ("in", "rows") or "fields" in spec or "use" in spec
+        self._allow(
+            spec, {verb} | _COMMON_KEYS | (_OBJECT_KEYS if is_object and verb != "at" else _VALUE_KEYS)
+        )
+        path, inner = self.path(text(spec, verb) or ".", steps)
+        only = text(spec, "only", ("read", "write"))
+        common: dict[str, Any] = {
+            "label": label + key,
+            "keys": keys,
+            "path": path,
+            "also": tuple(self.path(other, steps)[0] for other in texts(spec, "also")),
+            "required": text(spec, "required", ("true", "false")) == "true",
+            "reads": only != "write",
+            "writes": only != "read",
+        }
+        if verb == "each":
+            target = _entry_type(target, key)
+        if not is_object:
+            return self._value(key, spec, target, common, ValueList if verb == "each" else Value, columns)
+        block = self._block(spec)
+        bound = (block and block.shape) or target
+        if not _is_struct(bound) or (verb == "rows" and not path.steps):
+            raise Lint(key, f"{key} has no fields of its own: bind it with `at`, or give `rows` a path.")
+        fields = self._fields(spec, bound, f"{label}{key}.", inner, columns=verb == "rows")
+        if verb == "rows":
+            return Rows(**common, fields=fields)
+        if verb == "in":
+            return Group(**common, fields=fields, block=block)
+        return Each(
+            **common, fields=fields, block=block, transactions=label + key == self.source.get("transactions")
+        )
+
+    def _constant(self, key: str, spec: dict[str, Any], steps: tuple[str, ...]) -> Constant:
+        verb = next((verb for verb in _CONSTANT_KEYS if verb in spec), None)
+        if verb is None:
+            raise Lint(key, f"{key} binds no field, so it needs one of {', '.join(_CONSTANT_KEYS)}.")
+        self._allow(spec, {"at", verb})
+        path = self.path(text(spec, "ignore" if verb == "ignore" else "at") or ".", steps)[0]
+        value = str(text(spec, verb, ("index",) if verb == "derived" else None))
+        rule = Constant(label=str(key), path=path, checked=verb in ("fixed", "derived"))
+        if verb == "derived":
+            rule.text = lambda context: Raw(context.index + 1)
+        elif verb in ("fixed", "write"):
+            rule.text = lambda _: value
+        else:
+            rule.refusal, rule.writes = value if verb == "refuse" else None, False
+        return rule
+
+    def _value(
+        self,
+        key: str,
+        spec: dict[str, Any],
+        target: Any,
+        common: dict[str, Any],
+        kind: type[Value],
+        column: bool,
+    ) -> Value:
+        base = str if get_origin(target) is Literal else target
+        if "codes" in spec:
+            codec = self._codes(spec, target)
+        else:
+            named = {name: codec for name, codec in self.syntax.codecs.items() if isinstance(codec, Codec)}
+            name = (
+                text(spec, "as", named) or (column and codecs.BY_COLUMN.get(key)) or codecs.BY_TYPE.get(base)
+            )
+            if not name:
+                raise Lint(key, f"{key} is not a single value: bind it with `in`, `each` or `rows`.")
+            codec = named[name]
+            if codec.gives is not base:
+                raise Lint(spec.get("as", key), f"The codec {name} does not give what {key} holds.")
+            if column and base is not target and name == "text":
+                codec = codecs.code_table({value: value for value in get_args(target)}, {}, {})
+        fit = text(spec, "fit")
+        if fit and not fit.isdigit():
+            raise Lint(fit, "fit must be a number of characters.")
+        default = text(spec, "default")
+        return kind(**common, codec=codec, default=default and str(default), fit=int(fit) if fit else None)
+
+    def _codes(self, spec: dict[str, Any], target: Any) -> Codec:
+        tables = []
+        for name in ("codes", "read_as"):
+            table = section(spec, name)
+            tables.append({str(code): self._model_value(text(table, code), target) for code in table})
+        seen: dict[Any, str] = {}
+        for code in spec["codes"]:
+            if seen.setdefault(tables[0][code], code) != code:
+                message = (
+                    f"The codes {seen[tables[0][code]]} and {code} mean the same, so the table cannot be"
+                )
+                raise Lint(code, f"{message} reversed. Move one to read_as.")
+        nearest = section(spec, "write_as")
+        write_as = {self._model_value(value, target): str(text(nearest, value) or "") for value in nearest}
+        return codecs.code_table(tables[0], tables[1], write_as)
+
+    def _model_value(self, value: str | None, target: Any) -> Any:
+        if value in ("*", None):
+            return str(value or "")
+        try:
+            return msgspec.convert(str(value), target, strict=False)
+        except msgspec.ValidationError:
+            raise unknown("model value", value, map(str, get_args(target))) from None
+
+    def _block(self, spec: dict[str, Any]) -> Block | None:
+        named = {name: codec for name, codec in self.syntax.codecs.items() if isinstance(codec, Block)}
+        name = text(spec, "as", named)
+        return named[name] if name else None
+
+    def _target(self, shape: Any, key: str) -> Any:
+        for name in key.split("."):
+            if get_origin(shape) is dict:
+                shape = get_args(shape)[1]
+            elif _is_struct(shape) and name in _fields_of(shape):
+                shape = _without_none(_fields_of(shape)[name].type)
+            else:
+                lint = unknown("model field", name, _fields_of(shape) if _is_struct(shape) else ())
+                raise Lint(key, lint.finding.message)
+        return shape
+
+    def _allow(self, spec: dict[str, Any], allowed: set[str]) -> None:
+        for key in spec:
+            if key not in allowed:
+                raise unknown("key", key, allowed)
+
+
+def _unwritten(
+    shape: type, written: list[tuple[str, ...]], prefix: tuple[str, ...]
+) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """The fields that writing would drop, so that each write can say so."""
+    for name, info in _fields_of(shape).items():
+        below = [keys[1:] for keys in written if keys[0] == name]
+        target = _without_none(info.type)
+        if () in below or name == "envelope":
+            continue
+        if _is_struct(target) and (below or name == "header"):
+            yield from _unwritten(target, below, (*prefix, name))
+        else:
+            yield (*prefix, name), info.default

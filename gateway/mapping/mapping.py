@@ -1,0 +1,143 @@
+"""One mapping file: which documents it reads, which messages it writes, and its compiled rules."""
+
+from collections.abc import Iterator
+from datetime import date
+from fnmatch import fnmatchcase
+from functools import cached_property
+from typing import Any
+
+from msgspec.structs import replace
+
+from gateway.mapping import paths
+from gateway.mapping.compiler import Compiler, Lint, section, text, texts, unknown
+from gateway.mapping.rules import Each, Group
+from gateway.mapping.syntax import Context, Syntax
+from gateway.mapping.tree import Node
+from gateway.model.findings import TranslationError
+from gateway.model.messages import KINDS, Message
+
+SYNTAX_OF = {"edifact": "edifact", "cim": "cim", "json": "json", "bo4e": "json"}  # by format
+_KEYS = {
+    *("title", "model", "format", "extends", "match", "dialects", "valid_from", "when", "only"),
+    *("transactions", "as", "implied", "settings", "rules", "parts", "fields"),
+}
+_ANY = "*"
+
+
+class Mapping:
+    def __init__(self, name: str, source: dict[str, Any], syntax: Syntax, rank: int) -> None:
+        self.name, self.source, self.syntax = name, source, syntax
+        for key in source:
+            if key not in _KEYS:
+                raise unknown("key", key, _KEYS)
+        self.title = str(text(source, "title") or name)
+        self.format = str(text(source, "format", SYNTAX_OF))
+        kind = text(source, "model", KINDS)
+        if kind is None or not section(source, "match"):
+            raise Lint(next(iter(source)), "A mapping needs `model` and `match`.")
+        self.kind = str(kind)
+        only = text(source, "only", ("read", "write"))
+        self.reads, self.writes = only != "write", only != "read"
+        self.dialects = [name, *map(str, texts(source, "dialects"))]
+        self.valid_from = _date(text(source, "valid_from"))
+        self.settings = section(source, "settings")
+        self.has_transactions = bool(text(source, "transactions", [KINDS[kind].ITEMS or ""]))
+        self.when = {tuple(key.split(".")): texts(source["when"], key) for key in section(source, "when")}
+        self._match = [(_path(key), texts(source["match"], key)) for key in source["match"]]
+        exact = sum(_ANY not in "".join(values) for _, values in self._match)
+        self.precedence = (exact, len(self._match), rank)
+        self.rank = rank  # 0 for a shipped file; a user's folders count upwards
+
+    @cached_property
+    def root(self) -> Group:
+        """Compiled on first use. Raises TranslationError with every fault of the file."""
+        compiler = Compiler(self.syntax, self.source)
+        try:
+            for key in self.source["match"]:
+                compiler.path(key, ())
+            root = compiler.root(KINDS[self.kind])
+        except Lint as lint:
+            compiler.findings.append(lint.finding)
+        if compiler.findings:
+            raise TranslationError(compiler.findings)
+        return root
+
+    def matches(self, root: Node) -> bool:
+        for path, patterns in self._match:
+            if patterns == [_ANY] and len(path.steps) == 1 and path.source in root.children:
+                continue  # be it an empty list, or a long one that need not be unpacked
+            found = path.select(root)
+            if not any(_fits(node.text or "", patterns) for node in found or [root] * ("" in patterns)):
+                return False
+        return True
+
+    def suits(self, message: Message) -> bool:
+        return all(
+            value is not None and _fits(str(value), patterns)
+            for keys, patterns in self.when.items()
+            for value in _leaves(message, keys)
+        )
+
+    def read(self, root: Node, context: Context) -> tuple[dict[str, Any], Any]:
+        """The fields as far as they could be read, and the message if all could."""
+        context.settings = self.settings
+        for path, patterns in self._match:
+            for node in path.select(root, "match") if patterns != [_ANY] else ():
+                if node.text:
+                    node.used = "match"
+        result = self.root.read_one(root, context)
+        for node in root.unused():
+            message = f"{self.syntax.describe(node)} has no place in the model and was left out."
+            context.report.note("unmapped", message, context.place(node))
+        return result
+
+    def write(self, message: Message, context: Context) -> Iterator[tuple[Any, Node]]:
+        """A tree for each document that the message becomes."""
+        context.settings = self.settings
+        for single in self._one_per_document(message):
+            for shaped in self.root.shaped(single, context):
+                root = Node("")
+                for path, patterns in self._match:
+                    if patterns[0] and _ANY not in patterns[0] and "[" not in path.source:
+                        path.put(root, str(patterns[0]))
+                self.root.fields.write(shaped, root, context)
+                yield shaped, root
+
+    def _one_per_document(self, message: Message) -> list[Message]:
+        name = message.ITEMS
+        rules = self.root.fields.rules
+        if name and any(
+            isinstance(rule, Each) and rule.keys == (name,) and not rule.path.steps for rule in rules
+        ):
+            return [replace(message, **{name: (item,)}) for item in getattr(message, name)]
+        return [message]
+
+
+def _fits(value: str, patterns: list[str]) -> bool:
+    return value in patterns or any(_ANY in pattern and fnmatchcase(value, pattern) for pattern in patterns)
+
+
+def _leaves(source: Any, keys: tuple[str, ...]) -> Iterator[Any]:
+    if isinstance(source, tuple):
+        for entry in source:
+            yield from _leaves(entry, keys)
+    elif keys and source is not None:
+        yield from _leaves(
+            source.get(keys[0]) if isinstance(source, dict) else getattr(source, keys[0], None), keys[1:]
+        )
+    else:
+        yield source
+
+
+def _path(source: str) -> paths.Path:
+    try:
+        return paths.path(str(source))
+    except ValueError as error:
+        raise Lint(source, f"{error}.") from None
+
+
+def _date(source: str | None) -> date | None:
+    try:
+        return date.fromisoformat(source) if source else None
+    except ValueError:
+        raise Lint(source, "valid_from must be a date like 2026-10-01.") from None

@@ -1,0 +1,167 @@
+"""Paths into a tree. They hold only child steps and equality tests, so they also run backwards."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+from gateway.mapping.tree import JOIN, Node
+
+_STEP = re.compile(r"([^/\[\]]+)((?:\[[^\[\]]*\])*)(?:/(?=.)|$)")
+_TEST = re.compile(r"\[([^\[\]]*)\]")
+
+
+class Test(NamedTuple):
+    path: "Path"
+    values: tuple[str, ...]  # any of them is read, the first is written
+
+
+class Step(NamedTuple):
+    name: str
+    tests: tuple[Test, ...] = ()
+    listed: bool = False  # in JSON, a member of an array
+    repeats: bool = False  # `[]`: where `each` adds a node, if not at the last step
+
+
+class Path:
+    """`SG2[NAD/3035=MS]/NAD/3039`, `../LOC/3225`, `mRID/@codingScheme`, `DTM[2005=163]/2380+2379`."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.steps = _parse(source)
+        self.leaves = tuple(self.steps[-1].name.split("+")) if self.steps else ()
+        self._parents = self.steps[:-1]
+
+    def __repr__(self) -> str:
+        return self.source
+
+    def select(self, node: Node, label: str | None = None) -> list[Node]:
+        """With a label, the nodes that the tests looked at count as read."""
+        return _walk(node, self.steps, label)
+
+    def holders(self, node: Node, label: str | None = None) -> list[Node]:
+        """The nodes that the last step starts from."""
+        return _walk(node, self._parents, label)
+
+    def take(self, node: Node, label: str) -> list[tuple[Node, str | None]]:
+        """Each node found, with its text; the texts of several leaves are joined."""
+        if len(self.leaves) < 2:
+            nodes = _walk(node, self.steps, label)
+            for found in nodes:
+                found.used = label
+            return [(found, found.text) for found in nodes]
+        taken: list[tuple[Node, str | None]] = []
+        for holder in _walk(node, self._parents, label):
+            leaves = [next(iter(holder.all(name)), None) for name in self.leaves]
+            present = [leaf for leaf in leaves if leaf]
+            for leaf in present:
+                leaf.used = label
+            if present:
+                odd = next((leaf for leaf in present if leaf.children and leaf.text is None), None)
+                text = JOIN.join((leaf and leaf.text) or "" for leaf in leaves).rstrip(JOIN)
+                taken.append((odd, None) if odd else (present[0], text))
+        return taken
+
+    def reach(self, node: Node) -> Node:
+        """The node at this path, made if it is not there."""
+        return _reach(node, self.steps)
+
+    def reach_holder(self, node: Node) -> Node:
+        return _reach(node, self._parents)
+
+    def append(self, node: Node) -> Node:
+        """A further node at this path."""
+        if not self.steps:
+            return node
+        last = max(
+            (index for index, step in enumerate(self.steps) if step.repeats), default=len(self.steps) - 1
+        )
+        child = _create(_reach(node, self.steps[:last]), self.steps[last])
+        child.listed = True
+        return _reach(child, self.steps[last + 1 :])
+
+    def put(self, node: Node, text: str) -> None:
+        if len(self.leaves) < 2:
+            _reach(node, self.steps).text = text
+            return
+        holder = _reach(node, self._parents)
+        for name, part in zip(self.leaves, text.split(JOIN), strict=False):
+            if part:
+                holder.add(name, part)
+
+
+path = cache(Path)
+
+
+def _parse(source: str) -> tuple[Step, ...]:
+    steps, position = [], 0
+    while position < len(source):
+        match = _STEP.match(source, position)
+        if not match:
+            raise ValueError(f"the path {source!r} cannot be read from character {position + 1} on")
+        position = match.end()
+        tests = tuple(_test(text, source) for text in _TEST.findall(match[2]) if text)
+        if match[1] != ".":
+            steps.append(Step(match[1], tests, bool(match[2]), "[]" in match[2]))
+    if not source:
+        raise ValueError("the path is empty")
+    return tuple(steps)
+
+
+def _test(text: str, source: str) -> Test:
+    target, equals, values = text.partition("=")
+    if not (target and equals and values):
+        raise ValueError(f"[{text}] in {source!r} is not a test like [3035=MS]")
+    return Test(Path(target), tuple(values.split("|")))
+
+
+def _passes(node: Node, tests: tuple[Test, ...], label: str | None) -> bool:
+    hits = []
+    for target, values in tests:
+        for found in _walk(node, target.steps, None):
+            if found.text in values:
+                hits.append(found)
+                break
+        else:
+            return False
+    if label is not None:
+        for found in hits:
+            found.used = found.used or label
+    return True
+
+
+def _walk(node: Node, steps: tuple[Step, ...], label: str | None) -> list[Node]:
+    nodes = [node]
+    for name, tests, _, _ in steps:
+        if name == "..":
+            nodes = [found.parent for found in nodes[:1] if found.parent]
+        elif len(nodes) == 1:
+            nodes = nodes[0].all(name)
+        else:
+            nodes = [child for found in nodes for child in found.all(name)]
+        if tests:
+            nodes = [found for found in nodes if _passes(found, tests, label)]
+        if not nodes:
+            break
+    return nodes
+
+
+def _create(parent: Node, step: Step) -> Node:
+    child = parent.add(step.name)
+    child.listed = step.listed
+    for target, values in step.tests:
+        target.put(child, values[0])
+    return child
+
+
+def _reach(node: Node, steps: tuple[Step, ...]) -> Node:
+    for step in steps:
+        if step.name == "..":
+            node = node.parent or node
+            continue
+        for child in node.all(step.name):
+            if not step.tests or _passes(child, step.tests, None):
+                node = child
+                break
+        else:
+            node = _create(node, step)
+    return node

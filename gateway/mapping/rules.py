@@ -1,0 +1,333 @@
+"""Compiled rules. Each reads one model field from a tree, and writes it back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import msgspec
+
+from gateway.mapping.codecs import TEXT, Block, Codec, Doubt, fitted
+from gateway.mapping.paths import Path
+from gateway.mapping.syntax import Context, Item
+from gateway.mapping.tree import Node
+from gateway.model.findings import Place, TranslationError, quoted
+
+# Without one of these the numbers are still right, but a reader could take them for something else.
+_TELLING_FIELDS = {"unit", "location", "qualities", "starts"}
+
+
+@dataclass(slots=True, kw_only=True)
+class Rule:
+    label: str  # the field from the root of the model, for findings and explanations
+    keys: tuple[str, ...] = ()  # the field from its group; empty for a rule that binds none
+    path: Path
+    also: tuple[Path, ...] = ()  # read where `path` finds nothing
+    required: bool = False
+    reads: bool = True
+    writes: bool = True
+
+    def read(self, node: Node, context: Context) -> Any:
+        """The field's value; None if it is absent or was reported as faulty."""
+        raise NotImplementedError
+
+    def write(self, value: Any, node: Node, context: Context) -> None:
+        raise NotImplementedError
+
+    def select(self, node: Node, context: Context) -> list[Node]:
+        found = self.path.select(node, self.label)
+        for other in self.also:
+            found = found or other.select(node, self.label)
+        if self.required and not found:
+            self.report_missing(node, context)
+        return found
+
+    def report_missing(self, node: Node, context: Context) -> None:
+        context.report.error(
+            "missing", f"{self.path} is required, but missing or empty.", context.place(node)
+        )
+
+    def report_unwritable(self, context: Context) -> None:
+        party = next((key for key in self.keys if key in ("sender", "receiver")), None)
+        advice = f" Name one with --{party}." if party else ""
+        message = f"The target needs {self.label} for {self.path}, and the source has none.{advice}"
+        context.report.error("cannot-write", message, Place(self.label))
+
+
+def report_doubt(doubt: Doubt, context: Context, place: Place, count: int = 1) -> Any:
+    (context.report.breach if doubt.breach else context.report.warning)(doubt.code, str(doubt), place, count)
+    return doubt.value
+
+
+@dataclass(slots=True, kw_only=True)
+class Value(Rule):
+    """`at`: one text."""
+
+    codec: Codec = TEXT
+    default: str | None = None  # written where the model has no value
+    fit: int | None = None
+
+    def read(self, node: Node, context: Context) -> Any:
+        found = self.path.take(node, self.label)
+        for other in self.also:
+            found = found or other.take(node, self.label)
+        if not found:
+            return self.report_missing(node, context) if self.required else None
+        leaf, text = found[0]
+        for second, other_text in found[1:]:
+            if other_text != text:
+                message = f"{self.path} stands more than once, with different values."
+                return context.report.error("repeated", message, context.place(second))
+        return self.decode(leaf, text, context)
+
+    def decode(self, leaf: Node, text: str | None, context: Context) -> Any:
+        if not text:
+            if text is None and (leaf.children or context.syntax.has_lists):
+                message = f"{leaf.name} must be a single value."
+                context.report.error("wrong-type", message, context.place(leaf))
+            elif self.required:
+                self.report_missing(leaf, context)
+            return None
+        try:
+            return self.codec.decode(text, context)
+        except Doubt as doubt:
+            return report_doubt(doubt, context, context.place(leaf))
+        except ValueError as error:
+            context.report.error(getattr(error, "code", "invalid-value"), f"{error}.", context.place(leaf))
+            return None
+
+    def write(self, value: Any, node: Node, context: Context) -> None:
+        text = self.default if value is None else self.encode(value, context)
+        if text:
+            self.path.put(node, text)
+        elif self.required and value in (None, ""):
+            self.report_unwritable(context)
+
+    def encode(self, value: Any, context: Context, count: int = 1) -> str | None:
+        try:
+            text = self.codec.encode(value, context)
+        except Doubt as doubt:
+            text = report_doubt(doubt, context, Place(self.label), count)
+        except ValueError as error:
+            context.report.error("cannot-write", f"{self.label}: {error}.", Place(self.label), count)
+            return None
+        if self.fit and len(text) > self.fit:
+            short = fitted(text, self.fit)
+            message = f"{quoted(text, 200)} is longer than {self.fit} characters and was written as {short}."
+            context.report.note("shortened", message, Place(self.label))
+            return short
+        return text
+
+
+@dataclass(slots=True, kw_only=True)
+class ValueList(Value):
+    """`each` without fields: a list of texts."""
+
+    def read(self, node: Node, context: Context) -> Any:
+        values = []
+        for leaf in self.select(node, context):
+            leaf.used = self.label
+            values.append(self.decode(leaf, leaf.text, context))
+        return [value for value in values if value is not None] or None
+
+    def write(self, value: Any, node: Node, context: Context) -> None:
+        for entry in value or ():
+            if text := self.encode(entry, context):
+                self.path.append(node).text = text
+
+
+@dataclass(slots=True, kw_only=True)
+class Constant(Rule):
+    """Binds no field: `fixed`, `write`, `derived`, `ignore` and `refuse`."""
+
+    text: Callable[[Context], str] | None = None
+    checked: bool = False
+    refusal: str | None = None
+
+    def read(self, node: Node, context: Context) -> None:
+        for leaf, text in self.path.take(node, self.label):
+            if self.refusal:
+                context.report.error("unsupported", self.refusal, context.place(leaf))
+            elif self.checked and self.text and text != (expected := self.text(context)):
+                message = f"{self.path} should be {expected}, not {quoted(text)}."
+                context.report.warning("unexpected-value", message, context.place(leaf))
+
+    def write(self, value: Any, node: Node, context: Context) -> None:
+        if self.text:
+            self.path.put(node, self.text(context))
+
+
+@dataclass(slots=True, kw_only=True)
+class Implied(Rule):
+    """`always`: the format has no place for the field, because it knows only one value."""
+
+    value: Any
+
+    def read(self, node: Node, context: Context) -> Any:
+        return self.value
+
+    def write(self, value: Any, node: Node, context: Context) -> None:
+        if value not in (None, self.value):
+            message = f"The target holds only {self.value} as {self.label}, not {value}."
+            context.report.error("cannot-write", message, Place(self.label))
+
+
+@dataclass(slots=True)
+class Fields:
+    """The rules of one object."""
+
+    shape: Any  # the class that they bind
+    rules: list[Rule] = field(default_factory=list)
+    unwritten: list[tuple[tuple[str, ...], Any]] = field(default_factory=list)  # fields, with their defaults
+
+    def read(self, node: Node, context: Context) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        for rule in self.rules:
+            if rule.reads and (value := rule.read(node, context)) is not None:
+                target = values
+                for key in rule.keys[:-1]:
+                    target = target.setdefault(key, {})
+                target[rule.keys[-1]] = value
+        return values
+
+    def write(self, source: Any, node: Node, context: Context) -> None:
+        for rule in self.rules:
+            if rule.writes:
+                rule.write(lookup(source, rule.keys) if rule.keys else None, node, context)
+        self.report_unwritten(source, context)
+
+    def report_unwritten(self, source: Any, context: Context) -> None:
+        for keys, default in self.unwritten:
+            value = lookup(source, keys)
+            if isinstance(value, dict):  # free labels, of which single ones may have a rule
+                bound = {rule.keys[-1] for rule in self.rules if rule.writes and rule.keys[:-1] == keys}
+                names = [f"label {name}" for name in value if name not in bound]
+            elif value is None or value == default or (isinstance(value, tuple) and not any(value)):
+                continue
+            else:
+                names = [".".join(keys)]
+            tell = context.report.warning if keys[-1] in _TELLING_FIELDS else context.report.note
+            for name in names:
+                tell("left-out", f"The target has no place for the {name}; it was left out.")
+
+
+def lookup(source: Any, keys: tuple[str, ...]) -> Any:
+    for key in keys:
+        if source is None:
+            break
+        source = source.get(key) if isinstance(source, dict) else getattr(source, key, None)
+    return source
+
+
+@dataclass(slots=True, kw_only=True)
+class Group(Rule):
+    """`in`: one object."""
+
+    fields: Fields
+    block: Block | None = None
+
+    def read(self, node: Node, context: Context) -> Any:
+        found = self.select(node, context)
+        if len(found) > 1:
+            message = f"{self.path} may stand only once."
+            return context.report.error("repeated", message, context.place(found[1]))
+        if not found:
+            return None
+        faults = context.report.faults
+        result = self.read_one(found[0], context)[1]
+        if result is None and self.required and context.report.faults == faults:
+            self.report_missing(node, context)
+        return result
+
+    def read_one(self, node: Node, context: Context) -> tuple[dict[str, Any], Any]:
+        """The fields as far as they could be read, and the object if all could."""
+        if node.text and not node.children and context.syntax.has_lists and self.path.steps:
+            node.used = self.label
+            context.report.error("wrong-type", f"{node.name} must be an object.", context.place(node))
+            return {}, None
+        faults = context.report.faults
+        values = self.fields.read(node, context)
+        context.node = node
+        if context.report.faults > faults:
+            if self.block and self.block.despite_faults:
+                self.build(values, context)
+            return values, None
+        if not (values or self.path.steps or isinstance(self, Each) or self.label == "message"):
+            return values, None
+        return values, self.build(values, context)
+
+    def build(self, values: dict[str, Any], context: Context) -> Any:
+        try:
+            result = msgspec.convert(values, self.fields.shape)
+            if self.block:
+                result = self.block.decode(result, context)
+        except (msgspec.ValidationError, ValueError) as error:
+            code = getattr(error, "code", "missing" if "missing required" in str(error) else "invalid-value")
+            return context.report.error(code, f"{error}.".replace("`", ""), context.place())
+        checks = context.syntax.checks
+        if isinstance(result, list):
+            return [checks[type(one)](one, context) if type(one) in checks else one for one in result]
+        return checks[type(result)](result, context) if type(result) in checks else result
+
+    def write(self, value: Any, node: Node, context: Context) -> None:
+        if value is not None:
+            for shaped in self.shaped(value, context):
+                self.fields.write(shaped, self.path.reach(node), context)
+        elif self.required:
+            self.report_unwritable(context)
+
+    def shaped(self, value: Any, context: Context) -> list[Any]:
+        try:
+            shaped = self.block.encode(value, context) if self.block else value
+        except ValueError as error:
+            context.report.error(getattr(error, "code", "cannot-write"), f"{error}.", Place(self.label))
+            return []
+        except TranslationError as error:
+            context.report.faults += 1
+            for finding in error.findings:
+                context.report.add(finding)
+            return []
+        return shaped if isinstance(shaped, list) else [] if shaped is None else [shaped]
+
+
+@dataclass(slots=True, kw_only=True)
+class Each(Group):
+    """`each`: a list of objects."""
+
+    transactions: bool = False  # each entry stands or falls alone
+
+    def read(self, node: Node, context: Context) -> Any:
+        results = []
+        nodes = self.select(node, context)
+        if (
+            nodes
+            and context.syntax.has_lists
+            and self.path.steps
+            and not nodes[0].listed
+            and not self.path.steps[-1].tests
+        ):
+            nodes[0].used = self.label
+            return context.report.error("wrong-type", f"{self.path} must be a list.", context.place(nodes[0]))
+        report, outer = context.report, context.index
+        for context.index, found in enumerate(nodes):
+            if self.transactions:
+                report.item, faults = context.index, report.faults
+            values, result = self.read_one(found, context)
+            entries = result if isinstance(result, list) else [] if result is None else [result]
+            if self.transactions:
+                context.items.append(Item(values, entries))
+                report.item, report.faults = None, faults
+            else:
+                results += entries
+        context.index = outer
+        return results or None
+
+    def write(self, value: Any, node: Node, context: Context) -> None:
+        entries = [shaped for entry in value or () for shaped in self.shaped(entry, context)]
+        outer = context.index
+        for context.index, shaped in enumerate(entries):
+            self.fields.write(shaped, self.path.append(node), context)
+        context.index = outer
+        if not entries and self.path.steps and self.path.steps[-1].repeats:
+            self.path.reach_holder(node).children.setdefault(self.path.steps[-1].name, [])
+        elif self.required and not value:
+            self.report_unwritable(context)

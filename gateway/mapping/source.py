@@ -1,0 +1,71 @@
+"""Reads YAML with every scalar as text that remembers its file and line."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from gateway.model.findings import Place, refusal
+
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+
+class Text(str):
+    file: str
+    line: int
+
+
+def place_of(text: object) -> Place:
+    return Place(text.file, text.line) if isinstance(text, Text) else Place()
+
+
+def load(file: Path) -> dict[str, Any]:
+    """`NO` and `0010` stay text; only a bare `~` is None."""
+    try:
+        root = yaml.compose(file.read_bytes(), _LOADER)
+        content = _plain(root, str(file)) if root else None
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else None
+        raise refusal("mapping", f"This is not YAML: {error.problem}.", Place(str(file), line)) from None
+    except (OSError, yaml.YAMLError, RecursionError) as error:
+        raise refusal("mapping", f"The file cannot be read: {error}", Place(str(file))) from None
+    if not isinstance(content, dict):
+        raise refusal("mapping", "The file must hold keys and values.", Place(str(file), 1))
+    return content
+
+
+def overlay(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Sections are merged key by key, in the order of the base; `~` removes a key."""
+    result = dict(base)
+    for key, value in changes.items():
+        known = result.get(key)
+        if value is None:
+            result.pop(key, None)
+        elif isinstance(value, dict) and isinstance(known, dict):
+            result[key] = overlay(known, value)
+        elif isinstance(value, str) and isinstance(known, dict) and ("at" in known or "like" in known):
+            result[key] = {**known, "at": value}  # a bare path moves a rule and keeps the rest of it
+        elif isinstance(value, dict) and isinstance(known, str):
+            result[key] = overlay({"at": known}, value)
+        else:
+            result[key] = value
+    return result
+
+
+def _plain(node: yaml.Node, file: str) -> Any:
+    if isinstance(node, yaml.SequenceNode):
+        return [_plain(item, file) for item in node.value]
+    if isinstance(node, yaml.MappingNode):
+        section: dict[str, Any] = {}
+        for key_node, value in node.value:
+            key = _plain(key_node, file)
+            if not isinstance(key, str) or key in section:
+                problem = f"The key {key!r} stands twice, or is not plain text."
+                raise refusal("mapping", problem, Place(file, key_node.start_mark.line + 1))
+            section[key] = _plain(value, file)
+        return section
+    if node.value == "~" and not getattr(node, "style", None):
+        return None
+    text = Text(node.value)
+    text.file, text.line = file, node.start_mark.line + 1
+    return text

@@ -1,0 +1,102 @@
+"""What the engine needs of a wire format, and the state of one read or write."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from gateway.mapping.options import Options
+from gateway.mapping.paths import Path
+from gateway.mapping.tree import Node
+from gateway.model.base import Envelope
+from gateway.model.findings import NOWHERE, Place, Report
+from gateway.model.messages import Message
+
+if TYPE_CHECKING:
+    from gateway.mapping.codecs import Block, Codec
+
+
+@dataclass(slots=True)
+class Document:
+    """One message, parsed but not yet understood."""
+
+    root: Node
+    envelope: Envelope | None = None
+    decimal_mark: str = "."
+    broken: bool = False  # only the envelope is of use
+
+
+class Syntax:
+    """One wire format."""
+
+    name: str
+    codecs: "Mapping[str, Codec | Block]"
+    checks: Mapping[type, Callable[[Any, "Context"], Any]]  # run on each object of that model class
+    has_lists = False  # whether one item differs from a list of one
+
+    def parse(self, text: str, report: Report) -> Iterator[Document]:
+        """Yields each message in turn, and reports faults of syntax rather than raising them."""
+        raise NotImplementedError
+
+    def locate(self, node: Node) -> Place:
+        raise NotImplementedError
+
+    def describe(self, node: Node) -> str:
+        """What to call a node in a sentence."""
+        return node.name
+
+    def identify(self, root: Node) -> str:
+        """What to call a document that no mapping reads."""
+        raise NotImplementedError
+
+    def path_fault(self, match: Mapping[str, str], names: Sequence[str]) -> str | None:
+        """Why the grammar has no place at these steps from the root, if the format has a grammar."""
+        return None
+
+    def escape(self, text: str) -> str:
+        """A text as it stands inside a serialised row."""
+        raise NotImplementedError
+
+    def row(self, node: Node, context: "Context") -> str:
+        """One row of a table, serialised."""
+        raise NotImplementedError
+
+    def serialise(self, written: Sequence[tuple[Message, Node]], context: "Context") -> list[bytes]:
+        raise NotImplementedError
+
+
+@dataclass(slots=True)
+class Item:
+    """One entry of a mapping's list of transactions."""
+
+    fields: dict[str, Any]  # as far as they could be read
+    results: list[Any]
+
+
+@dataclass(slots=True)
+class Context:
+    """Handed to every rule and codec."""
+
+    syntax: Syntax
+    report: Report
+    options: Options
+    settings: Mapping[str, Any] = field(default_factory=dict)  # the mapping's own `settings`
+    decimal_mark: str = "."
+    by_column: bool = True
+    node: Node | None = None  # what a block codec was called for
+    index: int = 0  # within the innermost `each`
+    rows: tuple[Node, Path] | None = None  # the table read last
+    filled: int = 0  # values made by expanding, which a file must not be able to do without end
+    items: list[Item] = field(default_factory=list)
+
+    def place(self, node: Node | None = None) -> Place:
+        node = node or self.node
+        return self.syntax.locate(node) if node else NOWHERE
+
+    def row_place(self, row: int) -> Place:
+        """Where a row of the table read last stands."""
+        if self.rows is None:
+            return self.place()
+        holder, path = self.rows
+        table = holder.children.get(path.steps[-1].name, [])
+        nodes = table if isinstance(table, list) else table.nodes()
+        return self.place(nodes[row] if row < len(nodes) else holder)

@@ -1,0 +1,103 @@
+"""The tree of named nodes that every format is parsed to and written from."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from gateway.mapping.paths import Path
+
+JOIN = "\x1f"  # between the texts of a path with several leaves, as in DTM/2380+2379
+
+
+class Raw(str):
+    """Text that JSON holds without quotes: a number, true or false."""
+
+    __slots__ = ()
+
+
+class Node:
+    """A segment group, segment or data element; an XML element or attribute; a JSON member."""
+
+    __slots__ = ("children", "listed", "name", "number", "parent", "text", "used")
+
+    def __init__(self, name: str, parent: "Node | None" = None, text: str | None = None, number: int = 0):
+        self.name = name
+        self.parent = parent
+        self.text = text
+        self.number = number  # segment number, XML line or JSON array index
+        self.listed = False  # a member of a JSON array
+        self.used: str | None = None  # the model field that took it, with all below it
+        self.children: dict[str, list[Node] | Table] = {}
+
+    def add(self, name: str, text: str | None = None, number: int = 0) -> "Node":
+        child = Node(name, self, text, number)
+        siblings = self.children.get(name)
+        if siblings is None:
+            self.children[name] = [child]
+        else:
+            self.all(name).append(child)
+        return child
+
+    def all(self, name: str) -> "list[Node]":
+        found = self.children.get(name)
+        if found is None:
+            return []
+        if not isinstance(found, list):
+            found = self.children[name] = found.nodes()
+        return found
+
+    def value(self, name: str) -> str | None:
+        found = self.all(name)
+        return found[0].text if found else None
+
+    def unused(self) -> "Iterator[Node]":
+        """The topmost nodes that hold input which no rule took."""
+        for name, group in self.children.items():
+            if isinstance(group, list) or not group.used:
+                for child in self.all(name):
+                    if child.used is None:
+                        if child.touched():
+                            yield from child.unused()
+                        elif child.text or child.children:
+                            yield child
+
+    def touched(self) -> bool:
+        for group in self.children.values():
+            if not isinstance(group, list):
+                if group.used:
+                    return True
+                continue
+            for child in group:
+                if child.used is not None or (child.children and child.touched()):
+                    return True
+        return False
+
+
+class Columns(NamedTuple):
+    texts: list[Sequence[str | None]]  # per path asked for; None where a row lacks it
+    rests: Sequence[str] | None = None  # per row, what the paths did not cover; see `Table.rest`
+
+
+class Table:
+    """Many rows of one name, left in their wire form so that they can be read by column."""
+
+    used = False
+
+    def nodes(self) -> list[Node]:
+        """The rows as ordinary nodes: slow, but it copes with anything and knows every place."""
+        raise NotImplementedError
+
+    def columns(self, paths: "tuple[Path, ...]") -> Columns | None:
+        """None if the rows hold anything that the result would not show."""
+        return None
+
+    def rest(self, text: str) -> Node | None:
+        """A row made of one of `Columns.rests`; None if that is not well-formed."""
+        return None
+
+
+class Written(Table):
+    """Rows that are already serialised."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text

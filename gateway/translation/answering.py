@@ -1,0 +1,126 @@
+"""Builds the acknowledgement of a file, and writes it in the sender's format."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from itertools import groupby
+
+from msgspec.structs import replace
+
+from gateway.formats.edifact.codes import CONTRL_CODES
+from gateway.mapping.options import Options
+from gateway.model.acknowledgement import Acknowledgement, Outcome, Reason, Verdict
+from gateway.model.base import Envelope, Header
+from gateway.model.findings import Finding, TranslationError, errors
+from gateway.translation.formats import MEDIA_TYPES
+from gateway.translation.results import Answer, Reading, Transaction
+from gateway.translation.writing import render
+
+PROBLEM = "application/problem+json"
+
+
+def answer(
+    reading: Reading,
+    *,
+    reference: str,
+    created: datetime,
+    rejections: Sequence[Finding] = (),
+    transaction_id: str | None = None,
+    options: Options = Options(),
+) -> Answer:
+    """`rejections` are a handler's errors; their places name a transaction, or else the whole file."""
+    whole = [finding for finding in rejections if finding.place.message is None]
+    is_edifact = reading.format == "edifact"
+    header = Header(reference, created, reading.header.receiver, reading.header.sender)
+    if reading.unreadable or (is_edifact and any(finding.code in CONTRL_CODES for finding in whole)):
+        answers = [_syntax_answer(reading, header, whole)]
+    else:
+        answers = _application_answers(reading, header, rejections)
+    if transaction_id:
+        answers = [
+            replace(one, original=replace(one.original, id=transaction_id))
+            if one.original_kind == "formula"
+            else one
+            for one in answers
+        ]
+    verdict = _verdict([one.verdict for one in answers])
+    target = reading.format if reading.format in ("edifact", "cim") else "json"
+    if _stays_unanswered(reading, answers):
+        return Answer(verdict, b"", MEDIA_TYPES[target], target, answers)
+    options = replace(options, reference=reference, strict=False, live=False, sender=None, receiver=None)
+    try:
+        documents = render(answers, target, options).documents
+    except TranslationError:  # too little is known of the sender to address it in its own format
+        target, documents = "json", render(answers, "json").documents
+    is_problem = target == "json" and verdict == "rejected" and answers[0].original_kind != "formula"
+    body = (b"" if target == "edifact" else b"\n").join(documents)
+    return Answer(verdict, body, PROBLEM if is_problem else MEDIA_TYPES[target], target, answers)
+
+
+def _stays_unanswered(reading: Reading, answers: list[Acknowledgement]) -> bool:
+    """Nobody acknowledges an acknowledgement, but bad syntax in an APERAK gets its CONTRL."""
+    kind = (reading.header.envelope or Envelope()).message_type or ""
+    if kind.startswith("CONTRL"):
+        return True
+    return all(one.original_kind == "acknowledgement" and one.level == "application" for one in answers)
+
+
+def _reasons(findings: Iterable[Finding]) -> tuple[Reason, ...]:
+    return tuple(
+        Reason(one.code, one.message + (f" ({one.count} times)" if one.count > 1 else ""), one.place)
+        for one in findings
+    )
+
+
+def _verdict(verdicts: list[Verdict]) -> Verdict:
+    return verdicts[0] if len(set(verdicts)) == 1 else "partial" if verdicts else "rejected"
+
+
+def _syntax_answer(reading: Reading, header: Header, whole: list[Finding]) -> Acknowledgement:
+    faults = errors(reading.findings)
+    kind = next((one.kind for one in reading.transactions), None)
+    kind = "formula" if reading.mapping == "formula-json" else kind
+    if reading.format != "edifact":
+        return Acknowledgement(
+            header, "rejected", "syntax", reading.header, kind, _reasons([*whole, *faults])
+        )
+    outcomes = []
+    for _, group in groupby(reading.transactions, lambda one: one.message):
+        members = list(group)
+        own = dict.fromkeys(fault for one in members for fault in one.errors if fault.code in CONTRL_CODES)
+        if own:
+            outcomes.append(Outcome(None, False, _reasons(own), members[0].header))
+    outer = whole + [fault for fault in faults if fault.place.message is None or not outcomes]
+    return Acknowledgement(
+        header, "rejected", "syntax", reading.header, kind, _reasons(outer), tuple(outcomes)
+    )
+
+
+def _application_answers(
+    reading: Reading, header: Header, rejections: Sequence[Finding]
+) -> list[Acknowledgement]:
+    rejected: dict[tuple[int | None, int | None], list[Finding]] = defaultdict(list)
+    for finding in rejections:
+        rejected[finding.place.message, finding.place.item].append(finding)
+    groups = [list(group) for _, group in groupby(reading.transactions, lambda one: one.message)]
+    answers = []
+    for number, members in enumerate(groups, 1):
+        first = members[0]
+        shared = [fault for fault in first.errors if fault.place.item is None]
+        shared += rejected[None, None] + rejected[first.message, None]
+        outcomes = tuple(_outcome(one, bool(shared), rejected) for one in members)
+        own = replace(header, sender=first.header.receiver, receiver=first.header.sender)
+        own = replace(own, id=f"{header.id}-{number}") if len(groups) > 1 else own
+        verdict = _verdict(["accepted" if outcome.accepted else "rejected" for outcome in outcomes])
+        answers.append(
+            Acknowledgement(own, verdict, "application", first.header, first.kind, _reasons(shared), outcomes)
+        )
+    return answers
+
+
+def _outcome(
+    one: Transaction, doomed: bool, rejected: dict[tuple[int | None, int | None], list[Finding]]
+) -> Outcome:
+    own = [fault for fault in one.errors if fault.place.item is not None]
+    own += rejected[one.message, one.item] if one.item is not None else []
+    return Outcome(one.id, not (own or doomed), _reasons(own), None, one.location, one.slices)

@@ -1,0 +1,43 @@
+"""The formats: how to tell them apart, and where their syntax and mappings are."""
+
+import re
+from functools import cache, lru_cache
+from importlib import import_module
+from pathlib import Path
+
+from gateway.mapping.catalog import Catalog
+from gateway.mapping.syntax import Syntax
+
+MEDIA_TYPES = {
+    "edifact": "application/edifact",
+    "cim": "application/xml",
+    "json": "application/json",
+    "bo4e": "application/json",
+    "canonical": "application/json",
+    "csv": "text/csv",
+}
+FORMATS = tuple(MEDIA_TYPES)
+SUFFIXES = dict.fromkeys(FORMATS, ".json") | {"edifact": ".edi", "cim": ".xml", "csv": ".csv"}
+
+_OPENINGS = {
+    "edifact": re.compile(r"\s*UN[ABH]\W"),
+    "cim": re.compile(r"\s*<"),
+    "canonical": re.compile(r'\s*\{\s*"marktgate"\s*:|\s*\{\s*"messages"\s*:\s*\[\s*\{'),
+    "json": re.compile(r"\s*[{\[]"),
+}
+
+
+def detect(text: str) -> str | None:
+    return next((name for name, opening in _OPENINGS.items() if opening.match(text)), None)
+
+
+@cache
+def syntax_named(name: str) -> Syntax:
+    """Imported on first use: a command that meets no XML need not wait for lxml."""
+    syntax: Syntax = import_module(f"gateway.formats.{name}.syntax").SYNTAX
+    return syntax
+
+
+@lru_cache(maxsize=64)
+def catalog(folders: tuple[Path, ...] = ()) -> Catalog:
+    return Catalog(syntax_named, folders)

@@ -1,0 +1,161 @@
+"""From bytes to canonical messages, transaction by transaction."""
+
+from collections import defaultdict
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+
+from gateway.formats import decoding
+from gateway.formats.edifact.codes import CONTRL_CODES
+from gateway.mapping.mapping import Mapping
+from gateway.mapping.options import Options
+from gateway.mapping.syntax import Context, Document, Syntax
+from gateway.model.base import Envelope, Header
+from gateway.model.findings import Finding, TranslationError, errors, merged, refusal
+from gateway.model.formula import Formula
+from gateway.model.messages import Message
+from gateway.model.series import Series
+from gateway.translation import canonical
+from gateway.translation.formats import catalog, detect, syntax_named
+from gateway.translation.results import Reading, Transaction
+
+
+def inspect(data: bytes, options: Options = Options()) -> Reading:
+    """Reads what can be read, and reports the rest. Bad input never raises."""
+    reader = FileReader(options)
+    try:
+        reader.read(data)
+    except TranslationError as error:
+        reader.report.message, reader.refused = None, True
+        for finding in error.findings:
+            reader.report.add(finding)
+    return reader.result()
+
+
+class FileReader:
+    def __init__(self, options: Options) -> None:
+        self.options, self.report = options, options.report()
+        self.format: str | None = None
+        self.mapping: str | None = None
+        self.header: Header | None = None
+        self.envelope: Envelope | None = None  # of the first interchange
+        self.transactions: list[Transaction] = []
+        self.refused = False
+        self.filled = 0
+
+    def read(self, data: bytes) -> None:
+        mappings = catalog(self.options.mappings)
+        if self.options.expect:
+            self.format = "json"
+        data = decoding.unpacked(data, self.options.max_bytes)
+        self.format = self.format or detect(
+            data[:200].decode("latin-1")
+        )  # to answer even what will not decode
+        text = decoding.decoded(data, self.report)
+        found = detect(text)
+        if found is None or (self.options.expect and found != "json"):
+            expected = "JSON" if self.options.expect else "EDIFACT, XML or JSON"
+            raise refusal(
+                "unknown-format", f"The input is not {expected}." if text.strip() else "The input is empty."
+            )
+        self.format = found
+        if found == "canonical":
+            for message in canonical.read(text, Context(Syntax(), self.report, self.options)):
+                self._add_whole(message, message.header, message.kind)
+            return
+        syntax = syntax_named(found)
+        for document in syntax.parse(text, self.report):
+            self.envelope = self.envelope or document.envelope
+            if not document.broken:
+                self.read_document(
+                    document, mappings.reader(syntax.name, document.root, self.options.expect), syntax
+                )
+            elif self.report.message is not None:
+                self._add_whole(None, self._enveloped(Header(), document.envelope), None)
+
+    def read_document(self, document: Document, mapping: Mapping | None, syntax: Syntax) -> None:
+        report = self.report
+        if mapping is None:
+            self.refused = True
+            report.error(
+                "unknown-document",
+                f"No mapping reads {syntax.identify(document.root)}.",
+                syntax.locate(document.root),
+            )
+            return self._add_whole(None, self._enveloped(Header(), document.envelope), None)
+        if self.mapping is None:
+            self.mapping, self.format = mapping.name, mapping.format
+        context = Context(
+            syntax, report, self.options, decimal_mark=document.decimal_mark, filled=self.filled
+        )
+        fields, message = mapping.read(document.root, context)
+        self.filled = context.filled
+        header = self._enveloped(message.header if message else _partial_header(fields), document.envelope)
+        message = message and replace(message, header=header)
+        if not (mapping.has_transactions and context.items):
+            return self._add_whole(message, header, mapping.kind)
+        self.header = self.header or header
+        for index, item in enumerate(context.items):
+            content = (
+                replace(message, **{message.ITEMS: tuple(item.results)}) if message and item.results else None
+            )
+            first = item.results[0] if item.results else None
+            name = (
+                first.name()
+                if isinstance(first, Series)
+                else getattr(first, "id", None) or item.fields.get("id")
+            )
+            location = getattr(first, "location", None) or item.fields.get("location")
+            slices = tuple(time_slice.id for time_slice in first.slices) if isinstance(first, Formula) else ()
+            self.transactions.append(
+                Transaction(header, mapping.kind, report.message or 0, index, content, name, location, slices)
+            )
+
+    def _add_whole(self, message: Message | None, header: Header, kind: str | None) -> None:
+        self.header = self.header or header
+        items = getattr(message, message.ITEMS) if message and message.ITEMS else [message]
+        location = getattr(items[0], "location", None) if items else None
+        self.transactions.append(
+            Transaction(header, kind, self.report.message or 0, None, message, None, location)
+        )
+
+    def _enveloped(self, header: Header, envelope: Envelope | None) -> Header:
+        if envelope is None:
+            return header
+        sender, receiver = header.sender or envelope.sender, header.receiver or envelope.receiver
+        return replace(
+            header,
+            envelope=envelope,
+            sender=sender,
+            receiver=receiver,
+            created=header.created or envelope.created,
+        )
+
+    def result(self) -> Reading:
+        findings = self.report.findings
+        faults = errors(findings)
+        by_place: dict[tuple[int | None, int | None], list[Finding]] = defaultdict(list)
+        for fault in faults:
+            by_place[fault.place.message, fault.place.item].append(fault)
+        syntax_fault = self.format == "edifact" and any(fault.code in CONTRL_CODES for fault in faults)
+        unreadable = self.refused or syntax_fault or (None, None) in by_place
+        transactions = self.transactions
+        if faults:
+            transactions = [_judged(transaction, by_place, unreadable) for transaction in transactions]
+        header = self.header or self._enveloped(Header(), self.envelope)
+        return Reading(self.format, merged(findings), self.mapping, header, transactions, unreadable)
+
+
+def _judged(one: Transaction, by_place: dict[Any, list[Finding]], unreadable: bool) -> Transaction:
+    own = [
+        fault for item in dict.fromkeys((None, one.item)) for fault in by_place.get((one.message, item), ())
+    ]
+    return replace(one, content=None, errors=tuple(own)) if own or unreadable else one
+
+
+def _partial_header(fields: dict[str, Any]) -> Header:
+    try:
+        return msgspec.convert(fields.get("header", {}), Header)
+    except msgspec.ValidationError:
+        return Header()

@@ -1,0 +1,92 @@
+"""From canonical messages to documents."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from msgspec.structs import replace
+
+from gateway.formats import csv
+from gateway.mapping.codecs import digest
+from gateway.mapping.compiler import unknown
+from gateway.mapping.mapping import SYNTAX_OF
+from gateway.mapping.options import Options
+from gateway.mapping.syntax import Context
+from gateway.model import identifiers, time
+from gateway.model.base import Party
+from gateway.model.findings import Report, TranslationError, errors, merged, refusal
+from gateway.model.messages import Message, to_json
+from gateway.model.series import SeriesMessage
+from gateway.translation.formats import FORMATS, catalog, syntax_named
+from gateway.translation.results import Translation
+
+
+def render(messages: Sequence[Message], to: str, options: Options = Options()) -> Translation:
+    """Raises TranslationError, and writes nothing, if the target would hold another value or meaning."""
+    if to not in FORMATS:
+        raise refusal("unknown-format", unknown("format", to, FORMATS).finding.message)
+    report = options.report()
+    messages = [_completed(message, options) for message in messages]
+    if to == "canonical":
+        documents = [to_json(messages)]
+    elif to == "csv":
+        documents = [csv.write(messages, report)]
+    else:
+        documents = _mapped(messages, to, options, report)
+    findings = merged(report.findings)
+    if errors(findings):
+        raise TranslationError(findings)
+    return Translation(documents, findings)
+
+
+def _mapped(messages: Sequence[Message], to: str, options: Options, report: Report) -> list[bytes]:
+    context = Context(syntax_named(SYNTAX_OF[to]), report, options)
+    written: list[Any] = []
+    documents = []
+    for whole in messages:
+        for message in _by_kind(_identified(whole)):
+            day = (message.header.created or time.now()).astimezone(time.BERLIN).date()
+            mapping = catalog(options.mappings).writer(to, message, options.dialect, day)
+            if mapping is None:
+                raise refusal(
+                    "no-such-document", f"There is no {to} document for a message of the kind {message.kind}."
+                )
+            written += mapping.write(message, context)
+        if to != "edifact":  # only EDIFACT packs several messages into one file
+            documents += context.syntax.serialise(written, context)
+            written = []
+    return documents + (context.syntax.serialise(written, context) if written and not report.faults else [])
+
+
+def _completed(message: Message, options: Options) -> Message:
+    """Fills in what the caller knows and the source lacks."""
+    header = message.header
+    for name, given in (("sender", options.sender), ("receiver", options.receiver)):
+        if given and not getattr(header, name):
+            header = replace(header, **{name: Party(given, identifiers.party_scheme(given))})
+    if options.area and isinstance(message, SeriesMessage):
+        message = replace(
+            message, series=tuple(replace(one, area=one.area or options.area) for one in message.series)
+        )
+    return message if header is message.header else replace(message, header=header)
+
+
+def _identified(message: Message) -> Message:
+    """Every target wants a document number and a date."""
+    header = message.header
+    if header.id and header.created:
+        return message
+    header = replace(header, created=header.created or time.now())
+    identifier = header.id or digest(to_json([replace(message, header=header)]).decode(), 20)
+    return replace(message, header=replace(header, id=identifier))
+
+
+def _by_kind(message: Message) -> list[Message]:
+    """Readings and intervals are different documents in most formats."""
+    if not isinstance(message, SeriesMessage):
+        return [message]
+    readings = tuple(series for series in message.series if series.kind == "reading")
+    if len(readings) in (0, len(message.series)):
+        return [message]
+    others = tuple(series for series in message.series if series.kind != "reading")
+    second = replace(message.header, id=f"{message.header.id}-R")
+    return [replace(message, series=others), replace(message, series=readings, header=second)]

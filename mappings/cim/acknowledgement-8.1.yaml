@@ -1,0 +1,28 @@
+title: Acknowledgement 8.1, and read in any version
+extends: _cim
+model: acknowledgement
+dialects: ["8.1"]
+valid_from: 2000-01-01
+match:
+  "#name": Acknowledgement_MarketDocument
+  "#namespace": ["urn:iec62325.351:tc57wg16:451-1:acknowledgementdocument:8:1", "*"]
+as: cim_acknowledgement
+settings: {id_length: 60, roles: [MSB, NB, LF, BKV, UENB, BIKO, A32, A33]}
+parts:
+  reason: {code: {at: code, required: true}, text: text}
+fields:
+  header.id: {at: mRID, fit: 60}
+  header.created: createdDateTime
+  header.sender: {use: sender, as: cim_party}
+  header.receiver: {use: receiver, as: cim_party}
+  original.id: received_MarketDocument.mRID
+  original.revision: received_MarketDocument.revisionNumber
+  original.created: received_MarketDocument.createdDateTime
+  rejected:
+    each: Rejected_TimeSeries
+    fields:
+      id: mRID
+      period_reasons: {each: InError_Period/Reason, use: reason}
+      reasons: {each: Reason, use: reason}
+  reasons: {each: Reason, use: reason, required: true}
+  period_reasons: {each: InError_Period/Reason, use: reason}

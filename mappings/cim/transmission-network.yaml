@@ -1,0 +1,8 @@
+title: "TransmissionNetwork: costs of congestion"
+extends: publication
+only: read
+match: {"#name": TransmissionNetwork_MarketDocument}
+fields:
+  series:
+    fields:
+      periods: {fields: {points: {fields: {others: congestionCost_Price.amount}}}}

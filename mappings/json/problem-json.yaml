@@ -1,0 +1,14 @@
+title: Problem details, RFC 7807
+format: json
+model: acknowledgement
+valid_from: 2000-01-01
+match: {title: "*", status: ["4*", "5*"]}
+when: {verdict: rejected}
+as: json_problem
+fields:
+  type: type
+  title: title
+  status: status
+  detail: detail
+  _instance: {ignore: instance}
+  errors: {each: invalidParams, fields: {field: name, text: reason, code: code}, implied: [position]}

@@ -1,0 +1,56 @@
+title: Submission of the time-series API
+extends: _series
+valid_from: 2000-01-01
+match: {timeSeries: "*"}
+transactions: series
+fields:
+  header.id: messageId
+  header.created: messageDate
+  header.sender: {in: sender, use: party, implied: [scheme]}
+  header.receiver: {in: receiver, use: party, implied: [scheme]}
+  _paging: {ignore: pagination}
+  _count: {ignore: totalCount}
+  series:
+    each: timeSeries
+    required: true
+    as: json_series
+    implied: [kind]
+    fields:
+      id: timeSeriesId
+      location: marketLocationId
+      metering_point: {at: meteringPointId, also: [meteringPoint/id, meteringPoint/meteringPointId]}
+      meter_location: meterLocationId
+      balancing_group: balancingGroupId
+      product: {at: obisCode, also: meteringPoint/obisCode}
+      direction:
+        at: measurementType
+        codes: {CONSUMPTION: consumption, GENERATION: generation, FEED_IN: feed_in, WITHDRAWAL: withdrawal,
+                EXCHANGE: exchange}
+        read_as: {CALCULATED: "", PRODUCTION: generation}
+      unit:
+        at: unit
+        codes: {KWH: KWH, MWH: MWH, KW: KW, MW: MW, KVARH: KVARH, MVARH: MVARH, KVAR: KVAR, MVAR: MVAR, M3: M3,
+                W/M2: W/M2, M/S: M/S}
+        read_as: {kWh: KWH, MWh: MWH, kW: KW, kwh: KWH}
+      resolution: resolution
+      period:
+        in: period
+        fields:
+          start: {at: start, required: true}
+          end: {at: end, as: end_timestamp, required: true}
+      values:
+        rows: intervals
+        required: true
+        fields:
+          positions: position
+          starts: start
+          ends: end
+          quantities: quantity
+          qualities: {like: quality}
+          states:
+            at: status
+            codes: {CONFIRMED: confirmed, ESTIMATED: estimated, PRELIMINARY: preliminary, CORRECTED: corrected}
+      labels.meteringMethod: metadata/meteringMethod
+      labels.tariffStage: metadata/tariffStage
+      labels.profileType: metadata/profileType
+      labels.businessProcess: metadata/businessProcess
