@@ -100,9 +100,10 @@ class Config(Section, frozen=True):
         """How to read what this party sends, and to write what it gets, but for the dialect."""
         partner = self.partner(party)
         if partner is None:
-            return Options(mappings=tuple(map(Path, self.mappings)))
+            return Options(mappings=tuple(map(Path, self.mappings)), max_bytes=self.limits.body_bytes)
         return Options(
             mappings=tuple(map(Path, self.mappings + partner.mappings)),
+            max_bytes=self.limits.body_bytes,
             strict=partner.strict,
             tolerate=partner.tolerate,
             pos_is_positive=partner.pos == "positive",

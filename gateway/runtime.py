@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gateway.bus.base import Bus
 from gateway.bus.embedded import EmbeddedBus
-from gateway.config import ConfigError, Settings
+from gateway.config import Config, ConfigError, Settings
 from gateway.delivery.admission import Route
 from gateway.delivery.intake import Intake
 from gateway.delivery.offload import Offload
@@ -14,9 +14,11 @@ from gateway.delivery.waiting import Waiting
 from gateway.handlers.base import Handler
 from gateway.handlers.dispatch import Dispatcher
 from gateway.handlers.registry import HANDLERS
+from gateway.model.findings import TranslationError
 from gateway.store import instance
 from gateway.store.database import Store
 from gateway.store.engines import database_url
+from gateway.translation.formats import catalog
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ async def opened_store(settings: Settings) -> AsyncIterator[Store]:
 @asynccontextmanager
 async def running(settings: Settings, handlers: Sequence[Handler] = HANDLERS) -> AsyncIterator[Gateway]:
     config = settings.config
+    _load_mappings(config)
     async with AsyncExitStack() as stack:
         store = await stack.enter_async_context(opened_store(settings))
         references = await store.write(instance.reserve_references)
@@ -55,6 +58,22 @@ async def running(settings: Settings, handlers: Sequence[Handler] = HANDLERS) ->
         routes = {kind: Route(handler.name, handler.scope) for handler in handlers for kind in handler.kinds}
         intake = Intake(store, config, references, routes, bus, dispatcher, waiting, offload)
         yield Gateway(settings, store, bus, intake, offload)
+
+
+def _load_mappings(config: Config) -> None:
+    """A faulty mapping or dialect stops the start, and no message has to wait for the compiler."""
+    key = "mappings"
+    try:
+        catalog(config.options(None).mappings).lint()
+        for index, partner in enumerate(config.partners):
+            key = f"partners[{index}].mappings"
+            own = catalog(config.options(partner.ids[0]).mappings)
+            if partner.dialect and not any(partner.dialect in mapping.dialects for mapping in own.all()):
+                raise ConfigError(
+                    f"No mapping has the dialect {partner.dialect} - at `partners[{index}].dialect`"
+                )
+    except TranslationError as error:
+        raise ConfigError(f"{error} - at `{key}`") from None
 
 
 def _bus(settings: Settings, store: Store, queues: list[str], dispatcher: Dispatcher | None) -> Bus:

@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 import msgspec
 from msgspec.structs import replace
 
-from gateway import translation
 from gateway.config import Config
 from gateway.delivery import outgoing
 from gateway.delivery.offload import is_large
@@ -17,6 +16,7 @@ from gateway.store.clients import Client
 from gateway.store.journal import ApiHeaders, Entry
 from gateway.store.payloads import Payload, pack
 from gateway.store.schema import storable
+from gateway.translation import inspect
 from gateway.translation.results import Reading, Transaction
 
 PART_BYTES = 128 * 1024  # of canonical JSON in one job, unless a single transaction is larger
@@ -123,10 +123,10 @@ def _read(submission: Submission, config: Config) -> Reading:
     """The sender's profile says how to read, but only reading tells the sender: guess, and check."""
     client = submission.client
     guessed = config.options(next(iter(client.parties), None))
-    reading = translation.inspect(submission.data, replace(guessed, live=True, expect=submission.expect))
+    reading = inspect(submission.data, replace(guessed, live=True, expect=submission.expect))
     sender, _ = _parties(client, config, reading.header)
     if client.acts_as(sender) and (options := config.options(sender)) != guessed:
-        return translation.inspect(submission.data, replace(options, live=True, expect=submission.expect))
+        return inspect(submission.data, replace(options, live=True, expect=submission.expect))
     return reading
 
 

@@ -3,7 +3,6 @@
 import msgspec
 from msgspec.structs import replace
 
-from gateway import translation
 from gateway.config import Config
 from gateway.model.findings import Finding
 from gateway.model.messages import Message
@@ -11,12 +10,13 @@ from gateway.store.deliveries import Outgoing
 from gateway.store.instance import References
 from gateway.store.journal import Entry
 from gateway.store.schema import from_ms, now_ms, storable
+from gateway.translation import MEDIA_TYPES, answer, render
 from gateway.translation.results import Reading
 
 
 def redraft_answer(config: Config, entry: Entry, reading: Reading) -> None:
     """Sets the entry's verdict and answer from the reading and the rejections so far."""
-    answer = translation.answer(
+    draft = answer(
         reading,
         reference=entry.id,
         created=from_ms(entry.received_at).replace(microsecond=0),
@@ -24,8 +24,8 @@ def redraft_answer(config: Config, entry: Entry, reading: Reading) -> None:
         transaction_id=entry.api_headers.transaction_id,
         options=replace(config.options(entry.sender), strict=False),
     )
-    entry.verdict, entry.answer = answer.verdict, answer.body
-    entry.answer_format, entry.answer_media_type = answer.format, answer.media_type
+    entry.verdict, entry.answer = draft.verdict, draft.body
+    entry.answer_format, entry.answer_media_type = draft.format, draft.media_type
 
 
 def acknowledgement(config: Config, entry: Entry) -> list[Outgoing]:
@@ -73,12 +73,12 @@ def documents(
             client=None if receiver else cause.client,
             kind=message.kind,
             format=format,
-            media_type=translation.MEDIA_TYPES[format],
+            media_type=MEDIA_TYPES[format],
             reference_id=cause.api_headers.call_id if receiver == cause.sender else None,
             transport=_transport(config, receiver),
             body=body,
         )
-        for index, body in enumerate(translation.render([message], format, options).documents)
+        for index, body in enumerate(render([message], format, options).documents)
     ]
 
 

@@ -7,7 +7,6 @@ import msgspec
 from aiohttp import web
 from sqlalchemy import Connection
 
-from gateway import translation
 from gateway.delivery.admission import Submission
 from gateway.delivery.intake import Receipt
 from gateway.model.findings import quoted
@@ -15,6 +14,7 @@ from gateway.model.messages import to_json
 from gateway.store import payloads, search
 from gateway.store.clients import Client
 from gateway.store.journal import State
+from gateway.translation import MEDIA_TYPES
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
 from gateway.web.mailbox import delivery_summary
@@ -140,7 +140,7 @@ def _stage(connection: Connection, client: Client, message_id: str, stage: str) 
     if entry is None:
         raise _unknown(message_id)
     if stage == "original":
-        media_type = translation.MEDIA_TYPES.get(entry.format or "", "application/octet-stream")
+        media_type = MEDIA_TYPES.get(entry.format or "", "application/octet-stream")
         return payloads.original(connection, entry.id), media_type
     if stage == "canonical":
         return _canonical(connection, entry.id), "application/json"

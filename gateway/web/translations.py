@@ -3,16 +3,14 @@
 import secrets
 from collections import Counter
 from collections.abc import Sequence
-from typing import get_args
 
 from aiohttp import web
 from msgspec.structs import replace
 
-from gateway import translation
-from gateway.config import Format
 from gateway.delivery.offload import is_large
 from gateway.mapping.options import Options
 from gateway.model.findings import Finding, TranslationError, errors
+from gateway.translation import FORMATS, MEDIA_TYPES, inspect, render
 from gateway.translation.results import Translation
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
@@ -27,8 +25,8 @@ async def post_translation(request: web.Request) -> web.Response:
     client = await authorize(request)
     gateway, query = request.app[GATEWAY], request.query
     to = query.get("to", "")
-    if to not in get_args(Format):
-        raise invalid("to", f"to must be one of {', '.join(get_args(Format))}.")
+    if to not in FORMATS:
+        raise invalid("to", f"to must be one of {', '.join(FORMATS)}.")
     options = replace(
         gateway.settings.config.options(next(iter(client.parties), None)),
         dialect=query.get("dialect"),
@@ -46,7 +44,7 @@ async def post_translation(request: web.Request) -> web.Response:
 
 def documents_response(documents: Sequence[bytes], format: str, findings: Sequence[Finding]) -> web.Response:
     """One document is the body. Several come as JSON lines, or else as multipart/mixed."""
-    media_type = translation.MEDIA_TYPES[format]
+    media_type = MEDIA_TYPES[format]
     counts: Counter[str] = Counter()
     for finding in findings:
         counts[f"{finding.severity}:{finding.code}"] += finding.count
@@ -68,11 +66,11 @@ def _json_line(document: bytes) -> bytes:
 
 
 def _translate(data: bytes, to: str, options: Options) -> tuple[int, Translation]:
-    reading = translation.inspect(data, options)
+    reading = inspect(data, options)
     if reading.unreadable or errors(reading.findings):
         return 400 if reading.unreadable else 422, Translation([], reading.findings)
     try:
-        written = translation.render(reading.messages, to, options)
+        written = render(reading.messages, to, options)
     except TranslationError as error:
         return 422, Translation([], reading.findings + error.findings)
     return 200, Translation(written.documents, reading.findings + written.findings)

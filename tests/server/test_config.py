@@ -2,6 +2,7 @@ import pytest
 
 from gateway.config import ConfigError, Limits, load_config
 from gateway.resources import SAMPLES
+from tests.support.services import on
 
 
 def load(tmp_path, text):
@@ -45,3 +46,11 @@ def test_a_fault_names_its_key(tmp_path, text, named):
     with pytest.raises(ConfigError) as refused:
         load(tmp_path, text)
     assert named in str(refused.value)
+
+
+@on("embedded")
+async def test_a_faulty_mapping_or_dialect_stops_the_start(start_gateway, tmp_path):
+    (tmp_path / "broken.yaml").write_text("fields: [")
+    for profile, key in [({"dialect": "9.9z"}, "dialect"), ({"mappings": [str(tmp_path)]}, "mappings")]:
+        with pytest.raises(ConfigError, match=rf"`partners\[0\].{key}`"):
+            await start_gateway(config={"partners": [{"name": "a", "ids": ["1"], **profile}]})
