@@ -36,5 +36,8 @@ def translate(data: bytes, to: str, **options: Any) -> Translation:
 def _options(given: dict[str, Any]) -> Options:
     folders = given.get("mappings") or ()
     folders = [folders] if isinstance(folders, str | Path) else folders
-    exact = {"mappings": tuple(map(Path, folders)), "tolerate": frozenset(given.get("tolerate", ()))}
+    exact: dict[str, Any] = {
+        "mappings": tuple(map(Path, folders)),
+        "tolerate": frozenset(given.get("tolerate", ())),
+    }
     return Options(**(given | exact))

@@ -49,11 +49,12 @@ def _check_slice(time_slice: TimeSlice, context: Context) -> None:
                 "not-midnight", f"The bound {time.iso(bound)} is not German midnight.", context.place()
             )
     if time_slice.status != "formula":
-        return None
+        return
     try:
         needed = steps.ordered(time_slice)
     except steps.GraphError as error:
-        return report.error(error.code, f"{name}: {error}.", context.place())
+        report.error(error.code, f"{name}: {error}.", context.place())
+        return
     for number in sorted({step.id for step in time_slice.steps} - {step.id for step in needed}):
         report.warning("unused-step", f"{name}: the result does not use step {number}.", context.place())
     for leaf in steps.leaves(time_slice):

@@ -17,10 +17,13 @@ def as_text(cell: str | None) -> str:
     return "'" + cell if cell and cell[0] in "=+-@\t\r" else cell or ""
 
 
+def _stamp(seconds: int | None) -> str:
+    return "" if seconds is None else time.iso_seconds(seconds)
+
+
 def write(messages: Sequence[Message], report: Report) -> bytes:
     out = io.StringIO()
     out.write(HEADER + "\n")
-    stamp = time.iso_seconds
     for message in messages:
         if isinstance(message, Cancellation):
             report.warning("left-out", f"CSV has no row for the cancellation of message {message.cancels}.")
@@ -38,7 +41,7 @@ def write(messages: Sequence[Message], report: Report) -> bytes:
             lead = line.getvalue()[:-2]
             rows = zip(values.starts, values.ends, values.quantities, values.qualities, strict=True)
             out.writelines(
-                f"{lead},{'' if start is None else stamp(start)},{'' if end is None else stamp(end)},{quantity or ''},{quality}\n"
+                f"{lead},{_stamp(start)},{_stamp(end)},{quantity or ''},{quality}\n"
                 for start, end, quantity, quality in rows
             )
     return out.getvalue().encode()

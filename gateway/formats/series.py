@@ -34,7 +34,7 @@ def complete_series(series: Series, context: Context) -> Series:
         if fault := identifiers.location_fault(location):
             report.warning("identifier", fault, context.place())
     if contradicts_product(series):
-        message = f"The OBIS code {series.product} means {meaning.direction}, but the series says {series.direction}."
+        message = f"OBIS {series.product} means {meaning.direction}, but the series says {series.direction}."
         report.breach("direction-conflict", message, context.place())
     values = _with_ends(_with_qualities(series.values, context), series, context)
     timed = None not in values.starts and None not in values.ends
@@ -159,7 +159,8 @@ def _check_period(series: Series, values: Values, context: Context) -> None:
     period = series.period
     first, last = values.starts[0] or 0, values.ends[-1] or 0
     if period and not time.seconds(period.start) <= first < last <= time.seconds(period.end):
-        message = f"The values reach outside the declared period {time.iso(period.start)} to {time.iso(period.end)}."
+        declared = f"{time.iso(period.start)} to {time.iso(period.end)}"
+        message = f"The values reach outside the declared period {declared}."
         context.report.breach("outside-period", message, context.place())
 
 

@@ -53,7 +53,7 @@ class Rows(Rule):
         if isinstance(table, Table) and context.by_column and not self.path.steps[-1].tests:
             try:
                 columns = self._read_by_column(table, context)
-                table.used = True
+                table.used = self.label
             except (_Unusual, Doubt, ValueError):
                 pass
         if columns is None:
@@ -118,7 +118,9 @@ class Rows(Rule):
             max(len(getattr(value, name)) for name in value.__struct_fields__) if value is not None else 0
         )
         if not length:
-            return self.report_unwritable(context) if self.required else None
+            if self.required:
+                self.report_unwritable(context)
+            return
         self.fields.report_unwritten(value, context)
         writer = _RowWriter(self, node, context)
         for rule in self.fields.rules:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gateway.mapping.options import Options
 from gateway.mapping.paths import Path
@@ -10,9 +10,6 @@ from gateway.mapping.tree import Node
 from gateway.model.base import Envelope
 from gateway.model.findings import NOWHERE, Place, Report
 from gateway.model.messages import Message
-
-if TYPE_CHECKING:
-    from gateway.mapping.codecs import Block, Codec
 
 
 @dataclass(slots=True)
@@ -29,7 +26,7 @@ class Syntax:
     """One wire format."""
 
     name: str
-    codecs: "Mapping[str, Codec | Block]"
+    codecs: Mapping[str, object]  # a Codec or a Block, by its name in the mapping files
     checks: Mapping[type, Callable[[Any, "Context"], Any]]  # run on each object of that model class
     has_lists = False  # whether one item differs from a list of one
 

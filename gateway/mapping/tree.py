@@ -43,7 +43,10 @@ class Node:
         if found is None:
             return []
         if not isinstance(found, list):
-            found = self.children[name] = found.nodes()
+            table, found = found, found.nodes()
+            self.children[name] = found
+            for row in found if table.used else ():
+                row.used = table.used
         return found
 
     def value(self, name: str) -> str | None:
@@ -81,7 +84,7 @@ class Columns(NamedTuple):
 class Table:
     """Many rows of one name, left in their wire form so that they can be read by column."""
 
-    used = False
+    used: str | None = None
 
     def nodes(self) -> list[Node]:
         """The rows as ordinary nodes: slow, but it copes with anything and knows every place."""

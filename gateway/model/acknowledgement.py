@@ -9,7 +9,7 @@ Verdict = Literal["accepted", "partial", "rejected"]
 
 
 class Reason(Record, frozen=True):
-    """`code` is a finding's code, or a partner's own behind its list: "aperak:Z20", "contrl:29", "cim:A41"."""
+    """`code` is a finding's code, or a partner's behind its list: "aperak:Z20", "contrl:29", "cim:A41"."""
 
     code: str
     text: str | None = None

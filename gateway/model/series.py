@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal
 
+from msgspec import field
+
 from gateway.model.base import BaseMessage, Period, Record
 
 Quality = Literal[
@@ -109,7 +111,7 @@ class Series(Record, frozen=True):
     period: Period | None = None  # as declared; it may reach beyond the values
     version: datetime | None = None
     balancing_month: str | None = None  # YYYY-MM
-    labels: dict[str, str] = {}  # what else tells this series from its neighbours: fuel, domains, tariff
+    labels: dict[str, str] = field(default_factory=dict)  # what else tells it apart: fuel, domains, tariff
 
     def name(self) -> str:
         """Its id or, failing that, a stable one made of what and when it measures."""

@@ -83,7 +83,8 @@ class FileReader:
                 f"No mapping reads {syntax.identify(document.root)}.",
                 syntax.locate(document.root),
             )
-            return self._add_whole(None, self._enveloped(Header(), document.envelope), None)
+            self._add_whole(None, self._enveloped(Header(), document.envelope), None)
+            return
         if self.mapping is None:
             self.mapping, self.format = mapping.name, mapping.format
         context = Context(
@@ -94,7 +95,8 @@ class FileReader:
         header = self._enveloped(message.header if message else _partial_header(fields), document.envelope)
         message = message and replace(message, header=header)
         if not (mapping.has_transactions and context.items):
-            return self._add_whole(message, header, mapping.kind)
+            self._add_whole(message, header, mapping.kind)
+            return
         self.header = self.header or header
         for index, item in enumerate(context.items):
             content = (

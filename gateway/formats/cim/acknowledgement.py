@@ -9,7 +9,7 @@ from gateway.mapping.syntax import Context
 from gateway.model.acknowledgement import Acknowledgement, Outcome, Reason, Verdict
 from gateway.model.base import BaseMessage, Header, Party, Record
 
-_VERDICTS: dict[Verdict, str] = {"accepted": "A01", "rejected": "A02", "partial": "A03"}
+_VERDICTS: dict[Verdict, str] = {"rejected": "A02", "partial": "A03", "accepted": "A01"}  # the worst first
 _CODES = {
     "interval": "A04", "outside-period": "A04", "overlap": "A04", "resolution": "A41", "position": "A49",
     "decimal-mark": "A42", "no-quantity": "A42", "duplicate": "A51", "wrong-receiver": "A53",
@@ -88,9 +88,7 @@ def _read(wire: WireAcknowledgement, context: Context) -> Acknowledgement:
         )
 
     codes = [reason.code for reason in wire.reasons]
-    verdict = next(
-        (name for name in ("rejected", "partial", "accepted") if _VERDICTS[name] in codes), "rejected"
-    )
+    verdict: Verdict = next((name for name, code in _VERDICTS.items() if code in codes), "rejected")
     outcomes = tuple(
         Outcome(one.id, False, reasons(one.reasons + one.period_reasons, "A20")) for one in wire.rejected
     )

@@ -138,7 +138,7 @@ def _values(placed: list[Any], quantity: str, quality: str, forecast: bool) -> V
 
     starts, ends = (tuple(chain.from_iterable(entry[index] for entry in placed)) for index in (1, 2))
     quantities = column(quantity)
-    qualities = tuple(text and "forecast" for text in quantities) if forecast else column(quality)
+    qualities: Any = tuple(text and "forecast" for text in quantities) if forecast else column(quality)
     return Values(starts, ends, quantities, qualities)
 
 
@@ -186,7 +186,7 @@ def _write_series(series: Series, context: Context) -> WireSeries:
     business = labels.pop("businessType", None) or {"consumption": "A04", "generation": "A01"}.get(flow or "")
     is_melo = identifiers.location_kind(series.location or "") == "melo"
     identifier = fitted(name, int(context.settings.get("id_length", 60)))
-    is_reading = series.kind == "reading"
+    is_reading, group = series.kind == "reading", series.balancing_group
     return recast(
         series, WireSeries, values=Values(), labels=labels, id=identifier, business=business,
         flow=flow if series.location else None,
@@ -195,9 +195,9 @@ def _write_series(series: Series, context: Context) -> WireSeries:
         periods=_reading_period(series) if is_reading else _periods(series, flow, context),
         meter_readings=_readings(series.values, context) if is_reading else (),
         cim_product=_PRODUCTS.get(units.UNITS.get(series.unit or "", ("",))[0]),
-        aggregation="A03" if series.kind == "sum" else "A02" if is_melo else "A05" if series.location else None,
+        aggregation="A03" if series.kind == "sum" else series.location and ("A02" if is_melo else "A05"),
         location_scheme=series.location and ("A10" if len(series.location) == 18 else "NDE"),
-        group_scheme=series.balancing_group and ("A01" if identifiers.party_scheme(series.balancing_group) == "eic" else "NDE"),
+        group_scheme=group and ("A01" if identifiers.party_scheme(group) == "eic" else "NDE"),
     )  # fmt: skip
 
 

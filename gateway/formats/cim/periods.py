@@ -71,10 +71,10 @@ def intervals(period: WirePeriod, fill: bool, context: Context) -> tuple[Any, An
     """
     bounds, positions = _bounds(period), period.points.positions
     count, rows = len(bounds) - 1, None
-    if len(positions) <= count and positions == tuple(range(1, len(positions) + 1)):
-        if not fill or len(positions) == count:
-            edges = tuple(bounds[: len(positions) + 1])
-            return edges[:-1], edges[1:], None
+    complete = len(positions) == count or (len(positions) < count and not fill)
+    if complete and positions == tuple(range(1, len(positions) + 1)):
+        edges = tuple(bounds[: len(positions) + 1])
+        return edges[:-1], edges[1:], None
     rows = sorted(range(len(positions)), key=positions.__getitem__)
     listed = [positions[row] for row in rows]
     if twice := next((one for one, other in pairwise(listed) if one == other), None):

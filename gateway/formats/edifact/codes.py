@@ -13,8 +13,9 @@ CONTRL_CODES = {
 }  # fmt: skip
 CONTRL_TEXTS = {
     "2": "syntax version not supported", "7": "not the recipient", "12": "invalid value", "13": "missing",
-    "15": "not allowed here", "16": "too many parts", "19": "wrong decimal mark", "20": "bad service character",
-    "21": "invalid character", "22": "invalid service character", "23": "unknown sender",
+    "15": "not allowed here", "16": "too many parts", "19": "wrong decimal mark",
+    "20": "bad service character", "21": "invalid character",
+    "22": "invalid service character", "23": "unknown sender",
     "25": "test flag not supported", "26": "duplicate", "28": "references differ", "29": "count is wrong",
     "32": "no message", "35": "too many segments", "36": "too many groups", "37": "wrong type of character",
     "38": "no digit before the decimal mark", "39": "too long", "40": "too short",
@@ -27,8 +28,9 @@ LEVEL_CODES = {
     "UCD": {"12", "13", "16", "19", "21", "22", "37", "38", "39", "40"},
 }
 APERAK_CODES = {
-    "unknown-location": "Z10", "unknown-reference": "Z33", "formula-cycle": "Z21", "formula-missing-step": "Z21",
-    "formula-slices": "Z21", "bad-reference": "Z21", "missing": "Z29", "no-quantity": "Z29", "no-time": "Z29",
+    "unknown-location": "Z10", "unknown-reference": "Z33", "formula-cycle": "Z21",
+    "formula-missing-step": "Z21", "formula-slices": "Z21", "bad-reference": "Z21",
+    "missing": "Z29", "no-quantity": "Z29", "no-time": "Z29",
     "series-incomplete": "Z30", "unsupported-message": "Z31", "cannot-forward": "Z31", "interval": "Z34",
     "sender-may-not": "Z37", "too-many-codes": "Z38", "code-not-allowed": "Z39", "too-many-repeats": "Z40",
     "overlap": "Z41", "outside-period": "Z41", "not-midnight": "Z41", "ambiguous-time": "Z41",

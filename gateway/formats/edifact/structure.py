@@ -2,6 +2,7 @@
 
 import re
 from functools import cache, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from gateway.formats.edifact import grammar
@@ -56,7 +57,7 @@ def _move(root: Entry, state: _State, tag: str) -> _Move | None:
         misplaced = way[0][1] < state[depth]
         passed = [groups[inner].entries[state[inner] + 1 :] for inner in range(depth + 1, len(state))]
         passed += [groups[depth].entries[state[depth] + 1 : way[0][1]]]
-        passed += [group.entries[:index] for (group, _), (_, index) in zip(way, way[1:], strict=False)]  # noqa: RUF007
+        passed += [group.entries[:index] for (group, _), (_, index) in pairwise(way)]
         skipped = tuple(entry.tag for entries in passed for entry in entries if entry.mandatory)
         reached = (*state[:depth], *(index for _, index in way))
         return _Move(depth, tuple(entry for entry, _ in way[:-1]), way[-1][0], reached, skipped, misplaced)

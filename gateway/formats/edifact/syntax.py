@@ -42,7 +42,8 @@ class Edifact(Syntax):
         lacking = (
             " without a transaction or its RFF+Z13" if unh.value("0065") == "UTILTS" and not use_case else ""
         )
-        return f"the message {quoted(' '.join(filter(None, (unh.value('0065'), unh.value('0057'), use_case))))}{lacking}"
+        name = " ".join(filter(None, (*map(unh.value, ("0065", "0054", "0057")), use_case)))
+        return f"the message {quoted(name)}{lacking}"
 
     def path_fault(self, match: Mapping[str, str], names: Sequence[str]) -> str | None:
         entry = grammar.structure(match.get("UNH/0065"), match.get("UNH/0054"))

@@ -96,7 +96,8 @@ def _read_operand(wire: WireOperand, context: Context) -> WireOperand:
 def _read_formula(wire: WireFormula, context: Context) -> Formula:
     known = {period.slice for period in wire.periods if period.has_data}
     by_slice: dict[tuple[type, int], list[Any]] = defaultdict(list)
-    for part in (*wire.statuses, *wire.results, *wire.operands):
+    every: tuple[Any, ...] = (*wire.statuses, *wire.results, *wire.operands)
+    for part in every:
         if part.slice not in known:
             raise Fault(
                 "formula-slices",
@@ -266,7 +267,7 @@ def _wire_operands(step: Step, slice_id: int) -> list[WireOperand]:
     first: Any = {"sum": "add", "product": "factor", "quotient": "dividend", "positive": "positive"}[
         step.operation
     ]
-    pairs = [
+    pairs: list[tuple[Any, Operand]] = [
         ("divisor" if first == "dividend" and index else first, op) for index, op in enumerate(step.operands)
     ]
     wires = []

@@ -134,7 +134,8 @@ def _interchange(header: Header, bodies: list[str], index: int, context: Context
         "0017": created[2:10].replace("-", ""), "0019": created[11:16].replace(":", ""),
         "0020": reference, "0026": envelope.application or "", "0035": "1" if envelope.test else "",
     }  # fmt: skip
-    text = f"{UNA}{segment_text('UNB', tuple(values.items()), context)}{content}UNZ+{len(bodies)}+{escape(reference)}'"
+    unb = segment_text("UNB", tuple(values.items()), context)
+    text = f"{UNA}{unb}{content}UNZ+{len(bodies)}+{escape(reference)}'"
     try:
         return text.encode("latin-1")
     except UnicodeEncodeError as error:

@@ -312,9 +312,8 @@ def _write_formula(formula: Formula, context: Context) -> WireFormula:
     kind = identifiers.location_kind(formula.location)
     if kind not in ("malo", "nelo"):
         raise ValueError(f"{quoted(formula.location)} is neither a maloId nor a neloId")
-    return WireFormula(
-        *((formula.location, None) if kind == "malo" else (None, formula.location)), tuple(slices)
-    )
+    malo, nelo = (formula.location, None) if kind == "malo" else (None, formula.location)
+    return WireFormula(malo, nelo, tuple(slices))
 
 
 def _melo(text: str) -> str:

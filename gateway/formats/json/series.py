@@ -135,7 +135,7 @@ def _wire_values(values: Values) -> WireValues:
 
 
 def _marks(quality: str, detail: Detail | None) -> tuple[str, str | None, Detail | None]:
-    state = detail and detail.state
+    state = detail.state if detail else None
     rest = detail and replace(detail, state=None)
     if quality == "provisional":
         quality, state = "measured" if state == "preliminary" else "estimated", "preliminary"
