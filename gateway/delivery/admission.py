@@ -12,6 +12,7 @@ from gateway.delivery import outgoing
 from gateway.delivery.offload import is_large
 from gateway.model.base import Header, Party
 from gateway.model.findings import Finding, Place, quoted
+from gateway.model.series import SeriesMessage
 from gateway.store.clients import Client
 from gateway.store.journal import ApiHeaders, Entry
 from gateway.store.payloads import Payload, pack
@@ -115,7 +116,7 @@ def admit(
         parts, entry.open_jobs, entry.verdict = [], 0, "rejected"
     if not parts:
         entry.finish()
-    locations = {storable(each.location) for each in reading.transactions if each.location}
+    locations = {storable(place) for each in reading.transactions for place in _locations(each) if place}
     return Admitted(entry, payloads, parts, locations)
 
 
@@ -174,6 +175,14 @@ def _unwelcome(client: Client, transaction: Transaction, route: Route | None) ->
     else:
         return None
     return Finding("error", code, text, Place(message=transaction.message, item=transaction.item))
+
+
+def _locations(transaction: Transaction) -> Iterator[str | None]:
+    """One transaction, such as an MSCONS message, can hold series of several locations."""
+    yield transaction.location
+    if isinstance(transaction.content, SeriesMessage):
+        for series in transaction.content.series:
+            yield from (series.location, series.meter_location)
 
 
 def _split(groups: dict[_Address, list[Transaction]]) -> Iterator[tuple[_Address, list[Transaction], bytes]]:

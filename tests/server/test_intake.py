@@ -92,12 +92,10 @@ async def test_the_ids_of_a_call_are_a_key_beside_the_documents_own(start_record
 
 async def test_a_file_may_mix_kinds_and_be_accepted_in_part(start_recording):
     demo = await start_recording(demo=True)
-    data = to_json([profile("M1", [LOCATION, UNKNOWN]), Cancellation(header("M2"), "M0", ECHOED[::-1])])
+    data = to_json([profile("M1"), Cancellation(header("M2"), "M0"), profile("M3", [UNKNOWN])])
     receipt = await demo.gateway.intake.submit(Submission(data, Client("test", (METERING,)), "test"))
     assert receipt.entry.state == "partial"
-    assert [(each.code, each.place.message, each.place.item) for each in receipt.rejections] == [
-        ("unknown-location", 0, 1)
-    ]
+    assert [(each.code, each.place.message) for each in receipt.rejections] == [("unknown-location", 2)]
     assert sorted(result["transactions"] for result in receipt.results) == [1, 2]
     assert len(await recorded(demo.gateway.store)) == 2
 
@@ -183,7 +181,7 @@ async def test_a_client_sends_and_reads_only_as_its_parties(start_recording):
 
 async def test_the_journal_is_searched_and_paged(start_recording):
     demo = await start_recording(demo=True)
-    await demo.send(canonical("M1"))
+    await demo.send(to_json([profile("M1", ["10000000017", LOCATION])]))
     await demo.send(canonical("M2", [UNKNOWN], sender=SUPPLIER))
     await demo.send(canonical("M3\x00" + uuid.uuid4().hex * 200, receiver=SUPPLIER))
 

@@ -58,8 +58,9 @@ def profile(number="M1", locations=(LOCATION,), quantity="1.5", count=4, **parti
     return SeriesMessage(header(number, **parties), tuple(series))
 
 
-def canonical(*arguments, **options):
-    return to_json([profile(*arguments, **options)])
+def canonical(number="M1", locations=(LOCATION,), **options):
+    """A file with one message, and so one transaction, per location."""
+    return to_json([profile(number, [location], **options) for location in locations])
 
 
 if __name__ == "__main__":
