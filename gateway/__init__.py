@@ -7,7 +7,8 @@ from typing import Any
 from gateway.mapping.options import Options
 from gateway.model.findings import Finding, TranslationError, errors
 from gateway.model.messages import Message
-from gateway.translation import inspect, render, translation
+from gateway.translation import inspect, render
+from gateway.translation import translation as _translation
 from gateway.translation.results import Reading, Translation
 
 __all__ = ["Finding", "TranslationError", "read", "translate", "write"]
@@ -30,7 +31,7 @@ def write(messages: Reading | Message | Sequence[Message], to: str, **options: A
 
 def translate(data: bytes, to: str, **options: Any) -> Translation:
     """Both halves in one. Raises TranslationError rather than change a value or its meaning."""
-    return translation(bytes(data), to, _options(options))
+    return _translation(bytes(data), to, _options(options))
 
 
 def _options(given: dict[str, Any]) -> Options:

@@ -73,7 +73,7 @@ class Builder:
         self.state: _State = (-1,)
 
     def take(self, text: str, start: int, end: int, number: int) -> tuple[int, int]:
-        """Adds the segment at text[start:end], or all the rows from there. Gives the next start and number."""
+        """Adds the segment at text[start:end], or all rows from there. Gives the next start and number."""
         move = _move(self.grammar, self.state, text[start : start + 3])
         if move is None:
             node = self._attach(segment_node(text[start:end], self.open[-1], number, self.report))
