@@ -62,11 +62,15 @@ class Catalog:
 
     def reader(self, syntax: str, root: Node, expected: str | None = None) -> Mapping | None:
         """The mapping that matches best. With `expected`, only one of its kind, else that one itself."""
-        mappings = [mapping for mapping in self.of_syntax(syntax) if mapping.reads]
-        named = next((mapping for mapping in mappings if mapping.name == expected), None)
-        if expected:
-            mappings = [mapping for mapping in mappings if named and mapping.kind == named.kind]
-        return next((mapping for mapping in mappings if mapping.matches(root)), named)
+        mappings = self.of_syntax(syntax)
+        named = (
+            next((mapping for mapping in mappings if mapping.name == expected), None) if expected else None
+        )
+        seen: dict[Any, list[str]] = {}
+        for mapping in mappings:
+            if mapping.reads and (not named or mapping.kind == named.kind) and mapping.matches(root, seen):
+                return mapping
+        return named
 
     def writer(self, target: str, message: Message, dialect: str | None, day: date) -> Mapping | None:
         """The named dialect if it holds this kind of message, else the version in force on that day."""

@@ -136,7 +136,7 @@ def _number(convert: Callable[[Decimal], Any]) -> Callable[[str, Context], Any]:
 
 def _plain_column(texts: Sequence[Any], mark: str) -> Sequence[Any] | None:
     """Nearly all quantities are already plain decimals: one match proves it for the whole column."""
-    present = [text for text in texts if text is not None] if None in texts else texts
+    present = texts if all(texts) else [text for text in texts if text is not None]
     if not present:
         return texts
     joined = "\n".join(present) + "\n"

@@ -62,13 +62,20 @@ class Mapping:
             raise TranslationError(compiler.findings)
         return root
 
-    def matches(self, root: Node) -> bool:
+    def matches(self, root: Node, seen: dict[paths.Path, list[str]]) -> bool:
+        """`seen` keeps what each path found, for the next mapping that asks."""
         for path, patterns in self._match:
             if patterns == [_ANY] and len(path.steps) == 1 and path.source in root.children:
                 continue  # be it an empty list, or a long one that need not be unpacked
-            found = path.select(root)
-            if not any(_fits(node.text or "", patterns) for node in found or [root] * ("" in patterns)):
-                return False
+            found = seen.get(path)
+            if found is None:
+                found = seen[path] = [node.text or "" for node in path.select(root)]
+            for value in found:
+                if _fits(value, patterns):
+                    break
+            else:
+                if found or "" not in patterns:
+                    return False
         return True
 
     def suits(self, message: Message) -> bool:
@@ -114,7 +121,9 @@ class Mapping:
 
 
 def _fits(value: str, patterns: list[str]) -> bool:
-    return value in patterns or any(_ANY in pattern and fnmatchcase(value, pattern) for pattern in patterns)
+    if value in patterns:
+        return True
+    return _ANY in "".join(patterns) and any(fnmatchcase(value, pattern) for pattern in patterns)
 
 
 def _leaves(source: Any, keys: tuple[str, ...]) -> Iterator[Any]:

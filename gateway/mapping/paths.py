@@ -132,12 +132,14 @@ def _passes(node: Node, tests: tuple[Test, ...], label: str | None) -> bool:
 def _walk(node: Node, steps: tuple[Step, ...], label: str | None) -> list[Node]:
     nodes = [node]
     for name, tests, _, _ in steps:
-        if name == "..":
-            nodes = [found.parent for found in nodes[:1] if found.parent]
-        elif len(nodes) == 1:
-            nodes = nodes[0].all(name)
-        else:
+        if len(nodes) > 1 and name != "..":
             nodes = [child for found in nodes for child in found.all(name)]
+        elif type(children := nodes[0].children.get(name)) is list:  # the usual case, without a call
+            nodes = children
+        elif name == "..":
+            nodes = [parent] if (parent := nodes[0].parent) else []
+        else:
+            nodes = nodes[0].all(name)
         if tests:
             nodes = [found for found in nodes if _passes(found, tests, label)]
         if not nodes:

@@ -8,7 +8,6 @@ Writing serialises one row with placeholders, and fills that template for all ro
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import repeat
 from typing import Any
 
 from gateway.mapping.codecs import Doubt
@@ -18,7 +17,7 @@ from gateway.mapping.tree import JOIN, Node, Raw, Table, Written
 from gateway.model.findings import Report
 
 SPARSE_COLUMN = "details"  # left empty, rather than full of None, where no row has one
-_MEMO_SIZE = 1 << 17  # a year of quarter hours fits three times
+_MEMO_SIZE = 1 << 16  # nearly two years of quarter hours
 _PLACEHOLDER = re.compile("\ue000([0-9]+)\ue001")
 
 
@@ -108,8 +107,8 @@ class Rows(Rule):
         memo = self._decoded.get(codec)
         if memo is None:
             blank = Context(context.syntax, Report(), context.options)  # keeps no tree alive
-            memo = self._decoded[codec] = Memo(lambda text: codec.decode(text, blank))
-        if texts[0] == texts[-1] and texts.count(texts[0]) == len(texts):
+            memo = self._decoded[codec] = Memo(lambda text: codec.decode(_usual(text, rule), blank))
+        if _is_constant(texts):
             return (memo[texts[0]],) * len(texts)
         return tuple(map(memo.__getitem__, texts))
 
@@ -134,12 +133,12 @@ class Rows(Rule):
     def _encode(self, rule: Value, column: Sequence[Any], context: Context) -> list[Sequence[str | None]]:
         """Per leaf of the rule's path, the escaped text of every row."""
         codec, escape = rule.codec, context.syntax.escape
-        if codec.column and not rule.default and (whole := codec.column(column, ".")) is not None:
-            return [whole]
+        if codec.column and (whole := codec.column(column, ".")) is not None:
+            return [[text or rule.default for text in whole] if rule.default else whole]
         leaves = range(len(rule.path.leaves))
 
         def part(text: str | None, leaf: int) -> str | None:
-            piece = [*(text or "").split(JOIN), *repeat("", leaf)][leaf] if len(leaves) > 1 else text
+            piece = text if len(leaves) == 1 else ((text or "") + JOIN * leaf).split(JOIN)[leaf]
             return None if not piece else piece if isinstance(piece, Raw) else escape(piece)
 
         if not (codec.column or rule.default or rule.fit):
@@ -152,7 +151,7 @@ class Rows(Rule):
                     )
                     for leaf in leaves
                 ]
-                if column[0] == column[-1] and column.count(column[0]) == len(column):
+                if _is_constant(column):
                     return [[memo[column[0]]] * len(column) for memo in memos]
                 return [list(map(memo.__getitem__, column)) for memo in memos]
             except (Doubt, ValueError):
@@ -166,6 +165,17 @@ class Rows(Rule):
         }
         parts = [{value: part(text, leaf) for value, text in texts.items()} for leaf in leaves]
         return [list(map(by_value.__getitem__, column)) for by_value in parts]
+
+
+def _is_constant(column: Sequence[Any]) -> bool:
+    return bool(column[0] == column[-1]) and column.count(column[0]) == len(column)
+
+
+def _usual(text: str, rule: Value) -> str:
+    """Padding, or a separator that does not part two leaves, means that the split was too simple."""
+    if text != text.strip() or not text.replace(JOIN, "", len(rule.path.leaves) - 1).isprintable():
+        raise _Unusual
+    return text
 
 
 def _read_rest(row: Node | None, rules: list[Rule], context: Context) -> list[Any]:
@@ -191,9 +201,9 @@ class _RowWriter:
         first = len(self.texts)
         self.texts += leaves
         for column in leaves:
-            if None in column and any(column):
+            if not all(column) and any(column):
                 self.kinds.append([text is None for text in column])
-        if rule.required and None in leaves[0]:
+        if rule.required and not all(leaves[0]):
             rule.report_unwritable(self.context)
         sample = next(filter(None, leaves[0]), None)
         if rule.codec.column and sample:

@@ -13,7 +13,7 @@ MAX_DIGITS = 40  # on either side of the decimal point
 EXACT = decimal.Context(prec=1000, traps=[decimal.Inexact, decimal.InvalidOperation, decimal.DivisionByZero])
 _COMMERCIAL = decimal.Context(prec=1000, rounding=decimal.ROUND_HALF_UP)
 
-PLAIN = rf"-?(?:0|[1-9][0-9]{{0,{MAX_DIGITS - 1}}})(?:\.[0-9]{{1,{MAX_DIGITS}}})?"
+PLAIN = rf"-?+(?:[1-9][0-9]{{0,{MAX_DIGITS - 1}}}+|0)(?:\.[0-9]{{1,{MAX_DIGITS}}}+|)"
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
 
 

@@ -37,9 +37,18 @@ def iso(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="seconds")[:19] + "Z"
 
 
-@lru_cache(maxsize=1 << 16)
 def iso_seconds(unix_seconds: int) -> str:
-    return instant(unix_seconds).isoformat()[:19] + "Z"
+    return _iso_day(unix_seconds // 86400) + _iso_clock(unix_seconds % 86400)
+
+
+@lru_cache(maxsize=8192)
+def _iso_day(day: int) -> str:
+    return instant(day * 86400).date().isoformat()
+
+
+@lru_cache(maxsize=2048)
+def _iso_clock(rest: int) -> str:
+    return f"T{rest // 3600:02}:{rest % 3600 // 60:02}:{rest % 60:02}Z"
 
 
 def parse_iso(text: str) -> datetime:

@@ -16,9 +16,9 @@ from gateway.model.base import Envelope
 from gateway.model.findings import Place, Report, quoted, refusal
 from gateway.model.messages import Message
 
-_TABLE_FROM = 8  # elements of one name; fewer are not worth it
+_TABLE_FROM = 8  # elements of one name that close their parent; fewer are not worth it
 _PROLOG = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
-_NEXT_DOCUMENT = re.compile(r"(?<=>)\s*(?=<\?xml\s)")
+_DECLARATION = "<?xml "
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -43,43 +43,39 @@ def parse_xml(text: str) -> Any:
 
 def split_documents(text: str) -> list[str]:
     """Several documents in a row, as `translate` prints them, each start with a declaration."""
-    return _NEXT_DOCUMENT.split(text) if text.count("<?xml ") > 1 else [text]
+    first, *others = text.split(_DECLARATION)
+    parts = [first]
+    for other in others:
+        if parts[-1].rstrip().endswith(">"):
+            parts.append(_DECLARATION + other)
+        else:
+            parts[-1] += _DECLARATION + other
+    return parts
 
 
 class Elements(Table):
     """Many elements of one name that nobody has looked at yet."""
 
-    def __init__(self, parent: Node, holder: Any, rows: list[Any]) -> None:
-        self.parent, self.holder, self.rows = parent, holder, rows
+    def __init__(self, parent: Node, holder: Any, tag: str, count: int) -> None:
+        self.parent, self.holder, self.tag, self.count = parent, holder, tag, count
 
     def nodes(self) -> list[Node]:
-        return [_node(row, self.parent) for row in self.rows]
+        return [_node(row, self.parent) for row in self.holder.iterchildren(self.tag)]
 
     def columns(self, paths: tuple[Path, ...]) -> Columns | None:
-        if any(
-            len(path.steps) != 1 or len(path.leaves) > 1 or path.steps[0].tests or "@" in path.source
-            for path in paths
-        ):
+        """lxml's own serialisation is regular enough for one expression, which beats any XPath."""
+        if any(len(path.steps) != 1 or path.steps[0].tests for path in paths):
             return None
-        namespace, _, name = self.rows[0].tag.lstrip("{").rpartition("}")
-        prefix, names = ("n:", {"n": namespace}) if namespace else ("", {})
-
-        def find(tail: str, form: str = "{}") -> Any:
-            return self.holder.xpath(
-                form.format(f"{prefix}{name}{tail}"), namespaces=names, smart_strings=False
-            )
-
-        texts, found = [], 0
-        for path in paths:
-            column = find(f"/{prefix}{path.source}[1]/text()")
-            found += len(column)
-            if len(column) != len(self.rows):
-                tag = etree.QName(namespace or None, path.source).text
-                column = [row.findtext(tag) for row in self.rows] if column else [None] * len(self.rows)
-            texts.append(column)
-        # Equal counts prove that the rows hold these elements once each, and nothing else.
-        plain = find("/descendant::*", "count({})") == found and not find("/*/@*", "boolean({})")
-        return Columns(texts) if plain else None
+        first = self.holder.find(self.tag)
+        prefix = f"{first.prefix}:" if first.prefix else ""
+        opening, text = f"<{prefix}{_local(self.tag)}", etree.tostring(self.holder, encoding="unicode")
+        names = [re.escape(prefix + path.source) for path in paths]
+        leaves = "".join(f"(?:<{name}>([^<]*)</{name}>|)" for name in names)
+        pieces = re.split(f"{re.escape(opening)}>{leaves}</{re.escape(opening[1:])}>", text)
+        width = len(paths) + 1
+        if len(pieces) != self.count * width + 1 or text.count(opening) != self.count or "&" in text:
+            return None
+        return Columns([pieces[index::width] for index in range(1, width)])
 
 
 def _local(tag: str) -> str:
@@ -94,16 +90,24 @@ def _node(element: Any, parent: Node | None) -> Node:
     if not len(element):
         node.text = (element.text or "").strip()
         return node
-    groups: dict[str, list[Any]] = {}
-    for child in element:
-        groups.setdefault(child.tag, []).append(child)
-    for tag, rows in groups.items():
-        name = _local(tag)
-        if len(rows) >= _TABLE_FROM and name not in node.children:
-            node.children[name] = Elements(node, element, rows)
-        else:
-            node.children[name] = node.all(name) + [_node(row, node) for row in rows]
+    last = element[-1].tag
+    count = _count(element, last) if len(element) >= _TABLE_FROM else 0
+    others = element[: len(element) - count] if count >= _TABLE_FROM else element
+    if others is not element and any(_local(other.tag) == _local(last) for other in others):
+        others = element
+    for child in others:
+        node.children.setdefault(name := _local(child.tag), [])
+        node.all(name).append(_node(child, node))
+    if others is not element:
+        node.children[_local(last)] = Elements(node, element, last, count)
     return node
+
+
+def _count(element: Any, tag: str) -> int:
+    name = etree.QName(tag)
+    if not name.namespace:
+        return int(element.xpath(f"count({name.localname})"))
+    return int(element.xpath(f"count(n:{name.localname})", namespaces={"n": name.namespace}))
 
 
 def _lines(node: Node, name: str, indent: str, out: list[str]) -> list[str]:

@@ -5,16 +5,15 @@ from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from gateway.formats.edifact import grammar
+from gateway.formats.edifact import rows
 from gateway.formats.edifact.grammar import Entry
 from gateway.formats.edifact.segments import locate, segment_node
-from gateway.formats.edifact.tokens import COMPONENT, ELEMENT, END
+from gateway.formats.edifact.tokens import ELEMENT, END
 from gateway.mapping.paths import Path
 from gateway.mapping.tree import Columns, Node, Table
 from gateway.model.findings import Report
 
 _State = tuple[int, ...]  # the index of the last entry matched, in each open group
-_VALUE = r"[^\x1c-\x1f \t]*+"  # blanks are trimmed by the ordinary way
 
 
 class _Move(NamedTuple):
@@ -151,16 +150,7 @@ class Run(Table):
         return self._nodes
 
     def columns(self, paths: tuple[Path, ...]) -> Columns | None:
-        compiled = _row_pattern(self.group, paths)
-        if compiled is None:
-            return None
-        pattern, groups = compiled
-        pieces = pattern.split(self.text)
-        width = pattern.groups + 1
-        if pieces[0]:
-            return None
-        rests = pieces[width::width]
-        return Columns([pieces[group::width] for group in groups], rests if any(rests) else None)
+        return rows.columns(self.text, self.group, paths)
 
     def rest(self, text: str) -> Node | None:
         row, report = Node(self.group.name), Report()
@@ -180,53 +170,3 @@ class Run(Table):
 @cache
 def _holder(group: Entry) -> Entry:
     return Entry("", entries=[Entry(group.name, True, 1 << 30, group.entries)])
-
-
-@cache
-def _row_pattern(group: Entry, paths: tuple[Path, ...]) -> tuple[re.Pattern[str], list[int]] | None:
-    """One expression for the segments that the paths name, and the number of each path's capture."""
-    segments: dict[tuple[str, tuple[tuple[str, str], ...]], list[int]] = {}
-    for index, path in enumerate(paths):
-        if len(path.steps) != 2 or any(len(test.values) > 1 for test in path.steps[0].tests):
-            return None
-        qualifiers = tuple((test.path.source, test.values[0]) for test in path.steps[0].tests)
-        segments.setdefault((path.steps[0].name, qualifiers), []).append(index)
-    order = [entry.name for entry in group.entries]
-    if any(tag not in order for tag, _ in segments) or (group.tag, ()) not in segments:
-        return None
-    pattern = ""
-    for tag, qualifiers in sorted(segments, key=lambda segment: order.index(segment[0])):
-        wanted = {paths[index].leaves: index for index in segments[tag, qualifiers]}
-        one = _segment_pattern(tag, dict(qualifiers), wanted)
-        pattern += f"(?:{one})?" if pattern else one
-    compiled = re.compile(pattern)
-    groups = [compiled.groupindex.get(f"c{index}", 0) for index in range(len(paths))]
-    return (compiled, groups) if all(groups) else None
-
-
-def _segment_pattern(tag: str, qualifiers: dict[str, str], wanted: dict[tuple[str, ...], int]) -> str:
-    """Matches only if the segment holds nothing else. Trailing parts may be left out."""
-    parts: list[tuple[str, bool]] = []
-    for slots in grammar.layouts()[tag].elements:
-        names = tuple(slot.name for slot in slots)
-        position, filled = 0, []
-        while position < len(names):
-            leaves = next((found for found in wanted if names[position : position + len(found)] == found), ())
-            if leaves:
-                more = f"(?:{COMPONENT}{_VALUE})?" * (len(leaves) - 1)
-                filled.append((f"(?P<c{wanted[leaves]}>{_VALUE}{more})", slots[position].mandatory))
-            else:
-                filled.append((re.escape(qualifiers.get(names[position], "")), names[position] in qualifiers))
-            position += len(leaves) or 1
-        while len(filled) > 1 and not filled[-1][0]:
-            filled.pop()
-        parts += [
-            ((COMPONENT if index else ELEMENT) + text, needed) for index, (text, needed) in enumerate(filled)
-        ]
-    while parts and parts[-1][0] == ELEMENT:
-        parts.pop()
-    pattern, needed_later = "", False
-    for text, needed in reversed(parts):
-        needed_later |= needed
-        pattern = text + pattern if needed_later else f"(?:{text}{pattern})?"
-    return tag + pattern + END

@@ -8,6 +8,8 @@ from gateway.model.findings import Place, refusal
 END, ELEMENT, COMPONENT = "\x1c", "\x1d", "\x1f"
 UNA = "UNA:+.? '"
 _HELD = "\x01\x02\x03\x04"  # released characters, while the separators are replaced
+_DROPPED = "\0"
+_PADDING = "\x1a\0 \t\r\n"
 _ESCAPES = str.maketrans({character: "?" + character for character in "?:+'"})
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _NEXT_UNA = re.compile(r"UNA(?=[^\w\s]{2}[.,][^\w]{3}\s*UNB)")
@@ -29,16 +31,20 @@ def escape(text: str) -> str:
 
 def interchanges(text: str) -> list[tuple[Characters, str]]:
     """The stretches of a file that share service characters, each normalised and without its UNA."""
-    text = text.lstrip().rstrip("\x1a\0 \t\r\n") + "\n"  # a line break may be the terminator
-    if text[8:9] not in "\r\n":
-        text = text.replace("\r", "").replace("\n", "")
+    text = text.lstrip()
+    if text.startswith("UNA") and text[8:9] in ("\r", "\n") and text[7:8] == " ":  # the terminator itself
+        text = text.rstrip(_PADDING) + "\n"
+    elif "\n" in text or "\r" in text:
+        text = _translated(text, {"\r": None, "\n": None}).rstrip(_PADDING)
+    else:
+        text = text.rstrip(_PADDING)
     stretches, start = [], 0
     while start < len(text):
         characters = Characters()
         if text.startswith("UNA", start):
             characters = _advice(text[start + 3 : start + 9])
             start += 9
-        following = _NEXT_UNA.search(text, start) if text.find("UNA", start) >= 0 else None
+        following = _NEXT_UNA.search(text, start)
         end = following.start() if following else len(text)
         stretches.append((characters, _normalised(text[start:end], characters)))
         start = end
@@ -61,29 +67,30 @@ def _normalised(text: str, characters: Characters) -> str:
     if terminator in "\r\n":
         text, terminator = re.sub(r"[\r\n]+", "\n", text).lstrip(), "\n"
     service = component + element + terminator + release
-    for control in END + ELEMENT + COMPONENT + _HELD + "\0":
+    for control in END + ELEMENT + COMPONENT + _HELD + _DROPPED:
         if control in text and control not in service:
             before = text[: text.index(control)]
             place = Place(f"segment {before.count(terminator) + 1}")
             raise refusal(
                 "invalid-character", f"The control character U+{ord(control):04X} is not allowed.", place
             )
-    table = {terminator: END, element: ELEMENT, component: COMPONENT}
+    table: dict[str, str | None] = {terminator: END, element: ELEMENT, component: COMPONENT}
     if release != " " and release in text:
         for character, held in zip((release, element, component, terminator), _HELD, strict=True):
-            text = text.replace(release + character, held)
+            text = text.replace(release + character, _DROPPED + held)  # of one length, which is faster
             table[held] = character
-        text = text.replace(release, "")  # a needless release character
+        table[release] = table[_DROPPED] = None  # any release character that is left was needless
     text = _translated(text, table)
-    return (_INDENT.sub(END, text) if END + " " in text or END + "\t" in text else text).strip(" \t")
+    return (_INDENT.sub(END, text) if " " in text or "\t" in text else text).strip(" \t")
 
 
-def _translated(text: str, table: dict[str, str]) -> str:
+def _translated(text: str, table: dict[str, str | None]) -> str:
     if text.isascii() or not all(map(str.isascii, table)):
         return text.translate(str.maketrans(table))
     # str.translate is slow beyond ASCII, and UTF-8 keeps ASCII bytes to themselves.
-    byte_table = bytes.maketrans("".join(table).encode(), "".join(table.values()).encode())
-    return text.encode().translate(byte_table).decode()
+    kept = {old: new for old, new in table.items() if new}
+    byte_table = bytes.maketrans("".join(kept).encode(), "".join(kept.values()).encode())
+    return text.encode().translate(byte_table, "".join(table.keys() - kept).encode()).decode()
 
 
 def split(segment: str) -> list[list[str]]:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import msgspec
@@ -19,13 +20,14 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 
 def documents(text: str) -> list[Any]:
     """One value, or several in a row. Numbers with a point or an exponent come as `Raw` text."""
-    try:
-        value = _DECODER.decode(text)
-        # msgspec keeps the last of two equal keys; the quotes of the first would then be lacking.
-        if "\\u0022" not in text and _ENCODER.encode(value).count(b'"') == text.count('"'):
-            return [value]
-    except (msgspec.MsgspecError, RecursionError, UnicodeError):
-        pass
+    for by_line in (False, True):
+        with suppress(msgspec.MsgspecError, RecursionError, UnicodeError):
+            values = [
+                _DECODER.decode(part) for part in (text.split("\n") if by_line else [text]) if part.strip()
+            ]
+            # msgspec keeps the last of two equal keys; the quotes of the first would then be lacking.
+            if "\\u0022" not in text and _ENCODER.encode(values).count(b'"') == text.count('"'):
+                return values
     return _carefully(text)
 
 

@@ -1,0 +1,91 @@
+"""Splits a run of value groups into columns, with one expression made from the mapping's paths.
+
+The expression expects every row to be laid out like the first. What it does not match ends up in a
+row's rest, or inside a captured text; the engine notices both and then reads segment by segment.
+"""
+
+import re
+from functools import lru_cache
+
+from gateway.formats.edifact import grammar
+from gateway.formats.edifact.grammar import Entry
+from gateway.formats.edifact.tokens import COMPONENT, ELEMENT, END, split
+from gateway.mapping.paths import Path
+from gateway.mapping.tree import Columns
+
+_LONGEST = 80  # bounds each capture, so that a text without separators cannot take quadratic time
+_VARYING = re.compile(r"[^\x1c-\x1f]{4,}|[0-9]*[.,][0-9]*")
+
+
+def columns(text: str, group: Entry, paths: tuple[Path, ...]) -> Columns | None:
+    first_row = text[: text.find(END + group.tag) + 1 or len(text)]
+    compiled = len(first_row) < 1000 and _pattern(group, paths, _VARYING.sub("0", first_row))
+    if not compiled:
+        return None
+    pattern, captures = compiled
+    pieces, width = pattern.split(text), pattern.groups + 1
+    if pieces[0]:
+        return None
+    rests = pieces[width::width]
+    texts = [pieces[capture::width] if capture else [None] * len(rests) for capture in captures]
+    return Columns(list(texts), rests if any(rests) else None)
+
+
+@lru_cache(maxsize=256)
+def _pattern(group: Entry, paths: tuple[Path, ...], row: str) -> tuple[re.Pattern[str], list[int]] | None:
+    """The expression, and per path the number of its capture: 0 if the first row has nothing there."""
+    if any(len(path.steps) != 2 for path in paths):
+        return None
+    waiting, expression = dict(enumerate(paths)), ""
+    for segment in row.split(END)[:-1]:
+        one = _segment(segment, waiting)
+        if one is None:
+            break  # the rest
+        expression += f"(?:{one}|)" if expression else one
+    if not expression:
+        return None
+    pattern = re.compile(expression)
+    return pattern, [pattern.groupindex.get(f"c{index}", 0) for index in range(len(paths))]
+
+
+def _segment(text: str, waiting: dict[int, Path]) -> str | None:
+    """Takes the paths that it serves out of `waiting`. None unless they account for all of the segment."""
+    (tag, *_), *elements = split(text)
+    layout = grammar.layouts()[tag].elements if tag in grammar.layouts() else []
+    if len(elements) > len(layout) or any(
+        len(one) > len(slots) for one, slots in zip(elements, layout, strict=False)
+    ):
+        return None
+    parts = [
+        (COMPONENT if index else ELEMENT, slot.name, value)
+        for components, slots in zip(elements, layout, strict=False)
+        for index, (slot, value) in enumerate(zip(slots, components, strict=False))
+    ]
+    values = {name: value for _, name, value in parts}
+    served = {
+        index: path
+        for index, path in waiting.items()
+        if path.steps[0].name == tag
+        and all(values.get(test.path.source) in test.values for test in path.steps[0].tests)
+    }
+    qualifiers = {test.path.source for path in served.values() for test in path.steps[0].tests}
+    starts = {path.leaves[0]: index for index, path in served.items()}
+    if not served or len(starts) < len(served) or qualifiers & starts.keys():
+        return None
+    expression, position = tag, 0
+    while position < len(parts):
+        separator, name, value = parts[position]
+        leaves = served[starts[name]].leaves if name in starts else (name,)
+        if tuple(part[1] for part in parts[position : position + len(leaves)]) != leaves:
+            return None
+        position += len(leaves)
+        following = parts[position][0] if position < len(parts) else END
+        if name in starts:
+            expression += f"{separator}(?P<c{starts[name]}>[^{following}]{{0,{_LONGEST}}})"
+        elif value and name not in qualifiers:
+            return None
+        else:
+            expression += separator + re.escape(value)
+    for index in served:
+        del waiting[index]
+    return expression + END
