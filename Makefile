@@ -28,8 +28,10 @@ $(BIN)/pip:
 
 .venv/.run: setup.cfg constraints.txt | $(BIN)/pip
 	$(INSTALL) .
+	@$(BIN)/python -m compileall -q gateway
 	@touch $@
 
 .venv/.%: setup.cfg constraints.txt | $(BIN)/pip
 	$(INSTALL) '.[$*]'
+	@$(BIN)/python -m compileall -q gateway
 	@touch $@
