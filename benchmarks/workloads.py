@@ -64,7 +64,8 @@ def with_other_service_characters(data: bytes) -> bytes:
 def generation_document(series: int = 7, points: int = 2880) -> bytes:
     """A GL document of 20,160 points, indented as the transparency platform does."""
     chance = random.Random(0)
-    interval = f"<start>{START:%Y-%m-%dT%H:%MZ}</start><end>{START + timedelta(minutes=15 * points):%Y-%m-%dT%H:%MZ}</end>"
+    end = START + timedelta(minutes=15 * points)
+    interval = f"<start>{START:%Y-%m-%dT%H:%MZ}</start><end>{end:%Y-%m-%dT%H:%MZ}</end>"
     parts = [
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         '<GL_MarketDocument xmlns="urn:iec62325.351:tc57wg16:451-6:generationloaddocument:3:0">\n'

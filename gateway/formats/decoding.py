@@ -4,7 +4,7 @@ import codecs
 import re
 import zlib
 
-from gateway.model.findings import Report, refusal
+from gateway.model.findings import Place, Report, refusal
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,6 +21,7 @@ _LEVELS = {
     b"UNOW": "utf-8",
     b"UNOY": "utf-8",
 }
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]")
 _WINDOWS_ONLY = re.compile(rb"[\x80-\x9f]")
 
 
@@ -68,7 +69,11 @@ def decoded(data: bytes, report: Report) -> str:
     declared = _declared_encoding(data[:400])
     try:
         text, actual = data.decode("utf-8"), "utf-8"
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        if declared == "utf-8" and _UTF8_LETTER.search(data):
+            place = Place(line=data.count(b"\n", 0, error.start) + 1)
+            message = f"Byte {error.start + 1} is not UTF-8, but others are: the file mixes encodings."
+            raise refusal("encoding", message, place) from None
         windows = declared == "utf-8" or (declared == "iso8859-1" and _WINDOWS_ONLY.search(data))
         actual = "cp1252" if windows else declared
         text = _decode(data, actual)

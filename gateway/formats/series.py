@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from gateway.mapping.syntax import Context
 from gateway.model import identifiers, numbers, time, units
+from gateway.model.findings import quoted
 from gateway.model.series import Quality, Series, Values
 
 _Shape = TypeVar("_Shape", bound=msgspec.Struct)
@@ -33,6 +34,10 @@ def complete_series(series: Series, context: Context) -> Series:
     for location in filter(None, (series.location, series.meter_location)):
         if fault := identifiers.location_fault(location):
             report.warning("identifier", fault, context.place())
+    if series.unit and series.unit not in units.KNOWN and series.kind != "price":
+        report.warning(
+            "unit", f"The unit {quoted(series.unit)} is unknown, and is kept as it is.", context.place()
+        )
     if contradicts_product(series):
         message = f"OBIS {series.product} means {meaning.direction}, but the series says {series.direction}."
         report.breach("direction-conflict", message, context.place())
@@ -76,6 +81,9 @@ def _with_qualities(values: Values, context: Context) -> Values:
         if None not in present:
             return values
         return replace(values, qualities=tuple(quality or "unspecified" for quality in values.qualities))
+    if not any(values.quantities) and "missing" not in present:
+        message = "No value has a quantity that the mapping knows, and none is marked as missing."
+        context.report.error("missing", message, context.place())
     quantities, qualities = list(values.quantities), list[Quality]()
     for row, (quantity, quality) in enumerate(zip(values.quantities, values.qualities, strict=True)):
         if quantity is None and quality not in (None, "missing", "incomplete", "unusable"):

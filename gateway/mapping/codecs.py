@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -69,7 +70,17 @@ def code_table(codes: dict[str, Any], read_as: dict[str, Any], write_as: dict[An
     readable = {code.replace("+", JOIN): value for code, value in (read_as | codes).items()}
     writable = {value: code.replace("+", JOIN) for code, value in codes.items()}
 
-    def decode(text: str, _: Context) -> Any:
+    spellings = {_folded(code): code for code in readable}
+
+    def decode(text: str, context: Context) -> Any:
+        if (
+            text not in readable
+            and len(spellings) == len(readable)
+            and (code := spellings.get(_folded(text)))
+        ):
+            raise Doubt(
+                decode(code, context), "unknown-code", f"{quoted(text)} was read as {code}.", breach=True
+            )
         value = readable.get(text, readable.get("*"))
         if value is None:
             raise Fault("unknown-code", f"{quoted(text.replace(JOIN, ' '))} is none of {', '.join(codes)}")
@@ -91,6 +102,10 @@ def code_table(codes: dict[str, Any], read_as: dict[str, Any], write_as: dict[An
     return Codec(decode, encode, object)
 
 
+def _folded(code: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", code).casefold().split())
+
+
 def digest(text: str, length: int) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:length].upper()
 
@@ -104,15 +119,15 @@ def fitted(identifier: str, length: int) -> str:
     return digest(identifier, min(length, 32))
 
 
-_INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
+_INTEGER = re.compile(r"([+-]?[0-9]{1,18})(?:\.0+)?")
 _PLAIN_COLUMN = re.compile(rf"(?:{numbers.PLAIN}\n)*+")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def _integer(text: str) -> int:
-    if not _INTEGER.fullmatch(text):
+    if not (match := _INTEGER.fullmatch(text)):
         raise ValueError(f"{quoted(text)} is not a whole number")
-    return int(text)
+    return int(match[1])
 
 
 def _boolean(text: str) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, Literal, Union, get_args, get_origin
 
 import msgspec
 
+from gateway import resources
 from gateway.mapping import codecs, paths
 from gateway.mapping.codecs import Block, Codec
 from gateway.mapping.rows import Rows
@@ -119,16 +120,12 @@ class Compiler:
         fields = Fields(shape)
         if part:
             self._open_parts[part, shape] = fields
-        writers: dict[str, str] = {}
+        writers: dict[str, tuple[str, object]] = {}
         for key, entry in entries.items():
             try:
                 rule = self._rule(key, entry, shape, label, steps, columns)
-                if (
-                    rule.writes
-                    and type(rule) in (Value, Constant)
-                    and writers.setdefault(rule.path.source, key) != key
-                ):
-                    raise Lint(key, f"{key} and {writers[rule.path.source]} both write to {rule.path}.")
+                if rule.writes and type(rule) in (Value, Constant):
+                    _claim(writers, rule.path.source, key, entry)
                 fields.rules.append(rule)
             except Lint as lint:
                 self.findings.append(lint.finding)
@@ -169,12 +166,14 @@ class Compiler:
         )
         path, inner = self.path(text(spec, verb) or ".", steps)
         only = text(spec, "only", ("read", "write"))
+        required = text(spec, "required", ("true", "false", "write"))
         common: dict[str, Any] = {
             "label": label + key,
             "keys": keys,
             "path": path,
             "also": tuple(self.path(other, steps)[0] for other in texts(spec, "also")),
-            "required": text(spec, "required", ("true", "false")) == "true",
+            "required": required == "true",
+            "needed": required in ("true", "write"),
             "reads": only != "write",
             "writes": only != "read",
         }
@@ -285,6 +284,15 @@ class Compiler:
         for key in spec:
             if key not in allowed:
                 raise unknown("key", key, allowed)
+
+
+def _claim(writers: dict[str, tuple[str, object]], path: str, key: str, spec: Any) -> None:
+    """Of two rules that write to one place, blames the user's rather than ours."""
+    origin = spec.get("at", key) if isinstance(spec, dict) else spec
+    other, other_origin = writers.setdefault(path, (key, origin))
+    if other != key:
+        shipped = place_of(origin).path.startswith(str(resources.MAPPINGS))
+        raise Lint(other_origin if shipped else origin, f"{key} and {other} both write to {path}.")
 
 
 def _unwritten(

@@ -117,7 +117,7 @@ class Rows(Rule):
             max(len(getattr(value, name)) for name in value.__struct_fields__) if value is not None else 0
         )
         if not length:
-            if self.required:
+            if self.needed:
                 self.report_unwritable(context)
             return
         self.fields.report_unwritten(value, context)
@@ -203,7 +203,7 @@ class _RowWriter:
         for column in leaves:
             if not all(column) and any(column):
                 self.kinds.append([text is None for text in column])
-        if rule.required and not all(leaves[0]):
+        if rule.needed and not all(leaves[0]):
             rule.report_unwritable(self.context)
         sample = next(filter(None, leaves[0]), None)
         if rule.codec.column and sample:

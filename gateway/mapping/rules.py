@@ -22,7 +22,8 @@ class Rule:
     keys: tuple[str, ...] = ()  # the field from its group; empty for a rule that binds none
     path: Path
     also: tuple[Path, ...] = ()  # read where `path` finds nothing
-    required: bool = False
+    required: bool = False  # in a document that is read
+    needed: bool = False  # in a message that is written
     reads: bool = True
     writes: bool = True
 
@@ -49,7 +50,7 @@ class Rule:
     def report_unwritable(self, context: Context) -> None:
         party = next((key for key in self.keys if key in ("sender", "receiver")), None)
         advice = f" Name one with --{party}." if party else ""
-        message = f"The target needs {self.label} for {self.path}, and the source has none.{advice}"
+        message = f"The target needs {self.label}, and the source has none.{advice}"
         context.report.error("cannot-write", message, Place(self.label))
 
 
@@ -99,7 +100,7 @@ class Value(Rule):
         text = self.default if value is None else self.encode(value, context)
         if text:
             self.path.put(node, text)
-        elif self.required and value in (None, ""):
+        elif self.needed and value in (None, ""):
             self.report_unwritable(context)
 
     def encode(self, value: Any, context: Context, count: int = 1) -> str | None:
@@ -272,7 +273,7 @@ class Group(Rule):
         if value is not None:
             for shaped in self.shaped(value, context):
                 self.fields.write(shaped, self.path.reach(node), context)
-        elif self.required:
+        elif self.needed:
             self.report_unwritable(context)
 
     def shaped(self, value: Any, context: Context) -> list[Any]:
@@ -329,5 +330,5 @@ class Each(Group):
         context.index = outer
         if not entries and self.path.steps and self.path.steps[-1].repeats:
             self.path.reach_holder(node).children.setdefault(self.path.steps[-1].name, [])
-        elif self.required and not value:
+        elif self.needed and not value:
             self.report_unwritable(context)

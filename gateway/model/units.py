@@ -15,6 +15,7 @@ UNITS = {
     "KVARH": ("KVARH", 0), "MVARH": ("KVARH", 3),
     "KVAR": ("KVAR", 0), "MVAR": ("KVAR", 3),
 }  # fmt: skip
+KNOWN = {*UNITS, "M3", "W/M2", "M/S"}
 _ENERGY_OF_POWER = {"KW": "KWH", "KVAR": "KVARH"}
 _OBIS = re.compile(r"(\d{1,3})-(\d{1,3}):(\d{1,3})\.(\d{1,3})\.(\d{1,3})(?:\*\d{1,3})?", re.ASCII)
 _KINDS: dict[int, SeriesKind] = {8: "reading", 9: "amount", 29: "profile"}

@@ -22,8 +22,8 @@ fields:
   final: {at: docStatus/value, codes: {A02: true, A01: false}, read_as: {"*": ""}}
   _process: {at: process.processType, write: A05}
   _classification: {at: process.classificationType, write: A02}
-  header.sender: {use: sender, as: cim_party, required: true}
-  header.receiver: {use: receiver, as: cim_party, required: true}
+  header.sender: {use: sender, as: cim_party, required: write}
+  header.receiver: {use: receiver, as: cim_party, required: write}
   header.created: createdDateTime
   period: {in: period.timeInterval, use: interval}
   series:
@@ -37,7 +37,7 @@ fields:
       cim_product: {at: product, default: "8716867000030"}
       _aggregation: {at: objectAggregation, write: A03}
       curve: {like: curve}
-      area: {at: area_Domain.mRID, required: true}
+      area: {at: area_Domain.mRID, required: write}
       _area_scheme: {at: area_Domain.mRID/@codingScheme, write: A01}
       balancing_group: {at: marketParticipant.mRID, also: MarketParticipant/mRID}
       group_scheme: marketParticipant.mRID/@codingScheme

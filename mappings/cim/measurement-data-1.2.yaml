@@ -53,7 +53,7 @@ fields:
       location_scheme: AccountingPoint/mRID/@codingScheme
       flow: {at: AccountingPoint/flowCommodityOption, like: flow}
       remark: Reason[code=A95]/text
-      meter_number: MeterReading/mRID
+      meter_number: {at: "MeterReading/mRID[@codingScheme=NDE]", also: MeterReading/mRID}
       meter_readings:
         each: MeterReading/Readings
         fields:

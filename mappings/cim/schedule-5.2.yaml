@@ -14,11 +14,11 @@ fields:
   _type: {at: type, write: A01}
   _process: {at: process.processType, write: A01}
   _classification: {at: process.classificationType, write: A01}
-  header.sender: {use: sender, as: cim_party, required: true}
-  header.receiver: {use: receiver, as: cim_party, required: true}
+  header.sender: {use: sender, as: cim_party, required: write}
+  header.receiver: {use: receiver, as: cim_party, required: write}
   header.created: createdDateTime
   period: {in: schedule_Time_Period.timeInterval, use: interval}
-  area: {at: domain.mRID, required: true}
+  area: {at: domain.mRID, required: write}
   _area_scheme: {at: domain.mRID/@codingScheme, write: A01}
   series:
     each: TimeSeries

@@ -1,7 +1,7 @@
 # Overviews and rolled-out definitions. The six use cases differ only in their qualifiers.
 extends: _utilts
 model: definitions
-match: {UNH/0057: [1.1e, 1.1d, 1.1c, 1.1b, 1.1a, "1.1"]}
+match: {UNH/0057: [1.1e, 1.1d]}
 transactions: sets
 parts:
   overview:

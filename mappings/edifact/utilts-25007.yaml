@@ -1,6 +1,7 @@
 title: UTILTS 25007, overview of power curves
 extends: _utilts-definitions
-valid_from: 2022-10-01
+dialects: ["1.1e"]
+valid_from: 2025-04-04
 match: {"SG5/SG6[RFF/1153=Z13]/RFF/1154": "25007"}
 when: {sets.use_case: "25007"}
 fields:
