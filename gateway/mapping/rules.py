@@ -14,6 +14,13 @@ from gateway.model.findings import Place, TranslationError, quoted
 
 # Without one of these the numbers are still right, but a reader could take them for something else.
 _TELLING_FIELDS = {"unit", "location", "qualities", "starts"}
+_PLAIN_NAMES = {
+    "id": "id of the document or series",
+    "created": "date of the document",
+    "details": "remarks on single values, such as STS reasons",
+    "use_case": "Prüfidentifikator",
+    "role": "market role",
+}
 
 
 @dataclass(slots=True, kw_only=True)
@@ -205,10 +212,10 @@ class Fields:
             elif value is None or value == default or (isinstance(value, tuple) and not any(value)):
                 continue
             else:
-                names = [".".join(keys)]
+                names = [_PLAIN_NAMES.get(keys[-1]) or keys[-1].replace("_", " ")]
             tell = context.report.warning if keys[-1] in _TELLING_FIELDS else context.report.note
             for name in names:
-                tell("left-out", f"The target has no place for the {name}; it was left out.")
+                tell("left-out", f"Left out, as the target has no place for it: {name}.")
 
 
 def lookup(source: Any, keys: tuple[str, ...]) -> Any:

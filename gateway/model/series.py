@@ -118,7 +118,15 @@ class Series(Record, frozen=True):
         if self.id:
             return self.id
         about = (self.meter_number, self.configuration_id, self.product, self.direction, self.unit)
-        identity = repr((*about, self.values.starts[:1], self.values.ends[-1:], sorted(self.labels.items())))
+        identity = repr(
+            (
+                *about,
+                self.meter_location,
+                self.values.starts[:1],
+                self.values.ends[-1:],
+                sorted(self.labels.items()),
+            )
+        )
         owner = self.location or self.balancing_group
         return "-".join(
             filter(None, ("TS", owner, hashlib.sha256(identity.encode()).hexdigest()[:12].upper()))

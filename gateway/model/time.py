@@ -1,7 +1,7 @@
 """Instants and German market time. Columns hold instants as Unix seconds."""
 
 import re
-from datetime import UTC, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
@@ -73,6 +73,10 @@ def from_german(local: datetime) -> datetime:
     if early.utcoffset() != late.utcoffset():
         raise ValueError(f"{local:%Y-%m-%d %H:%M} has no offset and falls into a German clock change")
     return early.astimezone(UTC)
+
+
+def german_day(moment: datetime) -> date:
+    return (moment.astimezone(BERLIN) if moment.year in YEARS else moment).date()
 
 
 def is_midnight(moment: datetime, zone: tzinfo = BERLIN) -> bool:

@@ -44,7 +44,7 @@ def _mapped(messages: Sequence[Message], to: str, options: Options, report: Repo
     documents = []
     for whole in messages:
         for message in _by_kind(_identified(whole)):
-            day = (message.header.created or time.now()).astimezone(time.BERLIN).date()
+            day = time.german_day(message.header.created or time.now())
             mapping = catalog(options.mappings).writer(to, message, options.dialect, day)
             if mapping is None:
                 raise refusal(

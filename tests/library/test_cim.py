@@ -94,6 +94,7 @@ def test_prices_stay_prices(target):
         ),
         (b'<!DOCTYPE a [<!ENTITY b "c">]>' + document(), "doctype"),
         (b"<a>" * 5000 + b"</a>" * 5000, "too-deep"),
+        (SAMPLE.replace(b"8716867000030", b"8716867000047"), "unit"),
         (b"<Invoice/>", "unknown-document"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -271,3 +271,9 @@ def test_overlapping_values_are_an_error_in_live_traffic():
         for finding in gateway.translation.inspect(data, gateway.Options(live=True)).findings
         if finding.severity == "error"
     }
+
+
+def test_two_meters_of_one_location_do_not_become_one_series():
+    document = json.loads(submission("1", meterLocationId=MELOS[0]))
+    document["timeSeries"].append(document["timeSeries"][0] | {"meterLocationId": MELOS[1]})
+    assert "apart" in refused(json.dumps(document).encode(), "edifact", **PARTIES).message

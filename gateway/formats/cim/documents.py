@@ -87,6 +87,8 @@ def _described(wire: WireSeries, context: Context) -> Series:
         direction = "consumption" if "outBiddingZone" in labels else "generation"
     elif wire.flow and shared.flow_of(_BUSINESS.get(wire.business)) not in (None, wire.flow):
         raise Fault("direction-conflict", f"businessType {wire.business} contradicts the point's {wire.flow}")
+    if wire.cim_product in (_PRODUCTS["KVARH"], _PRODUCTS["KVAR"]) and units.energy_unit(wire.unit) == "KWH":
+        raise Fault("unit", f"The product {wire.cim_product} is reactive, but the unit {wire.unit} is active")
     if wire.business and wire.business not in ("A01", "A04", "A14", "A13"):
         labels["businessType"] = wire.business
     kinds = settings.get("kinds", {})
@@ -205,7 +207,7 @@ def _periods(series: Series, flow: str | None, context: Context) -> tuple[WirePe
     shared.require_intervals(series, "CIM")
     values = series.values
     if any(values.details):
-        context.report.note("left-out", "The target has no place for the details; it was left out.")
+        context.report.note("left-out", "CIM has no place for remarks on single values, such as STS reasons.")
     if None in values.quantities and context.settings.get("missing") == "gap":
         context.report.warning(
             "missing-left-out",

@@ -172,6 +172,7 @@ def _write_message(message: SeriesMessage, context: Context) -> list[SeriesMessa
 
 
 def _message(message: SeriesMessage, use_case: str, members: list[Series], context: Context) -> SeriesMessage:
+    _check_distinct(members)
     rules = context.settings["use_cases"].get(use_case, {})
     envelope = message.header.envelope or Envelope()
     document = (message.document_type if use_case == message.use_case else None) or rules.get("document", "7")
@@ -195,6 +196,16 @@ def _message(message: SeriesMessage, use_case: str, members: list[Series], conte
         use_case=use_case,
         document_type=str(document),
     )
+
+
+def _check_distinct(members: list[Series]) -> None:
+    """Under one location only the OBIS code tells series apart."""
+    owners: dict[tuple[Any, ...], Series] = {}
+    for series in members if len(members) > 1 else ():
+        for start in series.values.starts:
+            other = owners.setdefault((series.product, start), series)
+            if (other.meter_location, other.labels) != (series.meter_location, series.labels):
+                raise ValueError(f"MSCONS could not tell the series {other.name()} and {series.name()} apart")
 
 
 def _whole_month(spans: list[tuple[int, int]]) -> str | None:

@@ -293,7 +293,7 @@ def _write_formula(formula: Formula, context: Context) -> WireFormula:
         ("purposes", formula.purposes),
     ):
         if value:
-            context.report.note("left-out", f"The target has no place for the {name}; it was left out.")
+            context.report.note("left-out", f"Left out, as the target has no place for it: {name}.")
     slices = []
     for time_slice in formula.slices:
         has_data = time_slice.status == "formula"

@@ -1,0 +1,96 @@
+"""The library beside pydifact and entsoe-py. Times are CPU seconds: the best of several rounds."""
+
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import gateway
+from benchmarks import workloads
+from gateway.resources import SAMPLES
+
+# A process of its own, so that nothing is cached and its peak memory is its own.
+_COLD = """
+import re, sys, time, gateway
+data = open(sys.argv[1], "rb").read()
+started = time.process_time()
+gateway.translate(data, "json")
+print(time.process_time() - started, re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1])
+"""
+
+
+def best(work: Callable[[], object], rounds: int, clock: Callable[[], float] = time.process_time) -> float:
+    times = []
+    for _ in range(rounds):
+        started = clock()
+        work()
+        times.append(clock() - started)
+    return min(times)
+
+
+def cold(data: bytes, rounds: int) -> tuple[float, int]:
+    """CPU seconds of the first translation in a new process, and that process's peak memory in bytes."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "input"
+        file.write_bytes(data)
+        runs = [subprocess.check_output([sys.executable, "-c", _COLD, file]).split() for _ in range(rounds)]
+    return min((float(seconds), int(kibibytes) * 1024) for seconds, kibibytes in runs)
+
+
+def show(what: str, seconds: float, ratio: str = "") -> None:
+    print(f"{what:52} {seconds:7.3f} s   {ratio}", flush=True)
+
+
+def run(quick: bool) -> None:
+    from entsoe.parsers import parse_generation
+    from pydifact.segmentcollection import Interchange
+
+    warnings.simplefilter("ignore")
+    rounds, data = 2 if quick else 5, workloads.mscons()
+
+    def translating(source: bytes, to: str) -> float:
+        return best(lambda: gateway.translate(source, to), rounds)
+
+    pydifact = best(lambda: Interchange.from_str(data.decode()), 1 if quick else 2)
+    show(f"pydifact, parse only (A: {len(data) / 1e6:.1f} MB)", pydifact)
+    as_json, as_cim = (b"\n".join(gateway.translate(data, to).documents) for to in ("json", "cim"))
+    plain = translating(data, "json")
+    first, _ = cold(data, rounds)
+    for what, seconds in (
+        ("A to JSON", plain),
+        ("A to JSON, first call in a new process", first),
+        ("  the same, if no two values share a time", cold(workloads.mscons(same_times=False), rounds)[0]),
+        ("A to CIM", translating(data, "cim")),
+        ("JSON to MSCONS", translating(as_json, "edifact")),
+        ("CIM to MSCONS", translating(as_cim, "edifact")),
+    ):
+        show(what, seconds, f"{pydifact / seconds:.0f} times as fast as pydifact")
+
+    for what, variant in (
+        ("decimal commas", workloads.with_decimal_commas(data)),
+        ("line breaks", workloads.with_line_breaks(data)),
+        ("another UNA", workloads.with_other_service_characters(data)),
+        ("a tenth substituted", workloads.mscons(substituted=0.1)),
+    ):
+        seconds = translating(variant, "json")
+        show(f"A to JSON, with {what}", seconds, f"{seconds / plain:.2f} times as long")
+
+    document = workloads.generation_document()
+    entsoe, ours = (
+        best(lambda: parse_generation(document.decode()), 2),
+        best(lambda: gateway.read(document), rounds),
+    )
+    show("entsoe-py, 20,160 points", entsoe)
+    show("Reading CIM", ours, f"{entsoe / ours:.0f} times as fast as entsoe-py")
+
+    tenfold = workloads.mscons(messages=350)
+    seconds, peak = cold(tenfold, 1 if quick else 3)
+    growth = f"{seconds / first:.1f} times as long; peak memory {peak / len(tenfold):.1f} times the input"
+    show("Ten times A to JSON, in a new process", seconds, growth)
+
+    command = [sys.executable, "-m", "gateway", "translate", SAMPLES / "mscons-day.edi", "--to", "json"]
+    wall = best(lambda: subprocess.run(command, check=True, capture_output=True), 5, time.perf_counter)
+    show("marktgate translate on a small file, wall clock", wall)
