@@ -2,7 +2,7 @@
 
 import typer
 
-from gateway.cli import mappings, server, translate
+from gateway.cli import mappings, server, translate, workbench
 
 app = typer.Typer(
     help="Translates and routes the messages of the German energy market.",
@@ -11,6 +11,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(translate.translate)
+app.command()(workbench.compare)
+app.command()(workbench.migrate)
+app.command()(workbench.explain)
 app.add_typer(mappings.app, name="mappings")
 app.command()(server.serve)
 app.command()(server.worker)

@@ -1,0 +1,1 @@
+"""Archives on disk: finding their files, migrating them, and the reports about that."""
