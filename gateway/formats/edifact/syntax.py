@@ -5,7 +5,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from msgspec.structs import replace
 
 from gateway.formats.checks import CHECKS
-from gateway.formats.edifact import answers, grammar, mscons, segments, times, tokens, utilts, writer
+from gateway.formats.edifact import (
+    answers,
+    grammar,
+    mscons,
+    segments,
+    times,
+    tokens,
+    use_cases,
+    utilts,
+    verdicts,
+    writer,
+)
 from gateway.formats.edifact.reader import Reader
 from gateway.mapping.codecs import COMMON, Block
 from gateway.mapping.syntax import Context, Document, Syntax
@@ -21,7 +32,16 @@ _PARTY = Block(
 
 class Edifact(Syntax):
     name = "edifact"
-    codecs = COMMON | times.CODECS | mscons.CODECS | utilts.CODECS | answers.CODECS | {"party": _PARTY}
+    codecs = (
+        COMMON
+        | times.CODECS
+        | mscons.CODECS
+        | use_cases.CODECS
+        | verdicts.CODECS
+        | utilts.CODECS
+        | answers.CODECS
+        | {"party": _PARTY}
+    )
     checks = CHECKS
 
     def parse(self, text: str, report: Report) -> Iterator[Document]:
