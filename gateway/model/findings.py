@@ -1,6 +1,7 @@
 """What reading, checking and writing have to say about a message."""
 
 from collections.abc import Iterable
+from itertools import takewhile
 from typing import Literal
 
 from msgspec.structs import replace
@@ -106,6 +107,16 @@ class Report:
     @property
     def findings(self) -> list[Finding]:
         return [finding for group in self._groups.values() for finding in group]
+
+    def latest(self) -> list[Finding]:
+        """The findings on the message that is being read."""
+        keys = takewhile(lambda key: key[2] == self.message, reversed(self._groups))
+        return [finding for key in keys for finding in self._groups[key]]
+
+    def withdraw(self, finding: Finding) -> None:
+        """For one who can say the same more exactly."""
+        place = finding.place
+        self._groups[finding.severity, finding.code, place.message, place.item].remove(finding)
 
     def begin_message(self) -> None:
         self.message, self._messages = self._messages, self._messages + 1

@@ -139,6 +139,7 @@ class Run(Table):
     def __init__(self, group: Entry, parent: Node, text: str, number: int, report: Report) -> None:
         self.group, self.parent, self.text, self.number, self.report = group, parent, text, number, report
         self._nodes: list[Node] | None = None
+        self.split: tuple[tuple[Path, ...], Columns] | None = None  # kept for the guide's rules
 
     def nodes(self) -> list[Node]:
         if self._nodes is None:
@@ -150,7 +151,9 @@ class Run(Table):
         return self._nodes
 
     def columns(self, paths: tuple[Path, ...]) -> Columns | None:
-        return rows.columns(self.text, self.group, paths)
+        found = rows.columns(self.text, self.group, paths)
+        self.split = found and (paths, found)
+        return found
 
     def rest(self, text: str) -> Node | None:
         row, report = Node(self.group.name), Report()

@@ -1,0 +1,62 @@
+"""What a guide finds, and how that joins the findings of the reader without saying anything twice."""
+
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from gateway.formats.edifact.codes import CONTRL_CODES
+from gateway.model.findings import Finding, Place, Report
+
+
+class Fault(NamedTuple):
+    code: str
+    message: str
+    place: Place
+    lenient: bool = False  # a warning even in live traffic
+    absent: tuple[str, ...] = ()  # of what is missing: words that the reader would use for it
+    times: int = 1
+
+
+def report_all(faults: list[Fault], report: Report, lenient: bool) -> None:
+    """Of two findings on one fault the guide's stays, where it is stricter or more exact."""
+    known = [one for one in report.latest() if one.severity != "note"]
+    unreadable = {one.place.segment for one in known if one.code in ("too-many-parts", "segment-not-allowed")}
+    for fault in faults:
+        if fault.place.segment in unreadable and not fault.absent:
+            continue
+        twins = [one for one in known if _is_same(fault, one)]
+        weaker = [one for one in twins if _gives_way(one, fault)]
+        for finding in weaker:
+            known.remove(finding)
+            report.withdraw(finding)
+        fatal = any(one.code != "unexpected-value" and one.severity == "error" for one in weaker)
+        if len(weaker) == len(twins):
+            tell = report.error if fatal else report.warning if lenient or fault.lenient else report.breach
+            tell(fault.code, fault.message, fault.place, fault.times)
+        elif fatal:  # what stays may be a mere warning, and the message is still unusable
+            stays = next(one for one in twins if one not in weaker)
+            report.withdraw(stays)
+            report.add(replace(stays, severity="error"))
+
+
+def _is_same(fault: Fault, finding: Finding) -> bool:
+    ours, theirs = fault.place, finding.place
+    if fault.absent and finding.code in ("missing", "missing-segment", "no-time"):
+        if finding.code == "no-time":
+            return fault.absent[0] == "DTM" and ours.segment == theirs.segment
+        said = finding.message.partition(" before ")[0]
+        words = fault.absent[:1] if finding.code == "missing-segment" else fault.absent
+        return theirs.item in (None, ours.item) and all(word in said for word in words)
+    if ours.segment != theirs.segment or ours.segment is None:
+        return False
+    if fault.code.startswith("too-many"):
+        return finding.code in ("repeated", fault.code)
+    if ours.tag == "DTM" and finding.code in ("time-format", "unknown-code", "invalid-value"):
+        return True  # the reader takes a time and its format code as one
+    return ours.element is not None and (ours.element, ours.component) == (theirs.element, theirs.component)
+
+
+def _gives_way(finding: Finding, fault: Fault) -> bool:
+    if finding.code in ("missing", "no-time", "unexpected-value"):
+        return True
+    return fault.code in CONTRL_CODES and finding.code not in CONTRL_CODES

@@ -1,0 +1,109 @@
+"""Sorts a table of values into kinds of row by column, so that one row can stand for all of its kind."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import lru_cache
+from itertools import accumulate, repeat
+from typing import Any, NamedTuple
+
+from gateway.formats.edifact.guides.forms import Form
+from gateway.formats.edifact.guides.rules import Rule
+from gateway.formats.edifact.structure import Run
+from gateway.formats.edifact.tokens import END
+from gateway.mapping.paths import Path
+from gateway.mapping.tree import JOIN, Node
+from gateway.model.findings import Report
+
+_MOST_KINDS = 4096  # remembered as clean, per rule
+
+
+class _Column(NamedTuple):
+    """A column of codes has no forms; any other is judged by the forms of its first leaf."""
+
+    forms: tuple[Form, ...]
+
+    def kind(self, text: str | None) -> Hashable:
+        if not (text and self.forms):
+            return text
+        value, _, rest = text.partition(JOIN)
+        return rest, *[bool(form.fits(value)) for form in self.forms]
+
+    def is_uniform(self, texts: Sequence[Any]) -> bool:
+        first = texts[0]
+        if not (first and self.forms):
+            return texts.count(first) == len(texts)
+        try:
+            joined = END.join(texts)
+        except TypeError:  # some rows lack it
+            return False
+        value, separator, rest = first.partition(JOIN)
+        for form in self.forms:
+            if form.tail and separator:
+                if joined.count(value[-form.tail :] + separator + rest) != len(texts):
+                    return False
+            elif separator or not form.misfit or form.misfit(joined):
+                return False
+        return True
+
+
+@lru_cache(maxsize=256)
+def _columns(rule: Rule, paths: tuple[Path, ...]) -> list[_Column]:
+    columns = []
+    for path in paths:
+        step, choice = path.steps[0], rule.choices.get(path.steps[0].name)
+        segment = choice and choice.rules.get(step.tests[0].values[0] if step.tests else None)
+        elements = [one for one in segment.elements if one.name == path.leaves[0]] if segment else []
+        demands = [demand for one in elements for demand in (one.mig, one.ahb) if demand]
+        forms = tuple(form for demand in demands for form in demand.forms)
+        columns.append(
+            _Column(() if any(demand.codes for demand in demands) else forms or (_ANY[len(path.leaves) > 1],))
+        )
+    return columns
+
+
+_ANY = (Form(bool, "", misfit=lambda _: False), Form(bool, "", tail=1))  # for one leaf, and for two
+
+
+def doubtful_rows(run: Run, rule: Rule, is_clean: Callable[[Node], bool]) -> Iterator[tuple[Node, int]]:
+    """The first rows of each kind that breaks a rule, each with the number of rows it stands for."""
+    assert run.split, "only a table that was read by column is left unexpanded"
+    paths, (texts, rests) = run.split
+    shared: list[Hashable] = []
+    varying: list[Sequence[Hashable]] = [rests] if rests else []
+    for column, values in zip(_columns(rule, paths), texts, strict=True):
+        if column.is_uniform(values):
+            shared.append(column.kind(values[0]))
+        else:
+            shared.append(...)
+            varying.append(list(map(column.kind, values)) if column.forms else values)
+    common = (paths, *shared)
+    kinds = set(zip(*varying, strict=True)) if varying else {()}
+    unseen = {kind for kind in kinds if (common, kind) not in rule.clean_rows}
+    if not unseen:
+        return
+    members = defaultdict(list)
+    for index, kind in enumerate(zip(*varying, strict=True) if varying else repeat((), len(texts[0]))):
+        if kind in unseen:
+            members[kind].append(index)
+    row = _row_maker(run)
+    for kind, indexes in members.items():
+        if is_clean(row(indexes[0])):
+            if len(rule.clean_rows) > _MOST_KINDS:
+                rule.clean_rows.clear()
+            rule.clean_rows.add((common, kind))
+            continue
+        *listed, last = indexes[: Report.LISTED_PER_CODE]
+        yield from ((row(index), 1) for index in listed)
+        yield row(last), len(indexes) - len(listed)
+
+
+def _row_maker(run: Run) -> Callable[[int], Node]:
+    tag = run.group.tag
+    rows = (END + run.text[:-1]).split(END + tag)[1:]
+    ends_before = [0, *accumulate(map(str.count, rows, repeat(END)))]
+
+    def row(index: int) -> Node:
+        number = run.number + index + ends_before[index]
+        return Run(run.group, run.parent, tag + rows[index] + END, number, Report()).nodes()[0]
+
+    return row

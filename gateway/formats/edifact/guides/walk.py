@@ -1,0 +1,230 @@
+"""Walks a message along the rules of its guide."""
+
+from bisect import bisect_right
+
+from msgspec.structs import replace
+
+from gateway.formats.edifact import grammar
+from gateway.formats.edifact.guides import rules, table
+from gateway.formats.edifact.guides.conditions import CHECKS, Subject
+from gateway.formats.edifact.guides.faults import Fault, report_all
+from gateway.formats.edifact.guides.rules import Choice, Demand, Element, Guide, Rule
+from gateway.formats.edifact.segments import locate, segment_of
+from gateway.formats.edifact.structure import Run
+from gateway.formats.edifact.tokens import END
+from gateway.mapping import paths
+from gateway.mapping.mapping import Mapping
+from gateway.mapping.syntax import Document
+from gateway.mapping.tree import Node
+from gateway.model.base import Envelope
+from gateway.model.findings import Place, Report, quoted
+from gateway.model.messages import Message
+
+
+def check(document: Document, mapping: Mapping, message: Message | None, report: Report) -> None:
+    """After the mapping has read the document. A user's own mapping may mean to depart from the guide."""
+    guide = rules.guide_for(document.root)
+    if guide is None:
+        return
+    walk = Walk(guide, Subject(document.root, document.envelope or Envelope(), message))
+    walk.application()
+    walk.visit(document.root, guide.root)
+    if walk.faults:
+        faults = _with_items(walk.faults, document.root) if mapping.has_transactions else walk.faults
+        report_all(faults, report, lenient=mapping.rank > 0)
+
+
+def _with_items(faults: list[Fault], root: Node) -> list[Fault]:
+    starts = [transaction.number for transaction in root.all("SG5")]
+    placed = []
+    for fault in faults:  # a missing segment is placed at the one after it
+        item = bisect_right(starts, (fault.place.segment or 0) - (fault.code == "missing-segment")) - 1
+        placed.append(fault._replace(place=replace(fault.place, item=item)) if item >= 0 else fault)
+    return placed
+
+
+class Walk:
+    def __init__(self, guide: Guide, subject: Subject) -> None:
+        self.guide, self.subject = guide, subject
+        self.faults: list[Fault] = []
+
+    def application(self) -> None:
+        envelope, (mig, ahb) = self.subject.envelope, self.guide.root.application
+        if envelope.reference and mig and not (ahb or mig).codes.get(envelope.application or ""):
+            place, name = Place("UNB", tag="UNB", element=8), "The application reference of UNB"
+            if fault := self._value_fault(envelope.application, mig, ahb, name, place):
+                self.faults.append(fault)
+
+    def visit(self, node: Node, rule: Rule) -> None:
+        if rule.conditions:
+            rule = rule.for_node(node)
+        children = node.children
+        for element in rule.elements:
+            found = children.get(element.name)
+            text = found[0].text if found else None  # type: ignore[index]
+            if text in element.accepted:
+                continue
+            if text and element.tests is not None:
+                for test in element.tests:
+                    if not test(text):
+                        break
+                else:
+                    continue
+            self._element(node, rule, element, text)
+        if rule.members:
+            self._members(node, rule)
+        for name in rule.checks:
+            self.faults += CHECKS[name](node, self.subject)
+
+    def _members(self, group: Node, rule: Rule) -> None:
+        counts: dict[Rule, int] = {}
+        for name, nodes in group.children.items():
+            choice = rule.choices.get(name)
+            if choice is None:
+                stray = group.all(name)[0]
+                message = f"{self.guide.name} has no {segment_of(stray).name} here."
+                self.faults.append(Fault("segment-not-allowed", message, locate(stray)))
+                continue
+            if isinstance(nodes, Run) and nodes.used and nodes.split:
+                self._table(nodes, choice.rules[None])
+                continue
+            for node in nodes if type(nodes) is list else group.all(name):
+                member = choice.rules.get(_qualifier(node, choice) if choice.qualifier else None)
+                if member is None:
+                    self._unknown(node, choice)
+                    counts.update(
+                        {one: 1 for one in choice.rules.values() if one.least and one not in counts}
+                    )
+                    continue
+                count = counts[member] = counts.get(member, 0) + 1
+                if count > member.most:
+                    self._surplus(node, member, count)
+                if member.most and count <= member.mig_most:
+                    self.visit(node, member)
+        for member in rule.required:
+            if member not in counts:
+                self._absent(group, rule, member)
+
+    def _table(self, run: Run, rule: Rule) -> None:
+        def faults_of(row: Node) -> list[Fault]:
+            trial = Walk(self.guide, self.subject)
+            trial.visit(row, rule)
+            return trial.faults
+
+        for row, times in table.doubtful_rows(run, rule, lambda row: not faults_of(row)):
+            self.faults += [fault._replace(times=times) for fault in faults_of(row)]
+
+    def _element(self, segment: Node, rule: Rule, element: Element, text: str | None) -> None:
+        name = f"Data element {element.name} of {rule.title}"
+        place = _element_place(segment, element.name)
+        fault = self._value_fault(text, element.mig, element.ahb, name, place)
+        if fault is None and element.ahb and element.ahb.unique and segment.parent:
+            alike = paths.path(rule.key).select(segment.parent)
+            if any(one.number < segment.number and one.value(element.name) == text for one in alike):
+                fault = Fault("too-many-codes", f"{name} may be {quoted(text)} only once here.", place)
+        if fault:
+            self.faults.append(fault if text else fault._replace(absent=(element.name,)))
+
+    def _value_fault(
+        self, text: str | None, mig: Demand | None, ahb: Demand | None, name: str, place: Place
+    ) -> Fault | None:
+        """The first only, and the MIG before the AHB."""
+        levels = (
+            (mig, self.guide.name, "missing-element", "unknown-code"),
+            (ahb, f"use case {self.guide.use_case}", "missing", "code-not-allowed"),
+        )
+        for demand, source, missing, wrong in levels:
+            if demand and not text and demand.required:
+                return Fault(missing, f"{name} is missing, and {source} requires it.", place)
+            if not (demand and text):
+                continue
+            if demand.unused:
+                return Fault("not-used", f"{name} is not used in {source}.", place, lenient=True)
+            if demand.codes and not demand.codes.get(text):
+                allowed = ", ".join(code for code, fine in demand.codes.items() if fine)
+                message = f"{name} is {quoted(text)}, but {source} allows only {allowed}."
+                return Fault(wrong, message, place, lenient=text in demand.codes)
+            for form in demand.forms:
+                if not form.fits(text):
+                    return Fault(
+                        form.code, f"{name} is {quoted(text)}, but must {form.demand}.", place, form.lenient
+                    )
+        return None
+
+    def _unknown(self, node: Node, choice: Choice) -> None:
+        segment = segment_of(node)
+        if len(choice.qualifier) > 1 and segment.name != choice.qualifier[0]:
+            return  # the group lacks its first segment, which the reader has reported
+        name, text = choice.qualifier[-1], _qualifier(node, choice)
+        demand = Demand(True, dict.fromkeys(map(str, choice.rules), True), (), False, False)
+        label, place = f"Data element {name} of {segment.name}", _element_place(segment, name)
+        if fault := self._value_fault(text, demand, None, label, place):
+            self.faults.append(fault._replace(absent=(segment.name, name)))
+
+    def _surplus(self, node: Node, rule: Rule, count: int) -> None:
+        if count == rule.mig_most + 1:
+            code, source, most = (
+                "too-many-groups" if rule.members else "too-many-segments",
+                self.guide.name,
+                rule.mig_most,
+            )
+        elif count == rule.most + 1:
+            code, source, most = "too-many-repeats", f"use case {self.guide.use_case}", rule.most
+        else:
+            return
+        if most:
+            times = "once" if most == 1 else f"{most} times"
+            self.faults.append(
+                Fault(code, f"{rule.title} may stand here only {times} in {source}.", locate(node))
+            )
+        else:
+            self.faults.append(
+                Fault("not-used", f"{rule.title} is not used here in {source}.", locate(node), True)
+            )
+
+    def _absent(self, group: Node, rule: Rule, member: Rule) -> None:
+        words = (member.tag, *member.qualifiers[:1]) if member.qualifiers else (member.name,)
+        if not member.mig_least:
+            message = f"{member.title} is missing, and use case {self.guide.use_case} requires it here."
+            self.faults.append(
+                Fault("missing", message, replace(locate(group), tag=member.tag), absent=words)
+            )
+            return
+        earlier = rule.members[: rule.members.index(member)]
+        number = 1 + max(
+            (_last(group, one.name) for one in earlier if one.name != member.name), default=group.number
+        )
+        choice = rule.choices[member.name]
+        for node in group.all(member.name):
+            if choice.rules.get(_qualifier(node, choice)) in earlier:
+                number = max(number, _end(node) + 1)
+        position = number - self.subject.root.number + 1
+        place = Place(f"segment {number}", segment=number, tag=member.tag, position=position)
+        message = f"{member.title} is missing before this segment, and {self.guide.name} requires it."
+        self.faults.append(Fault("missing-segment", message, place, absent=words))
+
+
+def _qualifier(node: Node, choice: Choice) -> str | None:
+    for name in choice.qualifier:
+        found = node.children.get(name)
+        if not found:
+            return None
+        node = found[0]  # type: ignore[index]
+    return node.text
+
+
+def _element_place(segment: Node, name: str) -> Place:
+    slot = grammar.layouts()[segment.name].slots[name]
+    return replace(locate(segment), element=slot.element, component=slot.component)
+
+
+def _last(group: Node, name: str) -> int:
+    """The number of the last segment under that name."""
+    nodes = group.children.get(name)
+    if isinstance(nodes, Run):
+        return nodes.number + nodes.text.count(END) - 1
+    return _end(group.all(name)[-1]) if nodes else group.number
+
+
+def _end(node: Node) -> int:
+    return max((_last(node, name) for name in node.children), default=node.number)

@@ -1,0 +1,123 @@
+# MIG 1.1e and AHB 1.0. The notation is in docs/validation.md; [n] is the AHB's number of a condition.
+# The rules for steps and for references to time slices hold in every version, and are the reader's.
+message: UTILTS
+version: 1.1e
+use_case: SG5/SG6[RFF/1153=Z13]/RFF/1154
+
+mig:
+  UNH: {"0052": D, "0054": 18A, "0051": UN}
+  BGM: {"1001": Z36 Z59 Z60 Z78 Z79 Z80 Z81, "1004": any}
+  DTM[2005=137]: {occurs: 1, "2380": any, "2379": "303"}
+  SG2[NAD/3035=MS]:
+    occurs: 1
+    NAD: &party {"3039": any, "3055": "9 293 305?"}
+    SG3:
+      CTA: {"3139": IC, "3412": any}
+      COM: {occurs: 1..5, "3155": TE EM AJ AL FX}
+  SG2[NAD/3035=MR]: {occurs: 1, NAD: *party}
+  SG5:
+    occurs: 0..99999
+    IDE: {"7495": "24"}
+    LOC[3227=172]: {"3225": any}
+    LOC[3227=Z09]: {"3225": any}
+    DTM[2005=157]: &minute {"2380": any, "2379": "303"}
+    DTM[2005=Z34]: *minute
+    DTM[2005=Z35]: *minute
+    DTM[2005=293]: {"2380": any, "2379": "304"}
+    STS[9015=E01]: {occurs: 0..9, "9013": any, "1131.3": E_0218, "9012": digits one_character}
+    STS[9015=Z23]: {occurs: 0..9, "4405": Z33 Z34 Z40 Z41, "9013": digits one_character}
+    STS[9015=Z36]: {"4405": Z45 Z46}
+    FTX: {occurs: 0..9, "4451": ACB, "4441": digits one_character, "4440": any}
+    SG6[RFF/1153=Z13]: {occurs: 1, RFF: {"1154": 25001 25004 25005 25006 25007 25008 25009 25010}}
+    SG6[RFF/1153=AGI]: {RFF: {"1154": any}}
+    SG6[RFF/1153=TN]: {RFF: {"1154": any}}
+    SG6[RFF/1153=Z49|Z53]:
+      occurs: 0..9
+      RFF: {"1156": digits one_character}
+      DTM[2005=Z25]: {occurs: 1, "2380": any, "2379": "303"}
+      DTM[2005=Z26]: *minute
+    SG8[SEQ/1229=Z36]:
+      occurs: 0..9
+      SEQ: {}
+      RFF[1153=Z46]: &slice {occurs: 1, "1154": digits one_character}
+      RFF[1153=Z23]: {occurs: 1, "1154": digits five_characters}
+    SG8[SEQ/1229=Z37]:
+      occurs: 0..99999
+      SEQ: {"1050": digits five_characters}
+      RFF[1153=Z46]: *slice
+      RFF[1153=Z19]: {"1154": any}
+      RFF[1153=Z23]: {"1154": digits five_characters}
+      SG9[CCI/7037=Z86]: {occurs: 1, CCI: {}, CAV: {occurs: 1, "7111": Z69 Z70 Z80 Z81 Z82 Z83}}
+      SG9[CCI/7037=Z87]: {CCI: {}, CAV: {occurs: 1, "7111": Z71 Z72}}
+      SG9[CCI/7037=Z16]: &loss {CCI: {}, CAV: {occurs: 1, "7111": Z28, "7110": any}}
+      SG9[CCI/7037=ZB2]: *loss
+      SG9[CCI/7037=ZG6]: {CCI: {}, CAV: {occurs: 1, "7111": ZH6, "7110": any}}
+    SG8[SEQ/1229=Z42|Z43]:
+      occurs: 0..99999
+      SEQ: {}
+      DTM[2005=Z33]: &change {"2380": any, "2379": 303 401}
+      RFF[1153=Z28]: {"1154": any}
+      SG9:
+        CCI: {"7059": Z39, "7037": any}
+        CAV[7111=ZE0]: &frequency {occurs: 1, "7110": Z33 Z34}
+        CAV[7111=ZD5]: &transmission {occurs: 1, "7110": Z23 Z24}
+        CAV[7111=ZD4]: {"7110": Z25 Z26}
+        CAV[7111=ZD7]: {"7110": Z27 Z28}
+        CAV[7111=ZD3]: {"7110": Z29 Z30 Z31 Z32 Z35}
+    SG8[SEQ/1229=Z41]:
+      occurs: 0..99999
+      SEQ: {}
+      RFF[1153=Z27]: {occurs: 1, "1154": any}
+      SG9[CCI/7059=Z38]: {occurs: 1, CCI: {"7037": any}}
+      SG9[CCI/7059=Z10]: {CCI: {"7037": Z59 Z60}}
+    SG8[SEQ/1229=Z69|Z73]:
+      occurs: 0..99999
+      SEQ: {}
+      DTM[2005=Z44]: *change
+      SG9[CCI/7059=Z52]: &definition {CCI: {"7037": any}, "CAV[7111=ZE0]": *frequency, "CAV[7111=ZD5]": *transmission}
+      SG9[CCI/7059=Z58]: {CCI: {"7037": ZF4 ZF5}}
+    SG8[SEQ/1229=Z70|Z74]:
+      occurs: 0..99999
+      SEQ: {}
+      DTM[2005=Z45]: *change
+      SG9[CCI/7059=Z53]: *definition
+      SG11: {QTY: {"6063": Z40, "6411": P1}}
+  UNT: {}
+
+ahb:
+  checks: envelope
+  BGM: {"1001": Z36}
+  DTM[2005=137]: {"2380": utc}
+  SG2[NAD/3035=MS]:
+    SG3:
+      COM:
+        "3155": unique
+        cases:
+          "3155=EM": {"3148": email}
+          "3155=TE|FX|AJ|AL": {"3148": phone}
+
+use_cases:
+  "25001":
+    checks: envelope transaction_numbers
+    SG5:
+      checks: slices
+      LOC[3227=172]: {occurs: 1, "3225": malo_or_nelo}
+      SG6[RFF/1153=Z13]: {RFF: {"1154": "25001"}}
+      SG6[RFF/1153=Z49|Z53]: {occurs: 1..9, "DTM[2005=Z25]": {"2380": utc}, "DTM[2005=Z26]": {"2380": utc}}
+      SG8[SEQ/1229=Z37]:
+        SEQ: {"1050": positive}
+        SG9[CCI/7037=Z16]: &factor {CAV: {"7110": six_decimals not_one}}
+        SG9[CCI/7037=ZB2]: *factor
+        SG9[CCI/7037=ZG6]: {CAV: {"7110": six_decimals}}
+    cases:
+      SG5/STS/4405=Z34: &contact {"SG2[NAD/3035=MS]": {SG3: {occurs: 1}}}  # [2]
+  "25010":
+    checks: envelope transaction_numbers
+    SG5:
+      checks: remarks
+      LOC[3227=172]: {occurs: 0}
+      STS[9015=E01]: {occurs: 1..9, "9013": A02 A04 A05 A06 A07 A09 A10 A11 A12 A13 A99, "9012": positive}
+      SG6[RFF/1153=Z13]: {RFF: {"1154": "25010"}}
+      SG6[RFF/1153=TN]: {occurs: 1}
+    cases:
+      SG5/STS/9013=A02|A04|A05|A06|A07|A10|A13|A99: *contact  # [61]
