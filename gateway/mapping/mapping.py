@@ -16,7 +16,7 @@ from gateway.mapping.tree import Node
 from gateway.model.findings import TranslationError
 from gateway.model.messages import KINDS, Message
 
-SYNTAX_OF = {"edifact": "edifact", "cim": "cim", "json": "json", "bo4e": "json"}  # by format
+SYNTAX_OF = {"edifact": "edifact", "cim": "cim", "json": "json", "bo4e": "json", "csv": "table"}  # by format
 _KEYS = {
     *("title", "model", "format", "extends", "match", "dialects", "valid_from", "when", "only"),
     *("transactions", "as", "implied", "settings", "rules", "parts", "fields"),
