@@ -1,0 +1,191 @@
+"""Codecs for what describes a location, in master data and in MaLo-Ident."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import datetime
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any
+
+from msgspec.structs import astuple, replace
+
+from gateway.mapping.codecs import COMMON, Block, Codec, Doubt, Fault, simple
+from gateway.mapping.syntax import Context
+from gateway.mapping.tree import Raw
+from gateway.model import identifiers, time
+from gateway.model.base import Record
+from gateway.model.findings import Place, Report, quoted
+from gateway.model.locations import (
+    Balancing,
+    Customer,
+    Location,
+    MarketLocation,
+    MeterLocation,
+    Parcel,
+    Tranche,
+)
+
+
+class WireText(Record, frozen=True):
+    value: str | None = None
+
+
+class WireAmount(Record, frozen=True):
+    value: Decimal | None = None
+    unit: str = "percent"
+
+
+class WireNames(Record, frozen=True):
+    """A person and a company side by side."""
+
+    surname: str | None = None
+    first_names: str | None = None
+    title: str | None = None
+    company: str | None = None
+    number: str | None = None
+
+
+class WireMasterData(Record, frozen=True):
+    markets: tuple[MarketLocation, ...] = ()
+    rest: Location = Location()
+
+
+def _location_id(kind: identifiers.LocationKind, form: str, make: Callable[[str], Any] = str) -> Codec:
+    def decode(text: str) -> Any:
+        if identifiers.location_kind(text) != kind:
+            raise Fault("location", f"{quoted(text)} is not {form}")
+        if fault := identifiers.location_fault(text):
+            raise Doubt(make(str(text)), "identifier", fault)
+        return make(str(text))
+
+    return simple(decode, lambda value: getattr(value, "id", value), make if isinstance(make, type) else str)
+
+
+def _partner(text: str) -> str:
+    if identifiers.party_scheme(text) is None:
+        raise Fault("identifier", f"{quoted(text)} is not a market partner id of 13 digits")
+    if fault := identifiers.party_fault(text):
+        raise Doubt(str(text), "identifier", fault)
+    return str(text)
+
+
+def _partner_number(text: str) -> str:
+    """As a JSON number, a GLN loses its leading zeros."""
+    return _partner(text.zfill(13) if isinstance(text, Raw) and len(text) >= 10 else text)
+
+
+def _as_number(party: str) -> str:
+    if not re.fullmatch("[0-9]{13}", party):
+        raise ValueError(f"the format needs a market partner id of 13 digits, not {quoted(party)}")
+    return Raw(int(party))
+
+
+def open_end(text: str) -> datetime | None:
+    moment: datetime = COMMON["end_timestamp"].decode(text, None)  # type: ignore[arg-type]
+    return moment if moment.year in time.YEARS else None
+
+
+def _unless_blank(record: Any, context: Context) -> Any:
+    """Real senders write an object of empty texts for none."""
+    return record if any(value not in (None, "", ()) for value in astuple(record)) else None
+
+
+def _as_list(record: Any, context: Context) -> Any:
+    return _unless_blank(record, context) and [record]
+
+
+def _first(records: tuple[Any, ...], context: Context) -> Any:
+    if len(records) > 1:
+        what = type(records[0]).__name__.lower()
+        context.report.note(
+            "left-out", f"The target holds one {what}; {len(records) - 1} more were left out."
+        )
+    return records[0] if records else None
+
+
+def _read_names(wire: WireNames, context: Context) -> list[Customer]:
+    customers = []
+    if wire.surname or wire.first_names or wire.title or (wire.number and not wire.company):
+        customers.append(Customer(wire.surname, wire.first_names, wire.title, False, wire.number))
+    if wire.company:
+        customers.append(Customer(wire.company, is_company=True, number=None if customers else wire.number))
+    return customers
+
+
+def _write_names(customers: tuple[Customer, ...], context: Context) -> WireNames | None:
+    if not customers:
+        return None
+    person = _first(tuple(each for each in customers if not each.is_company), context) or Customer()
+    company = _first(tuple(each for each in customers if each.is_company), context) or Customer()
+    firm = " ".join(filter(None, (company.name, company.first_names))) or None  # a long name runs on
+    if company.title:
+        context.report.note("left-out", "The target has no place for the title of a company.")
+    number = next((each.number for each in customers if each.number), None)
+    return WireNames(person.name, person.first_names, person.title, firm, number)
+
+
+def _read_master_data(wire: WireMasterData, context: Context) -> list[Location]:
+    rest = wire.rest
+    if len(wire.markets) < 2:
+        locations = [replace(rest, market=next(iter(wire.markets), MarketLocation()))]
+    else:
+        own: dict[str | None, list[Balancing]] = defaultdict(list)
+        for entry in rest.balancing:
+            own[entry.location].append(entry)
+        if replace(rest, balancing=()) != Location() or own.keys() - {market.id for market in wire.markets}:
+            raise Fault(
+                "ambiguous",
+                "With several market locations it is unclear which of them the other objects belong to. "
+                "Send a list with one entry for each market location",
+            )
+        locations = [Location(market, tuple(own[market.id])) for market in wire.markets]
+    for location in locations:
+        check_master_data(location, context.report, context.place())
+    return locations
+
+
+def _write_master_data(location: Location, context: Context) -> WireMasterData:
+    markets = (location.market,) if location.market.id else ()
+    return WireMasterData(markets, replace(location, market=MarketLocation()))
+
+
+def check_master_data(location: Location, report: Report, place: Place) -> None:
+    name, market = location.location, location.market
+    if name is None:
+        return report.error("missing", "Master data need a market location or a network location.", place)
+    dated = (*location.balancing, *market.usages, *market.grid_operators, *market.suppliers)
+    if any(entry.start and entry.end and entry.end <= entry.start for entry in dated):
+        report.error("interval", f"A period of {name} does not end after it starts.", place)
+    periods: dict[str, list[Balancing]] = defaultdict(list)
+    for entry in location.balancing:
+        if entry.group:
+            periods[entry.location or name].append(entry)
+    if strangers := periods.keys() - {name, *(tranche.id for tranche in location.tranches)}:
+        report.error("location", f"{min(strangers)} is balanced, but is no tranche of {name}.", place)
+    for owner, entries in periods.items():
+        entries.sort(key=lambda entry: (entry.start is not None, entry.start))
+        if any(not (one.end and other.start) or one.end > other.start for one, other in pairwise(entries)):
+            report.error("overlap", f"{owner} is in two balancing groups at once, or twice in one.", place)
+    return None
+
+
+_MALO = "an id of 11 digits"
+_MELO = "a MeLo id: a country code, 11 digits and 20 capitals or digits"
+
+CODECS = {
+    "malo": _location_id("malo", _MALO),
+    "melo": _location_id("melo", _MELO),
+    "nelo": _location_id("nelo", "a NeLo id: E, 9 capitals or digits and a check digit"),
+    "tranche_by_id": _location_id("malo", _MALO, Tranche),
+    "melo_by_id": _location_id("melo", _MELO, MeterLocation),
+    "partner": simple(_partner, str),
+    "partner_number": simple(_partner_number, _as_number),
+    "open_end": simple(open_end, time.iso, datetime),
+    "unless_blank": Block(_unless_blank),
+    "only_parcel": Block(_as_list, _first, Parcel),
+    "person_and_company": Block(_read_names, _write_names, WireNames),
+    "wrapped_text": Block(lambda wire, _: wire.value, lambda text, _: WireText(text), WireText),
+    "percentage": Block(lambda wire, _: wire.value, lambda value, _: WireAmount(value), WireAmount),
+    "master_data": Block(_read_master_data, _write_master_data, WireMasterData),
+}

@@ -1,0 +1,1 @@
+"""CSV that is read through mappings. `gateway.formats.csv` writes values."""

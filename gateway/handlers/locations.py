@@ -1,0 +1,41 @@
+"""Stores master data."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Connection
+
+from gateway import resources
+from gateway.handlers.base import Handler, Work
+from gateway.handlers.timeseries import number_of
+from gateway.model import identifiers
+from gateway.model.locations import Location, LocationMessage
+from gateway.store import locations
+from gateway.store.locations import Rank
+from gateway.translation import inspect
+
+
+def handle(connection: Connection, batch: Sequence[Work]) -> None:
+    versions: list[tuple[Rank, Location]] = []
+    for work in batch:
+        before = len(versions)
+        for transaction in work.transactions:
+            found = transaction.content.locations if isinstance(transaction.content, LocationMessage) else ()
+            if not all(identifiers.location_kind(each.location or "") in ("malo", "nelo") for each in found):
+                work.reject(
+                    transaction, "location", "Master data need the id of a market or network location."
+                )
+                continue
+            for number, location in enumerate(found, number_of(transaction)):
+                versions.append((Rank(work.entry.received_at, work.entry.id, number), location))
+        work.result = len(versions) - before
+    locations.save(connection, versions)
+
+
+def add_demo_data(connection: Connection) -> None:
+    """With the lowest rank, so that a restart undoes nothing that was sent since."""
+    for message in inspect((resources.SAMPLES / "locations.json").read_bytes()).messages:
+        if isinstance(message, LocationMessage):
+            locations.save(connection, [(Rank(0, "demo", 0), each) for each in message.locations])
+
+
+HANDLER = Handler("locations", ("locations",), handle, scope="locations.write")

@@ -1,0 +1,14 @@
+title: Master data as BO4E objects
+extends: _bo4e
+model: locations
+valid_from: 2000-01-01
+match: {stammdaten: "*"}
+transactions: locations
+implied: [header.id, header.created]
+fields:
+  locations:
+    each: .
+    as: master_data
+    fields:
+      markets: {each: stammdaten/MARKTLOKATION, use: market}
+      rest: {in: stammdaten, use: objects, required: true, fields: {market: ~}, implied: [market]}

@@ -1,0 +1,103 @@
+# Headings are compared without case, blanks or punctuation, and with ä as ae and ß as ss.
+title: Master data as a spreadsheet saves them
+format: csv
+model: locations
+only: read
+match: {column: [marktlokationsid, marktlokation, maloid, malo, netzlokationsid, neloid, nelo]}
+transactions: locations
+as: location_table
+rules:
+  direction:
+    codes: {AUSSP: consumption, EINSP: production}
+    read_as: {Verbrauch: consumption, Erzeugung: production, consumption: consumption, production: production}
+  flag:
+    codes: {ja: true, nein: false}
+    read_as: {WAHR: true, FALSCH: false, "true": true, "false": false, "1": true, "0": false, x: true}
+  party: {at: ., as: partner}
+  date: {as: local_time}
+fields:
+  rows:
+    each: row
+    as: location_row
+    fields:
+      registers:
+        each: .
+        as: unless_blank
+        fields:
+          obis: {at: obiskennzahl, also: obis}
+          direction: {like: direction, at: richtung}
+      location:
+        in: .
+        fields:
+          market.id: {at: marktlokationsid, also: [marktlokation, maloid, malo], as: malo}
+          market.direction: {like: direction, at: energierichtung}
+          market.metering:
+            at: messtechnischeeinordnung
+            codes: {IMS: smart, KME_MME: conventional, KEINE_MESSUNG: none}
+          market.area: regelzone
+          market.shut_down: {like: date, at: stillgelegtab}
+          market.needs_authorisation: {like: flag, at: vollmachterforderlich}
+          market.address:
+            in: .
+            as: unless_blank
+            fields:
+              street: strasse
+              house_number: {at: hausnummer, also: hausnr}
+              addition: adresszusatz
+              postcode: {at: postleitzahl, also: plz, as: postcode}
+              city: ort
+              country: landescode
+          market.parcels:
+            each: .
+            as: unless_blank
+            fields: {district: gemarkungflur, lot: flurstueck, sub_lot: flurstuecknummer}
+          market.coordinates: {in: ., fields: {latitude: breitengrad, longitude: laengengrad}}
+          market.usages:
+            each: marktlokationstyp
+            fields:
+              kind:
+                at: .
+                codes: {STANDARD_MARKTLOKATION: standard, RUHENDE_MARKTLOKATION: dormant, KUNDENANLAGE: customer_facility}
+              start: {like: date, at: ../gueltigab}
+              end: {like: date, at: ../gueltigbis}
+          market.grid_operators:
+            each: nb
+            fields: {party: {like: party}, start: {like: date, at: ../nbvon}, end: {like: date, at: ../nbbis}}
+          market.metering_operators:
+            each: msb
+            fields: {party: {like: party}, start: {like: date, at: ../msbvon}, end: {like: date, at: ../msbbis}}
+          market.transmission_operators:
+            each: uenb
+            fields: {party: {like: party}, start: {like: date, at: ../uenbvon}, end: {like: date, at: ../uenbbis}}
+          market.suppliers:
+            each: lf
+            fields: {party: {like: party}, start: {like: date, at: ../lfvon}, end: {like: date, at: ../lfbis}}
+          balancing:
+            each: .
+            as: unless_blank
+            fields:
+              group: bilanzkreis
+              start: {like: date, at: bilanzierungsbeginn}
+              end: {like: date, at: bilanzierungsende}
+              location: {at: tranchenid, as: malo}
+              forecast_choice: {at: wahlrechtprognosegrundlage, codes: {DURCH_LF: true, DURCH_LF_NICHT_GEGEBEN: false}}
+          tranches:
+            each: tranchenid
+            fields:
+              id: {at: ., as: malo}
+              percent: {at: ../aufteilungsmenge, as: any_decimal}
+          meter_locations: {each: messlokationsid, also: [messlokation, meloid, melo], as: melo_by_id}
+          meter_numbers: {each: zaehlernummer}
+          customers:
+            each: .
+            as: person_and_company
+            fields:
+              surname: {at: nachname, also: [name1, name]}
+              first_names: {at: vorname, also: name2}
+              title: anrede
+              company: firma
+              number: kundennummer
+          network_locations:
+            each: netzlokationsid
+            also: [neloid, nelo]
+            fields: {id: {at: ., as: nelo}}
