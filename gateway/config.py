@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 from typing import Annotated, Literal
+from urllib.parse import urlsplit
 
 import msgspec
 import yaml
@@ -35,6 +36,7 @@ SECRET_HASH = re.compile(r"scrypt\$[0-9a-f]{32}\$[0-9a-f]{64}")
 Name = Annotated[str, Meta(pattern=rf"^{NAME.pattern}\Z")]
 Count = Annotated[int, Meta(gt=0)]
 Positive = Annotated[float, Meta(gt=0)]
+Seconds = Annotated[float, Meta(gt=0, le=86_400)]
 Format = Literal["edifact", "cim", "json", "bo4e", "canonical", "csv"]
 
 
@@ -50,28 +52,68 @@ class Limits(Section, frozen=True):
     rate: Positive = 100  # requests a second, per client and process
     burst: Count = 200
     body_bytes: Count = 64 * 2**20  # before and after unpacking
-    stall_seconds: Positive = 10  # of silence during an upload
-    answer_seconds: Positive = 10  # that a request waits for its handler
+    stall_seconds: Seconds = 10  # of silence during an upload
+    answer_seconds: Seconds = 10  # that a request waits for its handler
     token_seconds: Count = 3600
     attempts: Count = 5  # of a handler, before the dead letter
-    retry_seconds: Positive = 1  # after the first failed attempt; it doubles
+    retry_seconds: Seconds = 1  # after the first failed attempt; it doubles
 
 
-class Delivery(Section, frozen=True):
-    transport: Literal["mailbox"] = "mailbox"
+class Delivery(Section, frozen=True, tag_field="transport"):
+    @property
+    def transport(self) -> str:
+        return str(self.__struct_config__.tag)
+
+
+class Mailbox(Delivery, frozen=True, tag="mailbox"):
+    pass
+
+
+class Pushed(Delivery, frozen=True, kw_only=True):
+    timeout_seconds: Seconds = 30
+    attempts: Count = 24  # before the dead letter
+    retry_seconds: Seconds = 1  # after the first failed attempt; it doubles, up to an hour
+
+
+class OAuth(Section, frozen=True):
+    token_url: str
+    client_id: str
+    secret_env: str
+    scope: str | None = None
+
+
+class Webhook(Pushed, frozen=True, kw_only=True, tag="webhook"):
+    url: str
+    paths: dict[str, Annotated[str, Meta(pattern=r"^(/[^?#]*)?\Z")]] = {}  # in place of the standard ones
+    oauth: OAuth | None = None
+    certificate: str | None = None  # PEM files: ours, its key, and who vouches for the partner's
+    key: str | None = None
+    ca: str | None = None
+
+
+class Folder(Pushed, frozen=True, kw_only=True, tag="folder"):
+    path: str
+
+
+class Inbox(Section, frozen=True):
+    path: str
+    quiet_seconds: Seconds = 5  # for which a file must have stayed the same
 
 
 class Partner(Section, frozen=True):
     name: Name
     ids: Annotated[tuple[Name, ...], Meta(min_length=1)]
     roles: tuple[str, ...] = ()
-    format: Format | None = None  # by default that of the message being answered
+    format: Format | None = None  # by default that of the message being answered or forwarded
     dialect: str | None = None
     strict: bool = False
     tolerate: frozenset[str] = frozenset()
     mappings: tuple[str, ...] = ()
     pos: Literal["absolute", "positive"] = "absolute"
-    delivery: Delivery = Delivery()
+    allow_loss: bool = False  # in what is written for it
+    default_receiver: Name | None = None  # of its formulas and series that name none
+    delivery: Mailbox | Webhook | Folder = Mailbox()
+    inbox: Inbox | None = None
 
 
 class ConfiguredClient(Section, frozen=True):
@@ -82,11 +124,19 @@ class ConfiguredClient(Section, frozen=True):
     secret_env: str | None = None  # the environment variable that holds the secret
 
 
+class Contact(Section, frozen=True):
+    """Whom a partner can ask about a rejected formula."""
+
+    name: Annotated[str, Meta(pattern=r"^[ -~\xa0-\xff]{1,256}\Z")] = "Marktkommunikation"
+    email: Annotated[str, Meta(pattern=r"^[!-~]{1,200}@[!-~]{1,200}\Z")] = "edifact@marktgate.invalid"
+
+
 class Config(Section, frozen=True):
     parties: tuple[Name, ...] = ()  # our own ids; where there are any, other receivers must be partners
     partners: tuple[Partner, ...] = ()
     clients: tuple[ConfiguredClient, ...] = ()
     mappings: tuple[str, ...] = ()
+    contact: Contact = Contact()
     limits: Limits = Limits()
     queue_prefix: Name = "marktgate"
 
@@ -106,6 +156,7 @@ class Config(Section, frozen=True):
             max_bytes=self.limits.body_bytes,
             strict=partner.strict,
             tolerate=partner.tolerate,
+            allow_loss=partner.allow_loss,
             pos_is_positive=partner.pos == "positive",
         )
 
@@ -129,9 +180,9 @@ def load_config(path: Path) -> Config:
         _check_partners(config)
         _check_clients(config)
         partners = tuple(
-            replace(partner, mappings=_folders(path, partner.mappings, f"partners[{index}].mappings"))
-            for index, partner in enumerate(config.partners)
+            _located(path, partner, f"partners[{index}]") for index, partner in enumerate(config.partners)
         )
+        _check_inboxes(partners)
         return replace(config, partners=partners, mappings=_folders(path, config.mappings, "mappings"))
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from None
@@ -160,6 +211,54 @@ def _folders(file: Path, names: tuple[str, ...], key: str) -> tuple[str, ...]:
     return tuple(map(str, folders))
 
 
+def _located(file: Path, partner: Partner, key: str) -> Partner:
+    """With its folders and files as absolute paths."""
+    delivery, inbox = partner.delivery, partner.inbox
+    if isinstance(delivery, Folder):
+        delivery = replace(delivery, path=_folders(file, (delivery.path,), f"{key}.delivery.path")[0])
+    elif isinstance(delivery, Webhook):
+        given = {name: getattr(delivery, name) for name in ("certificate", "key", "ca")}
+        delivery = replace(delivery, **{name: str(file.parent / at) for name, at in given.items() if at})
+    if inbox:
+        inbox = replace(inbox, path=_folders(file, (inbox.path,), f"{key}.inbox.path")[0])
+    mappings = _folders(file, partner.mappings, f"{key}.mappings")
+    return replace(partner, delivery=delivery, inbox=inbox, mappings=mappings)
+
+
+def _check_inboxes(partners: tuple[Partner, ...]) -> None:
+    """A file's folder says who sent it, and what we write must not come back in."""
+    taken = {partner.delivery.path for partner in partners if isinstance(partner.delivery, Folder)}
+    for index, partner in enumerate(partners):
+        if partner.inbox:
+            if partner.inbox.path in taken:
+                raise _fault(f"partners[{index}].inbox.path", "This folder is already in use")
+            taken.add(partner.inbox.path)
+
+
+def _check_webhook(webhook: Webhook, key: str) -> None:
+    urls = {"url": webhook.url} | ({"oauth.token_url": webhook.oauth.token_url} if webhook.oauth else {})
+    for name, url in urls.items():
+        if not _is_web_address(url):
+            raise _fault(f"{key}.{name}", "Expected a URL like https://host/path, without a password")
+    if wrong := [path for path in webhook.paths if path != "*" and not path.startswith("/")]:
+        raise _fault(f"{key}.paths", f"{wrong[0]} is neither a standard path, such as /v1/messages, nor *")
+    if webhook.key and not webhook.certificate:
+        raise _fault(f"{key}.key", "A key needs its `certificate`")
+
+
+def _is_web_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        return (
+            parts.scheme in ("http", "https")
+            and bool(parts.hostname)
+            and parts.port != 0
+            and not parts.username
+        )
+    except ValueError:
+        return False
+
+
 def _check_partners(config: Config) -> None:
     taken = set(config.parties)
     for index, partner in enumerate(config.partners):
@@ -168,6 +267,10 @@ def _check_partners(config: Config) -> None:
         if shared := taken.intersection(partner.ids):
             raise _fault(f"partners[{index}].ids", f"{min(shared)} is our own id or another partner's")
         taken.update(partner.ids)
+        if partner.default_receiver and not config.receives_for(partner.default_receiver):
+            raise _fault(f"partners[{index}].default_receiver", "This is neither our own id nor a partner's")
+        if isinstance(partner.delivery, Webhook):
+            _check_webhook(partner.delivery, f"partners[{index}].delivery")
 
 
 def _check_clients(config: Config) -> None:
@@ -183,8 +286,8 @@ def _check_clients(config: Config) -> None:
             raise _fault(f"{key}.secret_hash", "Expected a hash from `marktgate client add --print-config`")
 
 
-def secret_from_environment(client: ConfiguredClient) -> str:
-    """Looked up only by `serve`, so that workers need no secrets."""
-    if secret := os.environ.get(client.secret_env or ""):
+def secret_from_environment(holder: ConfiguredClient | OAuth) -> str:
+    """Looked up only by the process that needs it."""
+    if secret := os.environ.get(holder.secret_env or ""):
         return secret
-    raise _fault("secret_env", f"The variable {client.secret_env} for client {client.id} is not set")
+    raise ConfigError(f"The variable {holder.secret_env}, named by `secret_env`, is not set")

@@ -8,6 +8,7 @@ from gateway.bus.base import Bus
 from gateway.bus.embedded import EmbeddedBus
 from gateway.config import Config, ConfigError, Settings
 from gateway.delivery.admission import Route
+from gateway.delivery.courier import Courier
 from gateway.delivery.intake import Intake
 from gateway.delivery.offload import Offload
 from gateway.delivery.waiting import Waiting
@@ -55,6 +56,10 @@ async def running(settings: Settings, handlers: Sequence[Handler] = HANDLERS) ->
         bus = _bus(settings, store, [handler.name for handler in handlers], dispatcher)
         stack.push_async_callback(bus.stop)
         await bus.start()
+        if settings.workers:
+            courier = Courier(store, config, references)
+            stack.push_async_callback(courier.stop)
+            await courier.start()
         routes = {kind: Route(handler.name, handler.scope) for handler in handlers for kind in handler.kinds}
         intake = Intake(store, config, references, routes, bus, dispatcher, waiting, offload)
         yield Gateway(settings, store, bus, intake, offload)

@@ -1,10 +1,12 @@
 """What a handler is given, and what it can do."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
+from urllib.parse import urlencode
 
+from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from gateway.config import Config
@@ -45,15 +47,40 @@ class Work:
         place = Place(message=transaction.message, item=transaction.item)
         self.rejections.append(Finding("error", code, text, place))
 
-    def send(self, message: Message, to: str | None = None, format: str | None = None) -> list[str]:
+    def send(
+        self,
+        message: Message,
+        to: str | None = None,
+        format: str | None = None,
+        *,
+        dialect: str | None = None,
+        path: str | None = None,
+        query: Mapping[str, str] | None = None,
+        transaction_id: str | None = None,
+        reference_id: str | None = None,
+    ) -> list[str]:
         """Sends a message to a party, by default back to the sender, and returns the deliveries' ids.
 
         Without `format` it goes in the partner's, else in that of the file being handled.
+        `path` and `query` go below a webhook's URL. `transaction_id` is a UUID, by default a new one;
+        `reference_id` is by default the id of the sender's call, if the message goes back to the sender.
         Raises TranslationError if the format cannot hold it.
         """
         receiver = to or self.sender
-        documents = outgoing.documents(self.config, self.references, self.entry, message, receiver, format)
-        self.documents += documents
+        documents = outgoing.documents(
+            self.config, self.references, self.entry, message, receiver, format, dialect
+        )
+        for index, document in enumerate(documents):
+            self.documents.append(
+                replace(
+                    document,
+                    path=f"{path}?{urlencode(query)}" if path and query else path,
+                    transaction_id=transaction_id
+                    if transaction_id and not index
+                    else document.transaction_id,
+                    reference_id=reference_id or document.reference_id,
+                )
+            )
         return [document.id for document in documents]
 
 

@@ -16,6 +16,7 @@ from sqlalchemy import (
     Table,
     Text,
     bindparam,
+    false,
     insert,
     or_,
     select,
@@ -65,6 +66,7 @@ messages = Table(
     Column("answer_format", Text, nullable=False),
     Column("answer_media_type", Text, nullable=False),
     Column("answer", LargeBinary, nullable=False),
+    Column("forwards", Boolean, nullable=False, server_default=false()),
     Index("messages_received", "received_at"),
     *(Index(f"messages_{name}", name, "received_at") for name in ("state", "sender", "receiver")),
     *(Index(f"messages_{name}", name) for name in ("reference", "document_id")),
@@ -136,6 +138,7 @@ class Entry(msgspec.Struct):
     answer_format: str
     answer_media_type: str
     answer: bytes
+    forwards: bool = False  # it has documents for other partners, which are held until it is finished
 
     @property
     def api_headers(self) -> ApiHeaders:

@@ -34,8 +34,8 @@ async def fetch(request: web.Request) -> web.Response:
     row = await request.app[GATEWAY].store.read(deliveries.mailbox_entry, client, delivery_id)
     if row is None:
         raise _unknown(delivery_id)
-    headers = {"referenceId": row.reference_id} if row.reference_id else None
-    return document_response(row.body, row.media_type, headers=headers)
+    ids = {"transactionId": row.transaction_id, "referenceId": row.reference_id}
+    return document_response(row.body, row.media_type, headers={name: ids[name] for name in ids if ids[name]})
 
 
 @routes.delete("/v1/mailbox/{id}")
@@ -52,6 +52,7 @@ def delivery_summary(row: Row[Any]) -> dict[str, Any]:
     return {name: getattr(row, name) for name in plain} | {
         "mediaType": row.media_type,
         "messageId": row.message_id,
+        "transactionId": row.transaction_id,
         "referenceId": row.reference_id,
         "createdAt": timestamp(row.created_at),
     }
