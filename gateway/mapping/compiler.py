@@ -166,13 +166,14 @@ class Compiler:
         )
         path, inner = self.path(text(spec, verb) or ".", steps)
         only = text(spec, "only", ("read", "write"))
-        required = text(spec, "required", ("true", "false", "write"))
+        required = text(spec, "required", ("true", "false", "write", "live"))
         common: dict[str, Any] = {
             "label": label + key,
             "keys": keys,
             "path": path,
             "also": tuple(self.path(other, steps)[0] for other in texts(spec, "also")),
-            "required": required == "true",
+            "required": required in ("true", "live"),
+            "lenient": required == "live",
             "needed": required in ("true", "write"),
             "reads": only != "write",
             "writes": only != "read",
@@ -237,7 +238,7 @@ class Compiler:
         fit = text(spec, "fit")
         if fit and not fit.isdigit():
             raise Lint(fit, "fit must be a number of characters.")
-        default = text(spec, "default")
+        default = "" if spec.get("default") == "" else text(spec, "default")
         return kind(**common, codec=codec, default=default and str(default), fit=int(fit) if fit else None)
 
     def _codes(self, spec: dict[str, Any], target: Any) -> Codec:

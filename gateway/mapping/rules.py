@@ -30,6 +30,7 @@ class Rule:
     path: Path
     also: tuple[Path, ...] = ()  # read where `path` finds nothing
     required: bool = False  # in a document that is read
+    lenient: bool = False  # its absence is an error only in live traffic
     needed: bool = False  # in a message that is written
     reads: bool = True
     writes: bool = True
@@ -50,9 +51,8 @@ class Rule:
         return found
 
     def report_missing(self, node: Node, context: Context) -> None:
-        context.report.error(
-            "missing", f"{self.path} is required, but missing or empty.", context.place(node)
-        )
+        tell = context.report.breach if self.lenient else context.report.error
+        tell("missing", f"{self.path} is required, but missing or empty.", context.place(node))
 
     def report_unwritable(self, context: Context) -> None:
         party = next((key for key in self.keys if key in ("sender", "receiver")), None)
@@ -105,8 +105,8 @@ class Value(Rule):
 
     def write(self, value: Any, node: Node, context: Context) -> None:
         text = self.default if value is None else self.encode(value, context)
-        if text:
-            self.path.put(node, text)
+        if text or (value is None and text == ""):
+            self.path.put(node, text or "")
         elif self.needed and value in (None, ""):
             self.report_unwritable(context)
 
