@@ -1,21 +1,24 @@
 """Puts one process's parts together, and takes them down in order."""
 
-from collections.abc import AsyncIterator, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager
+import asyncio
+from collections.abc import AsyncIterator, Coroutine, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
+from typing import Any
 
 from gateway.bus.base import Bus
 from gateway.bus.embedded import EmbeddedBus
 from gateway.config import Config, ConfigError, Settings
 from gateway.delivery.admission import Route
 from gateway.delivery.courier import Courier
+from gateway.delivery.inbox import Watcher
 from gateway.delivery.intake import Intake
 from gateway.delivery.offload import Offload
 from gateway.delivery.waiting import Waiting
 from gateway.handlers.base import Handler
 from gateway.handlers.dispatch import Dispatcher
 from gateway.handlers.registry import HANDLERS
-from gateway.model.findings import TranslationError
+from gateway.model.findings import TranslationError, errors
 from gateway.store import instance
 from gateway.store.database import Store
 from gateway.store.engines import database_url
@@ -57,28 +60,43 @@ async def running(settings: Settings, handlers: Sequence[Handler] = HANDLERS) ->
         stack.push_async_callback(bus.stop)
         await bus.start()
         if settings.workers:
-            courier = Courier(store, config, references)
+            courier = Courier(store, config, references, offload)
             stack.push_async_callback(courier.stop)
             await courier.start()
         routes = {kind: Route(handler.name, handler.scope) for handler in handlers for kind in handler.kinds}
         intake = Intake(store, config, references, routes, bus, dispatcher, waiting, offload)
+        for partner in config.partners if settings.workers else ():
+            if partner.inbox:
+                await stack.enter_async_context(_in_background(Watcher(intake, partner, partner.inbox).run()))
         yield Gateway(settings, store, bus, intake, offload)
+
+
+@asynccontextmanager
+async def _in_background(work: Coroutine[Any, Any, None]) -> AsyncIterator[None]:
+    task = asyncio.create_task(work)
+    try:
+        yield
+    finally:
+        task.cancel()
+        with suppress(asyncio.CancelledError):
+            await task
 
 
 def _load_mappings(config: Config) -> None:
     """A faulty mapping or dialect stops the start, and no message has to wait for the compiler."""
-    key = "mappings"
-    try:
-        catalog(config.options(None).mappings).lint()
-        for index, partner in enumerate(config.partners):
-            key = f"partners[{index}].mappings"
-            own = catalog(config.options(partner.ids[0]).mappings)
-            if partner.dialect and not any(partner.dialect in mapping.dialects for mapping in own.all()):
-                raise ConfigError(
-                    f"No mapping has the dialect {partner.dialect} - at `partners[{index}].dialect`"
-                )
-    except TranslationError as error:
-        raise ConfigError(f"{error} - at `{key}`") from None
+    profiles = {f"partners[{index}].": partner for index, partner in enumerate(config.partners)}
+    checked = set()
+    for key, partner in {"": None, **profiles}.items():
+        folders = config.options(partner.ids[0] if partner else None).mappings
+        try:
+            if folders not in checked and (faults := errors(catalog(folders).lint())):
+                raise TranslationError(faults)
+        except TranslationError as error:
+            raise ConfigError(f"{error} - at `{key}mappings`") from None
+        checked.add(folders)
+        dialects = {name for mapping in catalog(folders).all() for name in mapping.dialects}
+        if partner and partner.dialect and partner.dialect not in dialects:
+            raise ConfigError(f"No mapping has the dialect {partner.dialect} - at `{key}dialect`")
 
 
 def _bus(settings: Settings, store: Store, queues: list[str], dispatcher: Dispatcher | None) -> Bus:

@@ -2,7 +2,7 @@
 
 import typer
 
-from gateway.cli import mappings, server, translate, workbench
+from gateway.cli import mappings, operations, server, translate, validate, workbench
 
 app = typer.Typer(
     help="Translates and routes the messages of the German energy market.",
@@ -11,12 +11,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(translate.translate)
+app.command()(validate.validate)
 app.command()(workbench.compare)
 app.command()(workbench.migrate)
 app.command()(workbench.explain)
 app.add_typer(mappings.app, name="mappings")
 app.command()(server.serve)
 app.command()(server.worker)
+app.command()(operations.dead_letters)
+app.command()(operations.replay)
+app.command()(operations.resend)
+app.command()(operations.backup)
 app.add_typer(server.client, name="client")
 
 

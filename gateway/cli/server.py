@@ -49,10 +49,10 @@ def serve(
 ) -> None:
     """Run the gateway."""
     if demo and host not in LOOPBACK:
-        _fail("--host: the demo's secret is public, so it listens on loopback only.", 2)
-    _run(
+        fail("--host: the demo's secret is public, so it listens on loopback only.", 2)
+    run(
         _until_stopped(
-            _settings(demo, config, mappings, data, broker, database, not no_workers), (host, port)
+            settings_of(demo, config, mappings, data, broker, database, not no_workers), (host, port)
         )
     )
 
@@ -66,7 +66,7 @@ def worker(
     database: Database = None,
 ) -> None:
     """Run the handlers without the HTTP interface."""
-    _run(_until_stopped(_settings(demo, config, mappings, data, broker, database, True), None))
+    run(_until_stopped(settings_of(demo, config, mappings, data, broker, database, True), None))
 
 
 @client.command("add")
@@ -92,27 +92,27 @@ def add_client(
 
     scopes = frozenset(" ".join(scope).split()) if scope else PARTNER_SCOPES
     if unknown := scopes - SCOPES:
-        _fail(f"--scope: {min(unknown)} is none of {', '.join(sorted(SCOPES))}.", 2)
+        fail(f"--scope: {min(unknown)} is none of {', '.join(sorted(SCOPES))}.", 2)
     for text in (name, *party):
         if not NAME.fullmatch(text):
-            _fail(f"{text!r} is no id: use up to 64 letters, digits, dots, hyphens and underscores.", 2)
+            fail(f"{text!r} is no id: use up to 64 letters, digits, dots, hyphens and underscores.", 2)
     secret = secrets.token_hex(24)
     account = clients.Account(clients.Client(name, tuple(party), scopes), clients.hash_secret(secret))
 
     async def store_account() -> None:
         async with opened_store(Settings(data=data, database=database)) as store:
             if not await store.write(clients.add, account):
-                _fail(f"There is already a client {name}.", 1)
+                fail(f"There is already a client {name}.", 1)
 
     if not print_config:
-        _run(store_account())
+        run(store_account())
     typer.echo(f"client_id: {name}\nclient_secret: {secret}")
     if print_config:
         entry = {"id": name, "parties": party, "scopes": sorted(scopes), "secret_hash": account.secret_hash}
         typer.echo(f"clients:\n  - {json.dumps(entry)}")
 
 
-def _settings(
+def settings_of(
     demo: bool,
     file: Path | None,
     mappings: list[Path] | None,
@@ -130,7 +130,7 @@ def _settings(
     try:
         config = load_config(file) if file else Config()
     except ConfigError as error:
-        _fail(str(error), 2)
+        fail(str(error), 2)
     config = replace(config, mappings=(*config.mappings, *(str(path.resolve()) for path in mappings or ())))
     return Settings(data=data, config=config, database=database, broker=broker, demo=demo, workers=workers)
 
@@ -161,7 +161,7 @@ async def _until_stopped(settings: "Settings", address: tuple[str, int] | None) 
         await stop.wait()
 
 
-def _run(main: Coroutine[Any, Any, None]) -> None:
+def run(main: Coroutine[Any, Any, None]) -> None:
     import asyncio
 
     from gateway.config import ConfigError
@@ -170,11 +170,11 @@ def _run(main: Coroutine[Any, Any, None]) -> None:
     try:
         asyncio.run(main)
     except ConfigError as error:
-        _fail(str(error), 2)
+        fail(str(error), 2)
     except StoreUnavailable as error:
-        _fail(f"The database is unavailable: {error}", 1)
+        fail(f"The database is unavailable: {error}", 1)
 
 
-def _fail(text: str, code: int) -> NoReturn:
+def fail(text: str, code: int) -> NoReturn:
     typer.echo(f"error: {text}", err=True)
     raise typer.Exit(code)

@@ -8,12 +8,12 @@ import msgspec
 from msgspec.structs import replace
 
 from gateway.config import Config
-from gateway.delivery import outgoing
+from gateway.delivery import forwarding, outgoing
 from gateway.delivery.offload import is_large
 from gateway.model.base import Header, Party
-from gateway.model.findings import Finding, Place, quoted
-from gateway.model.series import SeriesMessage
+from gateway.model.findings import Finding, Place, merged, quoted
 from gateway.store.clients import Client
+from gateway.store.deliveries import Outgoing
 from gateway.store.journal import ApiHeaders, Entry
 from gateway.store.payloads import Payload, pack
 from gateway.store.schema import storable
@@ -22,6 +22,8 @@ from gateway.translation.results import Reading, Transaction
 
 PART_BYTES = 128 * 1024  # of canonical JSON in one job, unless a single transaction is larger
 
+_BROKEN_OFF = ("cut-off", "not-well-formed", "not-json", "unknown-format")
+_ANSWERS = ("acknowledgement", "formula_answer")
 _encode = msgspec.json.Encoder().encode
 
 
@@ -34,6 +36,12 @@ class Submission(msgspec.Struct, frozen=True):
     # response: wait for the acknowledgement, and deliver it only if it comes too late.
     # delivery: do not wait, and deliver it. none: do not wait; it is only kept in the journal.
     acknowledge: Literal["response", "delivery", "none"] = "response"
+    receiver: str | None = None  # for a formula or series that names none
+    may_continue: bool = False  # a file that might still grow: if it breaks off, raise Incomplete
+
+
+class Incomplete(Exception):
+    pass
 
 
 class Route(NamedTuple):
@@ -58,6 +66,8 @@ class Admitted(NamedTuple):
     payloads: list[Payload]
     parts: list[Part]
     locations: set[str]
+    drafts: forwarding.Drafts
+    answers: list[Outgoing]  # the acknowledgement, if the message is finished at once and nobody waits for it
 
 
 class _Address(NamedTuple):
@@ -77,22 +87,27 @@ def admit(
     """`refusal` rejects the whole file for a reason that only the journal knows."""
     client = submission.client
     reading = _read(submission, config)
+    if submission.may_continue and _breaks_off(reading):
+        raise Incomplete
     impostor = _impostor(client, reading)
-    veto = None if reading.unreadable else impostor or refusal or _misdirected(client, config, reading)
-    rejections = [veto] if veto else []
+    veto = None if reading.unreadable else impostor or refusal or _misdirected(submission, config, reading)
+    entry = _entry(submission, config, reading, message_id, received_at)
+    rejections, addressed = [veto] if veto else [], []
+    for transaction in () if reading.unreadable else reading.transactions:
+        if transaction.content is not None:
+            addressed.append(
+                (*_parties(submission, config, transaction.header, transaction.kind), transaction)
+            )
+            if not veto and (fault := _unwelcome(client, transaction, routes.get(transaction.content.kind))):
+                rejections.append(fault)
+    drafts = forwarding.draft(config, entry, forwarding.unrejected(addressed, rejections))
+    rejections += drafts.rejections
+    welcome = {id(each) for _, _, each in forwarding.unrejected(addressed, rejections)}
 
     groups: dict[_Address, list[Transaction]] = {}
-    for transaction in reading.transactions:
-        if transaction.content is None or reading.unreadable:
-            continue
-        route = routes.get(transaction.content.kind)
-        fault = veto or _unwelcome(client, transaction, route)
-        if fault and not veto:
-            rejections.append(fault)
-        queue = route.queue if route and not fault else None
-        groups.setdefault(_Address(queue, *_parties(client, config, transaction.header)), []).append(
-            transaction
-        )
+    for sender, receiver, transaction in addressed:
+        route = routes.get(transaction.kind or "") if id(transaction) in welcome else None
+        groups.setdefault(_Address(route.queue if route else None, sender, receiver), []).append(transaction)
 
     outline = replace(reading, transactions=[replace(each, content=None) for each in reading.transactions])
     payloads = [pack("original", submission.data), pack("outline", _encode(outline))]
@@ -106,8 +121,9 @@ def admit(
             bulk = large or len(encoded) >= PART_BYTES
             parts.append(Part(number, address.queue, *address[1:], None if bulk else transactions))
 
-    entry = _entry(submission, config, reading, message_id, received_at, content.digest())
+    entry.content_digest = content.digest()
     entry.open_jobs, entry.rejections = len(parts), _encode(rejections)
+    entry.findings = _encode(reading.findings + merged(drafts.findings))
     if impostor:  # the parties named have nothing to do with it, and must neither see it nor be answered
         entry.sender = entry.receiver = entry.document_key = entry.request_key = None
     # Drafted now, off the writer: it stands unless a handler rejects something.
@@ -116,8 +132,13 @@ def admit(
         parts, entry.open_jobs, entry.verdict = [], 0, "rejected"
     if not parts:
         entry.finish()
-    locations = {storable(place) for each in reading.transactions for place in _locations(each) if place}
-    return Admitted(entry, payloads, parts, locations)
+        drafts = forwarding.Drafts()
+    entry.forwards = bool(drafts.documents)
+    locations = {
+        storable(place) for each in reading.transactions for place in forwarding.locations(each) if place
+    }
+    answers = [] if parts else outgoing.acknowledgement(config, entry, next(iter(client.parties), None))
+    return Admitted(entry, payloads, parts, locations, drafts, answers)
 
 
 def _read(submission: Submission, config: Config) -> Reading:
@@ -125,10 +146,14 @@ def _read(submission: Submission, config: Config) -> Reading:
     client = submission.client
     guessed = config.options(next(iter(client.parties), None))
     reading = inspect(submission.data, replace(guessed, live=True, expect=submission.expect))
-    sender, _ = _parties(client, config, reading.header)
+    sender, _ = _parties(submission, config, reading.header, None)
     if client.acts_as(sender) and (options := config.options(sender)) != guessed:
         return inspect(submission.data, replace(options, live=True, expect=submission.expect))
     return reading
+
+
+def _breaks_off(reading: Reading) -> bool:
+    return reading.unreadable and any(each.code in _BROKEN_OFF for each in reading.findings)
 
 
 def _named(header: Header, role: Literal["sender", "receiver"]) -> list[str]:
@@ -137,10 +162,16 @@ def _named(header: Header, role: Literal["sender", "receiver"]) -> list[str]:
     return [party.id for party in parties if party and party.id]
 
 
-def _parties(client: Client, config: Config, header: Header) -> tuple[str | None, str | None]:
-    senders = _named(header, "sender") or client.parties
-    receivers = _named(header, "receiver") or config.parties
-    return (storable(senders[0]) if senders else None, storable(receivers[0]) if receivers else None)
+def _parties(
+    submission: Submission, config: Config, header: Header, kind: str | None
+) -> tuple[str | None, str | None]:
+    sender = next(iter(_named(header, "sender") or submission.client.parties), None)
+    receivers = _named(header, "receiver")
+    if not receivers and kind in forwarding.KINDS:
+        partner = config.partner(sender)
+        receivers = list(filter(None, (submission.receiver, partner.default_receiver if partner else None)))
+    receiver = next(iter(receivers or config.parties), None)
+    return sender and storable(sender), receiver and storable(receiver)
 
 
 def _all_named(reading: Reading, role: Literal["sender", "receiver"]) -> Iterator[str]:
@@ -159,8 +190,11 @@ def _impostor(client: Client, reading: Reading) -> Finding | None:
     return None
 
 
-def _misdirected(client: Client, config: Config, reading: Reading) -> Finding | None:
-    for party in () if client.unrestricted else _all_named(reading, "receiver"):
+def _misdirected(submission: Submission, config: Config, reading: Reading) -> Finding | None:
+    # An answer goes to whoever sent the original, and a sender needs no profile.
+    if submission.client.unrestricted or all(each.kind in _ANSWERS for each in reading.transactions):
+        return None
+    for party in (*_all_named(reading, "receiver"), *filter(None, [submission.receiver])):
         if not config.receives_for(party):
             return Finding("error", "wrong-receiver", f"This gateway does not receive for {quoted(party)}.")
     return None
@@ -175,14 +209,6 @@ def _unwelcome(client: Client, transaction: Transaction, route: Route | None) ->
     else:
         return None
     return Finding("error", code, text, Place(message=transaction.message, item=transaction.item))
-
-
-def _locations(transaction: Transaction) -> Iterator[str | None]:
-    """One transaction, such as an MSCONS message, can hold series of several locations."""
-    yield transaction.location
-    if isinstance(transaction.content, SeriesMessage):
-        for series in transaction.content.series:
-            yield from (series.location, series.meter_location)
 
 
 def _split(groups: dict[_Address, list[Transaction]]) -> Iterator[tuple[_Address, list[Transaction], bytes]]:
@@ -203,10 +229,10 @@ def _entry(
     reading: Reading,
     message_id: str,
     received_at: int,
-    content: bytes,
 ) -> Entry:
     header, call_id = reading.header, submission.headers.call_id
-    sender, receiver = _parties(submission.client, config, header)
+    kind = next((each.kind for each in reading.transactions if each.kind), None)
+    sender, receiver = _parties(submission, config, header, kind)
     owner = sender or f"client {submission.client.id}"
     reference = (header.envelope and header.envelope.reference) or call_id
     return Entry(
@@ -217,7 +243,7 @@ def _entry(
         client=submission.client.id,
         channel=storable(submission.channel),
         format=reading.format,
-        kind=next((each.kind for each in reading.transactions if each.kind), None),
+        kind=kind,
         sender=sender,
         receiver=receiver,
         reference=reference and storable(reference),
@@ -226,12 +252,12 @@ def _entry(
         document_key=_document_key(owner, reading),
         request_key=_key(owner, call_id.lower()) if call_id else None,
         bytes_digest=hashlib.sha256(submission.data).digest(),
-        content_digest=content,
+        content_digest=b"",
         unreadable=reading.unreadable,
         open_jobs=0,
         deliver_answer=submission.acknowledge == "delivery",
         headers=_encode(submission.headers),
-        findings=_encode(reading.findings),
+        findings=b"[]",
         rejections=b"[]",
         results=b"[]",
         verdict="rejected",

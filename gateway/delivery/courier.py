@@ -6,16 +6,21 @@ import random
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from msgspec.structs import replace
 from sqlalchemy import Connection, Row
 
 from gateway.config import Config, ConfigError, Mailbox, Partner, Pushed, Webhook
+from gateway.delivery.acknowledgements import Matcher, Target
 from gateway.delivery.folders import FolderTransport
+from gateway.delivery.offload import Offload, Overloaded, is_large
 from gateway.delivery.transport import Attempt, Transport
 from gateway.delivery.webhook import WebhookTransport
+from gateway.model.acknowledgement import Acknowledgement, Reason
 from gateway.store import deliveries, journal
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.instance import References
 from gateway.store.schema import now_ms, storable
+from gateway.translation import inspect
 
 log = logging.getLogger(__name__)
 
@@ -32,8 +37,8 @@ class _Lane(NamedTuple):
 
 
 class Courier:
-    def __init__(self, store: Store, config: Config, references: References) -> None:
-        self._store, self._config, self._references = store, config, references
+    def __init__(self, store: Store, config: Config, references: References, offload: Offload) -> None:
+        self._store, self._config, self._references, self._offload = store, config, references, offload
         self._lanes: list[_Lane] = []
         self._running: dict[str, asyncio.Task[None]] = {}
         self._polling: asyncio.Task[None] | None = None
@@ -91,6 +96,8 @@ class Courier:
                     await self._rest(asked or lane.settings.retry_seconds)
         except StoreUnavailable:
             pass
+        except Exception:
+            log.exception("Delivering failed", extra={"partner": lane.partner.name})
         finally:
             del self._running[lane.partner.name]
 
@@ -105,11 +112,30 @@ class Courier:
             attempt = Attempt("failed", f"{type(error).__name__}: {error}")
         level = logging.INFO if attempt.outcome == "delivered" else logging.WARNING
         log.log(level, "Delivery: %s", attempt.outcome, extra=about)
-        with suppress(StoreUnavailable):  # it is sent again when its lease ends
-            await self._store.write(self._settle, lane.settings, delivery, attempt)
+        with suppress(StoreUnavailable, Overloaded):  # it is sent again when its lease ends
+            replies = await self._replies(lane, delivery, attempt)
+            await self._store.write(self._settle, lane.settings, delivery, attempt, replies)
         return attempt
 
-    def _settle(self, connection: Connection, settings: Pushed, delivery: Row[Any], attempt: Attempt) -> None:
+    async def _replies(self, lane: _Lane, delivery: Row[Any], attempt: Attempt) -> list[Acknowledgement]:
+        """A webhook's response is the partner's acknowledgement: its body if that is one, else its status."""
+        if attempt.answer is None or delivery.kind == "acknowledgement":
+            return []
+        options = replace(self._config.options(lane.partner.ids[0]), strict=False)
+        reading = await self._offload.run(is_large(attempt.answer), inspect, attempt.answer, options)
+        replies = [each for each in reading.messages if isinstance(each, Acknowledgement)]
+        if attempt.outcome == "refused" and all(each.verdict == "accepted" for each in replies):
+            return [Acknowledgement(verdict="rejected", reasons=(Reason("rejected", attempt.detail),))]
+        return replies or [Acknowledgement()]
+
+    def _settle(
+        self,
+        connection: Connection,
+        settings: Pushed,
+        delivery: Row[Any],
+        attempt: Attempt,
+        replies: list[Acknowledgement],
+    ) -> None:
         cause = storable(attempt.detail, 2000)
         if attempt.outcome == "delivered":
             change = {"state": "delivered", "delivered_at": now_ms(), "due_at": None, "cause": None}
@@ -124,6 +150,9 @@ class Courier:
             name = "dead-letter" if change.get("state") == "dead" else "attempt-failed"
             detail = f"{delivery.kind} {delivery.id} by {settings.transport}, attempt {delivery.attempts}"
             journal.add_event(connection, delivery.message_id, name, detail)
+        if replies:
+            matcher = Matcher(connection, self._config, self._references, delivery.receiver)
+            matcher.acknowledge(Target(delivery.id, delivery.message_id), replies, "the webhook's response")
 
 
 def backoff(first: float, attempts: int) -> float:

@@ -9,13 +9,12 @@ from sqlalchemy import Connection
 
 from gateway.bus.base import Bus
 from gateway.config import Config
-from gateway.delivery import outgoing
 from gateway.delivery.admission import Admitted, Part, Route, Submission, admit
 from gateway.delivery.offload import Offload, is_large
 from gateway.delivery.waiting import Waiting
 from gateway.handlers.dispatch import Dispatcher
 from gateway.model.findings import Finding
-from gateway.store import deliveries, jobs, journal, payloads
+from gateway.store import deliveries, forwarded, jobs, journal, payloads
 from gateway.store.database import Store
 from gateway.store.instance import References
 from gateway.store.jobs import Job, NewJob
@@ -81,7 +80,7 @@ class Intake(msgspec.Struct, frozen=True):
     async def _journal(self, submission: Submission, refusal: Finding | None = None) -> tuple[Entry, bool]:
         arguments = (submission, self.config, self.routes, self.references.issue(), now_ms(), refusal)
         admitted = await self.offload.run(is_large(submission.data), admit, *arguments)
-        holder = await self.store.write_batched(_store, (admitted, self.config))
+        holder = await self.store.write_batched(_store, admitted)
         if holder is None:
             self._publish(admitted)
             return admitted.entry, False
@@ -112,18 +111,17 @@ def _same(first: Entry, second: Entry) -> bool:
     return first.bytes_digest == second.bytes_digest or first.content_digest == second.content_digest
 
 
-def _store(connection: Connection, items: list[tuple[Admitted, Config]]) -> list[Entry | None]:
+def _store(connection: Connection, items: list[Admitted]) -> list[Entry | None]:
     """For each message None if it was stored, else the entry that holds its key."""
-    stored = journal.add(connection, [admitted.entry for admitted, _ in items])
-    holders: list[Entry | None] = []
-    for admitted, _ in items:
-        holders.append(None if admitted.entry.id in stored else _holder(connection, admitted.entry))
-    new = [item for item, holder in zip(items, holders, strict=True) if holder is None]
-    payloads.add(connection, [(each.entry.id, payload) for each, _ in new for payload in each.payloads])
-    journal.add_locations(connection, [(place, each.entry.id) for each, _ in new for place in each.locations])
-    jobs.add(connection, [_job_row(each.entry, part) for each, _ in new for part in each.parts])
-    finished = [(config, each.entry) for each, config in new if not each.parts]
-    deliveries.add(connection, [answer for item in finished for answer in outgoing.acknowledgement(*item)])
+    stored = journal.add(connection, [each.entry for each in items])
+    holders = [None if each.entry.id in stored else _holder(connection, each.entry) for each in items]
+    new = [each for each, holder in zip(items, holders, strict=True) if holder is None]
+    payloads.add(connection, [(each.entry.id, payload) for each in new for payload in each.payloads])
+    journal.add_locations(connection, [(place, each.entry.id) for each in new for place in each.locations])
+    jobs.add(connection, [_job_row(each.entry, part) for each in new for part in each.parts])
+    deliveries.add(connection, [answer for each in new for answer in each.answers])
+    deliveries.add(connection, [one for each in new for one in each.drafts.documents], held=True)
+    forwarded.add(connection, [link for each in new for link in each.drafts.links])
     return holders
 
 

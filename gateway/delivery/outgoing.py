@@ -42,12 +42,16 @@ def redraft_answer(config: Config, entry: Entry, reading: Reading) -> None:
     entry.answer_format, entry.answer_media_type = draft.format, draft.media_type
 
 
-def acknowledgement(config: Config, entry: Entry) -> list[Outgoing]:
-    """The answer of a finished message as a delivery, if it has to go that way."""
+def acknowledgement(config: Config, entry: Entry, caller: str | None = None) -> list[Outgoing]:
+    """The answer of a finished message as a delivery, if it has to go that way.
+
+    It goes to `caller` if the message has no sender, as when it came under a false name.
+    """
     if not (entry.deliver_answer and entry.answer):
         return []
+    receiver = entry.sender or caller
     document = addressed(
-        config, entry, entry.id, entry.sender, "acknowledgement", entry.answer_format, entry.answer
+        config, entry, entry.id, receiver, "acknowledgement", entry.answer_format, entry.answer
     )
     # Ahead of whatever the handlers sent.
     return [replace(document, created_at=entry.received_at, media_type=entry.answer_media_type)]

@@ -21,7 +21,7 @@ from gateway.model.time import iso, now
 
 ANSWER_BYTES = 8 * 2**20
 LONGEST_RETRY_AFTER = 24 * 3600
-REFUSALS = (400, 409, 413, 415, 422)  # about the document; any other failure may pass
+REFUSALS = (400, 413, 415, 422)  # about the document; any other failure may pass
 
 _PATHS = {("json", "formula"): "/formula/v0.0.1", ("json", "series"): "/v1/time-series"}
 

@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 
 from gateway.config import Config
 from gateway.delivery import outgoing
+from gateway.delivery.forwarding import is_forwarded
 from gateway.model.findings import Finding, Place
 from gateway.model.messages import Message
 from gateway.store.deliveries import Outgoing
@@ -42,6 +43,16 @@ class Work:
     def headers(self) -> ApiHeaders:
         return self.entry.api_headers
 
+    @property
+    def forwarded(self) -> bool:
+        """Whether another partner gets these transactions too. The business answer is then that partner's."""
+        return self.entry.forwards and any(
+            is_forwarded(self.config, self.sender, self.receiver, each.kind) for each in self.transactions
+        )
+
+    def holds(self, kind: str) -> bool:
+        return any(each.kind == kind for each in self.transactions)
+
     def reject(self, transaction: Transaction, code: str, text: str) -> None:
         """Puts an error into the acknowledgement. The handler must store nothing of that transaction."""
         place = Place(message=transaction.message, item=transaction.item)
@@ -66,6 +77,8 @@ class Work:
         `reference_id` is by default the id of the sender's call, if the message goes back to the sender.
         Raises TranslationError if the format cannot hold it.
         """
+        if message.kind == "formula_answer" and self.forwarded:
+            return []  # ours could contradict the receiver's
         receiver = to or self.sender
         documents = outgoing.documents(
             self.config, self.references, self.entry, message, receiver, format, dialect

@@ -12,7 +12,9 @@ from sqlalchemy import Connection
 
 from gateway.config import Config
 from gateway.delivery import outgoing
+from gateway.delivery.release import release
 from gateway.delivery.waiting import Waiting
+from gateway.handlers import acknowledgements
 from gateway.handlers.base import Handler, Work
 from gateway.store import deliveries, jobs, journal, payloads
 from gateway.store.database import Store, StoreUnavailable
@@ -85,6 +87,7 @@ class Dispatcher:
             for job in taken
         ]
         handler.handle(connection, batch)
+        acknowledgements.handle(connection, [work for work in batch if work.holds("formula_answer")])
         self._book(connection, batch, list(entries.values()))
         by_job = {job.id: entries[job.message_id] for job in taken}
         return [by_job.get(job_id) for job_id, _ in items]
@@ -106,6 +109,7 @@ class Dispatcher:
         journal.save(connection, entries, journal.PROGRESS)
         journal.save(connection, contested, journal.VERDICT)
         deliveries.add(connection, documents)
+        release(connection, self._config, [entry for entry in entries if not entry.open_jobs])
 
     def _count_failure(self, connection: Connection, job_id: str, cause: str) -> Entry | None:
         job = jobs.fail(connection, job_id, storable(cause, 2000), self._config.limits)

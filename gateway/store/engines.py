@@ -14,6 +14,8 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, Operationa
 
 from gateway.config import ConfigError
 
+SQLITE_FILE = "marktgate.db"
+
 _MIGRATION_LOCK = 0x6D61726B74  # any number that other users of the database do not lock
 _SQLITE_OUTAGES = {
     sqlite3.SQLITE_BUSY,
@@ -41,7 +43,7 @@ def database_url(data: Path, database: str | None) -> URL:
             data.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError as error:
             raise ConfigError(f"--data: {data}: {error.strerror}") from None
-        return URL.create("sqlite", database=str(data.resolve() / "marktgate.db"))
+        return URL.create("sqlite", database=str(data.resolve() / SQLITE_FILE))
     try:
         url = make_url(database)
         if url.get_backend_name() in ("postgresql", "postgres"):

@@ -9,16 +9,40 @@ from aiohttp import web
 from gateway.config import ConfigError
 from gateway.runtime import Gateway
 from gateway.store import instance
-from gateway.web import mailbox, messages, oauth, operation, translations
+from gateway.web import (
+    balancing,
+    calculations,
+    console,
+    dead_letters,
+    formulas,
+    ident,
+    locations,
+    mailbox,
+    messages,
+    meters,
+    oauth,
+    operation,
+    timeseries,
+    translations,
+)
 from gateway.web.auth import AUTHORITY, Authority
 from gateway.web.context import GATEWAY
 from gateway.web.responses import problems
 
 ROUTES = [
+    balancing.routes,
+    calculations.routes,
+    console.routes,
+    dead_letters.routes,
+    formulas.routes,
+    ident.routes,
+    locations.routes,
     mailbox.routes,
     messages.routes,
+    meters.routes,
     oauth.routes,
     operation.routes,
+    timeseries.routes,
     translations.routes,
 ]
 
@@ -31,6 +55,8 @@ async def application(gateway: Gateway) -> web.Application:
     app = web.Application(middlewares=[problems])
     app[GATEWAY] = gateway
     app[AUTHORITY] = Authority(gateway, await gateway.store.write(instance.token_key))
+    await meters.load_keys(app)
+    await locations.load_demo(app)
     app.on_response_prepare.append(_common_headers)
     for routes in ROUTES:
         app.add_routes(routes)

@@ -7,6 +7,7 @@ import msgspec
 from aiohttp import web
 from sqlalchemy import Connection
 
+from gateway.config import NAME
 from gateway.delivery.admission import Submission
 from gateway.delivery.intake import Receipt
 from gateway.model.findings import quoted
@@ -34,7 +35,10 @@ async def post_message(request: web.Request) -> web.Response:
     headers = api_headers(request)
     if request.content_type.startswith("multipart/"):
         raise Problem(415, "Send the file itself as the body, as with curl --data-binary @FILE.")
-    submission = Submission(await read_body(request), client, request.path, headers)
+    receiver = request.query.get("receiver")
+    if receiver is not None and not NAME.fullmatch(receiver):
+        raise invalid("receiver", "receiver must be a market partner id.")
+    submission = Submission(await read_body(request), client, request.path, headers, receiver=receiver)
     return receipt_response(await request.app[GATEWAY].intake.submit(submission))
 
 

@@ -10,6 +10,7 @@ from gateway.store.database import StoreUnavailable
 from gateway.store.instance import instance
 from gateway.web.context import GATEWAY
 from gateway.web.responses import Problem, json_response
+from gateway.web.stats import formula_api_health
 
 routes = web.RouteTableDef()
 
@@ -18,8 +19,9 @@ VERSION = version("marktgate")
 
 @routes.get("/health")
 async def health(request: web.Request) -> web.Response:
-    """The process lives. It asks nothing of database or broker, so their outage restarts no one."""
-    return json_response({"status": "healthy", "timestamp": iso(now()), "version": VERSION})
+    """The process lives. It needs neither database nor broker, so their outage restarts no one."""
+    about = await formula_api_health(request.app[GATEWAY])
+    return json_response({"status": "healthy", "timestamp": iso(now()), "version": VERSION} | about)
 
 
 @routes.get("/ready")

@@ -1,7 +1,6 @@
 """Translating without storing anything."""
 
 import secrets
-from collections import Counter
 from collections.abc import Sequence
 
 from aiohttp import web
@@ -14,8 +13,8 @@ from gateway.translation import FORMATS, MEDIA_TYPES, inspect, render
 from gateway.translation.results import Translation
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
-from gateway.web.requests import query_flag, read_body
-from gateway.web.responses import Problem, document_response, invalid
+from gateway.web.requests import allows_loss, query_flag, read_body
+from gateway.web.responses import Problem, document_response, findings_header, invalid
 
 routes = web.RouteTableDef()
 
@@ -33,7 +32,7 @@ async def post_translation(request: web.Request) -> web.Response:
         sender=query.get("sender"),
         receiver=query.get("receiver"),
         strict=query_flag(request, "strict"),
-        allow_loss=any(query_flag(request, name) for name in ("allowLoss", "allow-loss", "allow_loss")),
+        allow_loss=allows_loss(request),
     )
     data = await read_body(request)
     status, result = await gateway.offload.run(is_large(data), _translate, data, to, options)
@@ -45,10 +44,6 @@ async def post_translation(request: web.Request) -> web.Response:
 def documents_response(documents: Sequence[bytes], format: str, findings: Sequence[Finding]) -> web.Response:
     """One document is the body. Several come as JSON lines, or else as multipart/mixed."""
     media_type = MEDIA_TYPES[format]
-    counts: Counter[str] = Counter()
-    for finding in findings:
-        counts[f"{finding.severity}:{finding.code}"] += finding.count
-    headers = {"Marktgate-Findings": ", ".join(f"{name}={count}" for name, count in counts.items())}
     if len(documents) <= 1:
         body = b"".join(documents)
     elif "json" in media_type:
@@ -58,7 +53,7 @@ def documents_response(documents: Sequence[bytes], format: str, findings: Sequen
         head = f"--{boundary}\r\nContent-Type: {media_type}\r\n\r\n".encode()
         body = b"".join(head + document + b"\r\n" for document in documents) + f"--{boundary}--\r\n".encode()
         media_type = f"multipart/mixed; boundary={boundary}"
-    return document_response(body, media_type, headers=headers if counts else None)
+    return document_response(body, media_type, headers=findings_header(findings))
 
 
 def _json_line(document: bytes) -> bytes:

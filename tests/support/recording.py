@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 
 from sqlalchemy import select
 
+from gateway.handlers import acknowledgements
 from gateway.handlers.base import Handler
 from gateway.model.base import Header, Party
 from gateway.model.messages import to_json
@@ -34,7 +35,11 @@ def record(connection, batch):
         work.result = {"transactions": len(work.transactions), "sender": work.sender}
 
 
-HANDLERS = [Handler("timeseries", ("series",), record), Handler("cancellation", ("cancellation",), record)]
+HANDLERS = [
+    Handler("timeseries", ("series",), record),
+    Handler("cancellation", ("cancellation",), record),
+    acknowledgements.HANDLER,
+]
 
 
 async def recorded(store):
