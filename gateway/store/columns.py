@@ -1,6 +1,7 @@
 """The values of a series as one blob. Its first byte is the version of the layout."""
 
 import zlib
+from functools import lru_cache
 from itertools import chain, groupby, repeat, starmap
 from typing import Any
 
@@ -10,6 +11,7 @@ from gateway.model.series import Detail, Values
 
 _PLAIN, _ZLIB = b"\x01", b"\x02"
 _PACK_FROM = 2048  # bytes; a day of quarter hours stays below
+_REMEMBERED_UP_TO = 3000  # values; a month of quarter hours
 
 
 class _Columns(msgspec.Struct, array_like=True):
@@ -29,7 +31,7 @@ def pack(values: Values) -> bytes:
     quantities: Any = values.quantities
     if None in quantities:
         quantities = [quantity or "" for quantity in quantities]
-    columns = _Columns(",".join(quantities), _runs(values.qualities), _runs(values.details), grid(values))
+    columns = _Columns(",".join(quantities), _runs(values.qualities), _runs(values.details), _grid(values))
     if not columns.grid:
         columns.starts, columns.ends = values.starts, values.ends
     data = _encode(columns)
@@ -40,24 +42,33 @@ def unpack(blob: bytes) -> Values:
     columns = _decode(zlib.decompress(blob[1:]) if blob[:1] == _ZLIB else blob[1:])
     qualities = _expanded(columns.qualities)
     quantities: list[Any] = columns.quantities.split(",") if qualities else []
-    if "" in quantities:
+    if not all(quantities):
         quantities = [quantity or None for quantity in quantities]
     starts, ends = columns.starts, columns.ends
     if columns.grid:
-        first, step = columns.grid
-        bounds = tuple(range(first, first + step * (len(quantities) + 1), step))
-        starts, ends = bounds[:-1], bounds[1:]
+        starts, ends = _on_grid(*columns.grid, len(quantities))
     return Values(starts, ends, tuple(quantities), qualities, _expanded(columns.details))
 
 
-def grid(values: Values) -> tuple[int, int] | None:
+def _grid(values: Values) -> tuple[int, int] | None:
     """The first start and the step, if the intervals are of one length and follow each other."""
     first, second = (values.starts[0], values.ends[0]) if values else (None, None)
     if first is None or second is None or second <= first:
         return None
     step = second - first
-    bounds = tuple(range(first, first + step * (len(values) + 1), step))
-    return (first, step) if values.starts == bounds[:-1] and values.ends == bounds[1:] else None
+    return (first, step) if (values.starts, values.ends) == _on_grid(first, step, len(values)) else None
+
+
+def _on_grid(first: int, step: int, count: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    return (_remembered_bounds if count <= _REMEMBERED_UP_TO else _bounds)(first, step, count)
+
+
+def _bounds(first: int, step: int, count: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    bounds = tuple(range(first, first + step * (count + 1), step))
+    return bounds[:-1], bounds[1:]
+
+
+_remembered_bounds = lru_cache(maxsize=64)(_bounds)  # many locations share the same days
 
 
 def _runs(column: tuple[Any, ...]) -> list[tuple[Any, int]]:

@@ -3,18 +3,22 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from decimal import Decimal
+from functools import partial
 from itertools import chain, groupby, pairwise
+from math import inf
 from operator import attrgetter, le
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from gateway.model import units
 from gateway.model.series import Direction, SeriesKind, Values
+from gateway.model.time import iso_seconds
 from gateway.store import columns
 from gateway.store.clients import Client
-from gateway.store.series import WITHDRAWN, Version, find, measure, overlapping, search_key, series
+from gateway.store.series import WITHDRAWN, Version, find, measure, overlapping, owned_by, search_key, series
 
 Item = TypeVar("Item")
 
@@ -25,17 +29,21 @@ class Share(NamedTuple):
     version: Version
     rows: Sequence[int] | None = None  # None: all of it
 
+    @property
+    def size(self) -> int:
+        return self.version.size if self.rows is None else len(self.rows)
+
+    def lies_within(self, start: int | None, end: int | None) -> bool:
+        first, last = self.version.starts, self.version.ends
+        if first is None or last is None:
+            return True
+        return (start is None or start <= first) and (end is None or last <= end)
+
     def values(self, start: int | None = None, end: int | None = None) -> Values:
         """Those that overlap the period."""
-        version, values = self.version, columns.unpack(self.version.data)
+        values = columns.unpack(self.version.data)
         values = values if self.rows is None else values.take(self.rows)
-        if version.starts is None or version.ends is None:
-            return values
-        start, end = version.starts if start is None else start, version.ends if end is None else end
-        if start <= version.starts and version.ends <= end:
-            return values
-        rows = enumerate(_intervals(values))
-        return values.take([row for row, (first, last) in rows if last > start and first < end])
+        return values if self.lies_within(start, end) else clipped(values, start, end)
 
 
 class Source(NamedTuple):
@@ -43,10 +51,52 @@ class Source(NamedTuple):
 
     owner: str
     shares: list[Share]
+    claim: tuple[bool, int, str]  # see `claim_of`
 
     def values(self, unit: str, start: int | None = None, end: int | None = None) -> Values:
-        """In one unit and in order. Raises ValueError where a conversion would not be exact."""
-        return joined([in_unit(share.values(start, end), share.version, unit) for share in self.shares])
+        """In one unit and in order. Raises ValueError for an inexact conversion or a contradiction."""
+        values = joined([in_unit(share.values(start, end), share.version, unit) for share in self.shares])
+        return values if len(self.shares) == 1 or values.starts[1:] == values.ends[:-1] else _once(values)
+
+
+def _once(values: Values) -> Values:
+    """One message may say the same thing twice, but not two things."""
+    said = [
+        (*each, text and Decimal(text))
+        for each, text in zip(_intervals(values), values.quantities, strict=True)
+    ]
+    rows = [row for row in range(len(said)) if not row or said[row] != said[row - 1]]
+    for earlier, later in pairwise(rows):
+        if said[later][0] < said[earlier][1]:
+            raise ValueError(f"one message gives different values for {iso_seconds(said[later][0])}")
+    return values.take(rows)
+
+
+class Received(Protocol):
+    @property
+    def owner(self) -> str: ...
+    @property
+    def received_at(self) -> int: ...
+
+
+def claim_of(client: Client, rows: Sequence[Received]) -> tuple[bool, int, str]:
+    """Where senders compete, the lowest holds: the client's own latest, else whoever was there first.
+
+    So nobody can push another's data aside by sending something under the same name.
+    """
+    owner, times = rows[0].owner, [row.received_at for row in rows]
+    if client.unrestricted or owner in owned_by(client):
+        return False, -max(times), owner
+    return True, min(times), owner
+
+
+Row = TypeVar("Row", bound=Received)
+
+
+def of_one_sender(client: Client, rows: Iterable[Row]) -> tuple[list[Row], list[str]]:
+    """The rows of the sender with the best claim, and the other senders."""
+    groups = sorted(grouped(rows, attrgetter("owner")).values(), key=partial(claim_of, client))
+    return next(iter(groups), []), [group[0].owner for group in groups[1:]]
 
 
 def sources(
@@ -62,7 +112,7 @@ def sources(
 ) -> dict[str, list[Source]]:
     """The current values of market or meter locations: active energy in that direction, or `product`.
 
-    A location has several sources where several senders or meters gave values. They are never mixed here.
+    A location has several sources where several senders or meters gave values. See `combined`.
     """
     keys = {search_key(location): location for location in locations}
     what = measure(kind, product, direction, None)
@@ -72,28 +122,70 @@ def sources(
     by_location = grouped(found, attrgetter("location"))
     for version in find(connection, client, series.c.meter_location.in_(keys), *conditions):
         by_location[version.meter_location].append(version)
-    return {keys[key]: _sources(key, versions) for key, versions in by_location.items()}
+    return {keys[key]: _sources(client, key, versions) for key, versions in by_location.items()}
 
 
-def _sources(location: str, versions: list[Version]) -> list[Source]:
-    versions = [version for version in versions if not version.calculated] or versions
-    # A market location with one meter has that meter's values. With several, only its own series count.
-    if len({version.meter_location for version in versions} - {None, location}) > 1:
-        versions = [version for version in versions if not version.meter_location] or versions
-        groups = grouped(versions, attrgetter("owner", "register", "meter_location"))
-    else:
-        groups = grouped(versions, attrgetter("owner", "register"))
-    return [Source(group[0].owner, resolve(group)) for group in groups.values()]
+def _sources(client: Client, location: str, versions: list[Version]) -> list[Source]:
+    found = []
+    metered = [version for version in versions if not version.calculated]
+    for own in grouped(metered or versions, attrgetter("owner")).values():
+        claim, groups = claim_of(client, own), registers(location, own)
+        # Beside the series of its several meters, only the location's own count.
+        if _meters(location, own) > 1:
+            groups = [group for group in groups if not group[0].meter_location] or groups
+        found += [Source(own[0].owner, resolve(group), claim) for group in groups]
+    return sorted(found, key=attrgetter("claim"))
 
 
-def resolve(versions: Iterable[Version], *, side_by_side: bool = False) -> list[Share]:
-    """Of versions of one register and sender, the values that no later one overlaps.
+def registers(location: str, versions: list[Version]) -> list[list[Version]]:
+    """One sender's versions at a location, sorted into those that can supersede each other.
 
-    With `side_by_side`, series that one message names differently do not supersede each other.
+    A market location with a single meter has that meter's values, whether a series names the meter or not.
+    """
+    apart = ("meter_location",) if _meters(location, versions) > 1 else ()
+    return list(grouped(versions, attrgetter("register", "calculated", *apart)).values())
+
+
+def _meters(location: str, versions: list[Version]) -> int:
+    return len({version.meter_location for version in versions} - {None, location})
+
+
+def combined(
+    found: Sequence[Source], unit: str, start: int | None = None, end: int | None = None
+) -> tuple[Values, list[str]]:
+    """A location's sources as one series, and the senders who gave other values and were not followed.
+
+    Raises ValueError where one sender's registers overlap, since nothing says whether they add up.
+    """
+    if len(found) == 1:
+        return found[0].values(unit, start, end), []
+    parts, overruled, taken = [], [], _Cover()
+    known: dict[tuple[int, int], Decimal | None] = {}
+    for owner, own in groupby(found, attrgetter("owner")):
+        values = joined([source.values(unit, start, end) for source in own])
+        intervals = _intervals(values)
+        for (_, previous_end), (first, _) in pairwise(intervals):
+            if first < previous_end:
+                raise ValueError(f"{owner} sent several registers for {iso_seconds(first)}")
+        amounts = [None if text is None else Decimal(text) for text in values.quantities]
+        free = {row for row, each in enumerate(intervals) if not taken.meets(*each)}
+        if any(row not in free and known.get(each) != amounts[row] for row, each in enumerate(intervals)):
+            overruled.append(owner)
+        parts.append(values.take(sorted(free)))
+        known.update((intervals[row], amounts[row]) for row in free)
+        taken.add(intervals[row] for row in free)
+    return joined(parts), overruled
+
+
+def resolve(versions: Iterable[Version]) -> list[Share]:
+    """Of versions of one register and sender, the values that no later message overlaps.
+
+    Series of one message are no corrections of each other, so their shares may overlap.
     """
     ordered = sorted(versions, key=lambda version: version.starts or 0)
-    if any(version.starts is None for version in ordered):
-        return [Share(max(ordered, key=attrgetter("rank")))]
+    if ordered[0].starts is None:  # such series have registers of their own
+        latest = max(ordered, key=attrgetter("rank"))
+        return [Share(version) for version in ordered if version.message_id == latest.message_id]
     clusters: list[list[Version]] = []
     reach = 0
     for version in ordered:
@@ -102,25 +194,23 @@ def resolve(versions: Iterable[Version], *, side_by_side: bool = False) -> list[
             reach = version.ends or 0
         clusters[-1].append(version)
         reach = max(reach, version.ends or 0)
-    return [share for cluster in clusters for share in _contest(cluster, side_by_side)]
+    return [share for cluster in clusters for share in _contest(cluster)]
 
 
-def _contest(versions: list[Version], side_by_side: bool) -> list[Share]:
+def _contest(versions: list[Version]) -> list[Share]:
     if len(versions) == 1:
         return [Share(versions[0])]
     versions.sort(key=attrgetter("rank"), reverse=True)
     shares, taken = [], _Cover()
-    for _, peers in groupby(versions, attrgetter("message_id" if side_by_side else "rank")):
-        claimed: dict[str, _Cover] = defaultdict(_Cover)
+    for _, peers in groupby(versions, lambda version: (version.message_id, version.document_id)):
+        claimed = []
         for version in peers:
             intervals = _intervals(columns.unpack(version.data))
-            own = claimed[version.name]
-            rows = [row for row, each in enumerate(intervals) if not (taken.meets(*each) or own.meets(*each))]
+            rows = [row for row, each in enumerate(intervals) if not taken.meets(*each)]
             if rows:
                 shares.append(Share(version, None if len(rows) == version.size else rows))
-            own.add(intervals)
-        for cover in claimed.values():
-            taken.add(zip(cover.starts, cover.ends, strict=True))
+            claimed += intervals
+        taken.add(claimed)
     return shares
 
 
@@ -145,6 +235,15 @@ class _Cover:
 def _intervals(values: Values) -> list[tuple[int, int]]:
     starts: Any = values.starts
     return [(start, end or start + 1) for start, end in zip(starts, values.ends, strict=True)]
+
+
+def clipped(values: Values, start: int | None, end: int | None) -> Values:
+    """Of values in order of time, those that overlap the period."""
+    starts: Any = values.starts
+    first = 0 if start is None else bisect_left(starts, start)
+    while first and (values.ends[first - 1] or -inf) > (start or 0):
+        first -= 1
+    return values.take(slice(first, None if end is None else bisect_left(starts, end)))
 
 
 def in_unit(values: Values, version: Version, unit: str | None) -> Values:

@@ -6,13 +6,14 @@ import io
 import re
 import time
 import zlib
+from collections.abc import Sequence
 from datetime import datetime
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
 from gateway.model.findings import quoted
-from gateway.model.time import parse_iso
+from gateway.model.time import parse_iso, seconds
 from gateway.store.journal import ApiHeaders
 from gateway.web.context import GATEWAY
 from gateway.web.responses import Problem, invalid
@@ -116,6 +117,29 @@ def query_time(request: web.Request, name: str) -> datetime | None:
         return parse_iso(re.sub(r" (?=\d\d:?\d\d$)(?<=:\d\d )", "+", request.query[name]))
     except ValueError as error:
         raise invalid(name, f"{name}: {error}.") from None
+
+
+def query_period(request: web.Request) -> tuple[int | None, int | None]:
+    """`periodStart` and `periodEnd` in Unix seconds. An end at `…:59:59` means the next second."""
+    start, end = (
+        seconds(moment) if request.query.get(name) and (moment := query_time(request, name)) else None
+        for name in ("periodStart", "periodEnd")
+    )
+    end = end + 1 if end is not None and end % 3600 == 3599 else end
+    if start is not None and end is not None and end <= start:
+        raise invalid("periodEnd", "periodEnd must be after periodStart.")
+    return start, end
+
+
+def query_choice(request: web.Request, name: str, choices: Sequence[str]) -> str | None:
+    text = request.query.get(name) or None
+    if text is not None and text not in choices:
+        raise invalid(name, f"{name} must be one of {', '.join(choices)}, not {quoted(text)}.")
+    return text
+
+
+def allows_loss(request: web.Request) -> bool:
+    return any(query_flag(request, name) for name in ("allowLoss", "allow-loss", "allow_loss"))
 
 
 def query_flag(request: web.Request, name: str) -> bool:

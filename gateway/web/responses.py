@@ -1,7 +1,8 @@
 """JSON answers and errors, and the choice of a format by `Accept`."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
 
@@ -10,7 +11,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from gateway.delivery.offload import Overloaded
-from gateway.model.findings import TranslationError, quoted
+from gateway.model.findings import Finding, TranslationError, quoted
 from gateway.store.database import StoreUnavailable
 from gateway.store.schema import from_ms, storable
 
@@ -71,6 +72,14 @@ def document_response(
     body: bytes, media_type: str, status: int = 200, headers: Mapping[str, str] | None = None
 ) -> web.Response:
     return web.Response(body=body, status=status, headers={"Content-Type": media_type, **(headers or {})})
+
+
+def findings_header(findings: Iterable[Finding]) -> dict[str, str]:
+    """Counts them by severity and code, for a body that has no place for them."""
+    counts: Counter[str] = Counter()
+    for finding in findings:
+        counts[f"{finding.severity}:{finding.code}"] += finding.count
+    return {"Marktgate-Findings": ", ".join(f"{name}={n}" for name, n in counts.items())} if counts else {}
 
 
 def timestamp(milliseconds: int) -> str:

@@ -1,0 +1,259 @@
+"""Finds a calculation's formula and inputs, and stores its result as a series."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from operator import sub
+from typing import Any
+
+from msgspec.structs import replace
+from sqlalchemy import Connection
+
+from gateway.formats.series import flow_of
+from gateway.handlers.base import Handler, Work
+from gateway.handlers.evaluation import Failure, evaluate, input_name
+from gateway.handlers.intervals import Interval, described, intervals_of, stretches
+from gateway.handlers.timeseries import number_of, origin_of
+from gateway.model import steps, time, units
+from gateway.model.base import Header
+from gateway.model.calculation import CalculationRequest
+from gateway.model.findings import quoted
+from gateway.model.formula import Constant, FormulaMessage, Metered, Step, TimeSlice, Variable
+from gateway.model.series import Direction, Series, SeriesMessage, Values
+from gateway.store import calculations, clients, current, formulas, listing, locations, series
+from gateway.store.calculations import Outcome, Remark
+from gateway.store.clients import Client
+from gateway.translation.results import Transaction
+
+_FLOWS: dict[str, Direction] = {"consumption": "consumption", "production": "generation"}
+_FOREVER = 2**40
+
+
+def handle(connection: Connection, batch: Sequence[Work]) -> None:
+    for work in batch:
+        client = _caller(connection, work)
+        for transaction in work.transactions:
+            _calculate(connection, work, client, transaction)
+
+
+def pending(request: CalculationRequest, message_id: str, accepted: str) -> Outcome:
+    return Outcome(request.id or f"CALC-{message_id}", "PENDING", accepted, request.location, request.slice)
+
+
+def _caller(connection: Connection, work: Work) -> Client:
+    """A calculation reads what its client may read. Only the demo's client has no account and no party."""
+    name = work.entry.client
+    if configured := next((each for each in work.config.clients if each.id == name), None):
+        return Client(name, configured.parties)
+    if account := clients.find(connection, name):
+        return account.client
+    return Client(name, (work.sender,)) if work.sender else Client(name, unrestricted=True)
+
+
+def _calculate(connection: Connection, work: Work, client: Client, transaction: Transaction) -> None:
+    request = transaction.content
+    assert isinstance(request, CalculationRequest)
+    history = formulas.history(connection, client, "formula", request.location)
+    stored = history.version(request.formula_version)
+    if stored is None:
+        text = f"No formula found for {quoted(request.location)}."
+        return _refuse(connection, work, transaction, Remark("unknown-location", text))
+    run = _Run(connection, client, request, stored.message)
+    if not run.slices:
+        text = f"The formula of {request.location} has no time slice {request.slice}."
+        return _refuse(connection, work, transaction, Remark("unknown-reference", text))
+    run.note_rivals(f"a formula for {request.location}", stored.owner, history.other_senders)
+    origin = origin_of(work)._replace(receiver=None)
+    outcome = replace(
+        pending(request, work.entry.id, time.iso(work.received)), formula_version=stored.message_id
+    )
+    try:
+        values = run.values()
+    except Failure as failure:
+        outcome = replace(outcome, status="FAILED", errors=failure.remarks)
+    else:
+        name = request.output_id or f"TS-CALC-{work.entry.id}"
+        message = run.result(name, values, Header(created=work.received))
+        series.add(connection, series.versions_of(message, origin, number_of(transaction), calculated=True))
+        outcome = replace(
+            outcome,
+            status="COMPLETED",
+            output_time_series_id=name,
+            completed_at=time.iso(time.now()),
+            intervals_calculated=len(values) - values.quantities.count(None),
+        )
+    warnings = tuple(each for each in dict.fromkeys(run.warnings) if each not in outcome.errors)
+    work.result = replace(outcome, warnings=warnings)
+    return calculations.save(connection, origin, work.result)
+
+
+def _refuse(connection: Connection, work: Work, transaction: Transaction, cause: Remark) -> None:
+    work.reject(transaction, cause.code, cause.message)
+    if work.entry.deliver_answer and isinstance(transaction.content, CalculationRequest):
+        outcome = pending(
+            transaction.content, work.entry.id, time.iso(work.received)
+        )  # as its caller was told
+        failed = replace(outcome, status="FAILED", errors=(Remark("NO_FORMULA", cause.message),))
+        calculations.save(connection, origin_of(work), failed)
+
+
+class _Run:
+    def __init__(
+        self, connection: Connection, client: Client, request: CalculationRequest, message: FormulaMessage
+    ) -> None:
+        self.connection, self.client, self.request = connection, client, request
+        self.header, self.formula = message.header, message.formulas[0]
+        self.slices = [each for each in self.formula.slices if request.slice in (None, each.id)]
+        self.master_data = locations.get(connection, request.location)
+        self.warnings: list[Remark] = []
+        self.metered: list[Metered] = []
+
+    def values(self) -> Values:
+        period = self.request.period
+        start, end = (
+            (time.seconds(period.start), time.seconds(period.end)) if period else (-_FOREVER, _FOREVER)
+        )
+        windows = sorted(
+            (
+                (max(start, time.seconds(each.start)), min(end, time.seconds(each.end) if each.end else end)),
+                each.id,
+            )
+            for each in self.slices
+        )
+        windows = [(window, number) for window, number in windows if window[0] < window[1]]
+        for (earlier, one), (later, other) in pairwise(windows):
+            if later[0] < earlier[1]:
+                text = f"The time slices {one} and {other} overlap. Name one by timeSliceId."
+                raise Failure(Remark("AMBIGUOUS_TIME_SLICE", text))
+        if not windows:
+            raise Failure(Remark("OUTSIDE_TIME_SLICE", "The period lies outside the formula's time slices."))
+        slices = {each.id: each for each in self.slices}
+        values = current.joined([self._slice(slices[number], window) for window, number in windows])
+        if not any(values.quantities):
+            raise Failure(*self.warnings or [Remark("MISSING_INPUT", "The period holds no whole interval.")])
+        if period:
+            bounds = [
+                start,
+                *(bound for stretch in stretches(intervals_of(values)) for bound in stretch),
+                end,
+            ]
+            if left := [gap for gap in zip(bounds[::2], bounds[1::2], strict=True) if gap[0] < gap[1]]:
+                text = f"There is no formula or no input for {described(left)}."
+                self.warnings.append(Remark("NOT_CALCULATED", text))
+        return values
+
+    def _slice(self, time_slice: TimeSlice, window: Interval) -> Values:
+        if time_slice.status == "single_meter":
+            time_slice = self._single_meter(time_slice)
+        if time_slice.status != "formula":
+            status = time_slice.status.replace("_", " ")
+            self.warnings.append(
+                Remark("NO_FORMULA", f"Time slice {time_slice.id} has no formula: {status}.")
+            )
+            return Values()
+        leaves = [leaf for leaf in steps.leaves(time_slice) if not isinstance(leaf, Constant)]
+        self.metered += [leaf for leaf in leaves if isinstance(leaf, Metered)]
+        inputs, faults = {}, list[Remark]()
+        for name, leaf in {input_name(leaf): leaf for leaf in leaves}.items():
+            try:
+                if not (isinstance(leaf, Variable) and name in self.request.variables):
+                    inputs[name] = self._input(leaf, window)
+            except Failure as failure:
+                faults += failure.remarks
+            except ValueError as error:
+                faults.append(Remark("UNUSABLE_INPUT", f"{name}: {error}."))
+        if not (inputs or faults or self.request.period):
+            faults.append(Remark("MISSING_PERIOD", "A formula without input series needs a period."))
+        if faults:
+            raise Failure(*faults)
+        for name in (name for name, values in inputs.items() if not values):
+            self.warnings.append(
+                Remark("MISSING_INPUT", f"{name} has no values in time slice {time_slice.id}.")
+            )
+        return evaluate(steps.ordered(time_slice), inputs, self.request.variables, window, self.warnings)
+
+    def _single_meter(self, time_slice: TimeSlice) -> TimeSlice:
+        """UTILTS does not name the meter, so the master data or the request must."""
+        known = [each.id for each in locations.meter_locations(self.connection, self.request.location) or ()]
+        meters = list(known or {name.partition(":")[0] for name in self.request.inputs})
+        if len(meters) != 1:
+            return time_slice
+        step = Step(1, "sum", (Metered(meters[0], self._direction()),))
+        return replace(time_slice, status="formula", steps=(step,), result=1)
+
+    def _input(self, leaf: Metered | Variable, window: Interval) -> Values:
+        inputs, name = self.request.inputs, input_name(leaf)
+        if isinstance(leaf, Variable):
+            if name not in inputs:
+                raise Failure(Remark("UNBOUND_VARIABLE", f"The request has no value for {quoted(name)}."))
+            one = self._named(inputs[name], window)
+            return _energy(one) if units.energy_unit(one.unit) == "KWH" else one.values
+        flow = _FLOWS[leaf.direction]
+        if series_id := inputs.get(name) or inputs.get(leaf.melo):
+            one = self._named(series_id, window)
+            if flow_of(one.direction) == flow:
+                return _energy(one)
+            both_ways = any(
+                each.melo == leaf.melo and each.direction != leaf.direction for each in self.metered
+            )
+            if name in inputs or not both_ways:
+                if one.direction:
+                    text = f"Series {quoted(series_id)} is {one.direction}, and was used as {name}, as asked."
+                    self.warnings.append(Remark("DIRECTION_MISMATCH", text))
+                return _energy(one)
+            if flow_of(one.direction) not in _FLOWS.values():
+                raise ValueError(f"series {quoted(series_id)} has no direction; name it by the key {name}")
+        found = current.sources(self.connection, self.client, [leaf.melo], flow, *window).get(leaf.melo, [])
+        values, overruled = current.combined(found, "KWH", *window)
+        self.note_rivals(f"other values for {name}", found[0].owner if found else "", overruled)
+        return values
+
+    def _named(self, series_id: str, window: Interval) -> Series:
+        found = listing.named(self.connection, self.client, series_id)
+        entry = found.entry
+        if entry is None:
+            raise Failure(Remark("MISSING_INPUT", f"There is no time series {quoted(series_id)}."))
+        self.note_rivals(f"a series {quoted(series_id)}", entry.latest.owner, found.other_senders)
+        if count := listing.superseded(self.connection, self.client, entry):
+            text = f"{count} values of series {quoted(series_id)} were since superseded under another id."
+            self.warnings.append(Remark("SUPERSEDED_INPUT", text))
+        one = entry.message(*window).series[0]
+        if None in one.values.starts or None in one.values.ends:
+            raise ValueError(f"series {quoted(series_id)} does not consist of intervals")
+        return one
+
+    def note_rivals(self, what: str, followed: str, others: list[str]) -> None:
+        if others:
+            text = f"{', '.join(others)} also sent {what}; {followed} was followed."
+            self.warnings.append(Remark("SEVERAL_SENDERS", text))
+
+    def _direction(self) -> Any:
+        known = self.request.direction or self.formula.direction
+        known = known or (self.master_data.market.direction if self.master_data else None)
+        return known or next((leaf.direction for leaf in self.metered), "consumption")
+
+    def result(self, name: str, values: Values, header: Header) -> SeriesMessage:
+        starts: Any = values.starts
+        ends: Any = values.ends
+        lengths, direction = set(map(sub, ends, starts)), _FLOWS[self._direction()]
+        one = Series(
+            values,
+            name,
+            location=self.request.location,
+            product=units.obis_for("profile", direction),
+            direction=direction,
+            unit="KWH",
+            resolution=time.duration(lengths.pop()) if len(lengths) == 1 and max(lengths) < 82800 else None,
+        )
+        # Whoever was sent the formula computes it, and reports back.
+        return SeriesMessage(
+            replace(header, sender=self.header.receiver, receiver=self.header.sender), (one,)
+        )
+
+
+def _energy(one: Series) -> Values:
+    if one.unit is None:
+        raise ValueError(f"series {quoted(one.name())} states no unit")
+    return replace(one.values, quantities=units.convert(one.values, one.unit, "KWH"))
+
+
+HANDLER = Handler("calculation", ("calculation",), handle, scope="calculations.execute")

@@ -1,0 +1,176 @@
+"""Gives stored data back as new documents, in the format that was asked for."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeVar
+from urllib.parse import quote
+
+import msgspec
+from aiohttp import web
+from msgspec.structs import replace
+
+from gateway.mapping.options import Options
+from gateway.model import identifiers, time
+from gateway.model.base import BaseMessage, Header, Party
+from gateway.model.findings import Finding, TranslationError, errors, merged
+from gateway.model.series import SeriesMessage
+from gateway.store.clients import Client
+from gateway.translation import MEDIA_TYPES, render
+from gateway.web.context import GATEWAY
+from gateway.web.requests import allows_loss
+from gateway.web.responses import Problem, document_response, findings_header
+
+AnyMessage = TypeVar("AnyMessage", bound=BaseMessage)
+
+INLINE_VALUES = 20_000  # more are written in another process
+_DEMO_PARTIES = ("9900000000011", "9900000000029")
+_NAMED_IN_HEADER = 20
+
+
+class Omission(msgspec.Struct, frozen=True, rename="camel"):
+    time_series_id: str
+    reason: str
+
+
+class Written(NamedTuple):
+    documents: list[bytes]  # in JSON, one for each message that is not omitted
+    findings: list[Finding]
+    omitted: dict[int, Omission]  # by the index of the message
+
+
+def write_options(request: web.Request, client: Client) -> Options:
+    gateway = request.app[GATEWAY]
+    config, party = gateway.settings.config, next(iter(client.parties), None)
+    return replace(
+        config.options(party),
+        strict=False,
+        allow_loss=allows_loss(request),
+        dialect=request.query.get("dialect"),
+        area=request.query.get("area"),
+        reference=gateway.intake.references.issue(),
+    )
+
+
+def reissued(
+    request: web.Request, client: Client, message: AnyMessage, findings: list[Finding]
+) -> AnyMessage:
+    """With a new number and date, so that it is written in today's version and is nobody's duplicate."""
+    gateway, header = request.app[GATEWAY], message.header
+    ours = (*gateway.settings.config.parties, *client.parties, None)[0]
+    fallbacks = (ours, next(iter(client.parties), ours))
+    parties = []
+    for index, role in enumerate(("sender", "receiver")):
+        party, name = getattr(header, role), request.query.get(role)
+        if not (party or name):
+            name = fallbacks[index] or (_DEMO_PARTIES[index] if gateway.settings.demo else None)
+            text = f"The stored message names no {role}; {name} was written."
+            findings += [Finding("warning", "party-assumed", text)] if name else []
+        parties.append(party or (Party(name, identifiers.party_scheme(name)) if name else None))
+    fresh = Header(gateway.intake.references.issue(), time.now(), parties[0], parties[1], header.contact)
+    return replace(message, header=fresh)
+
+
+def cache_headers(request: web.Request, format: str, *state: Any) -> dict[str, str]:
+    """Raises a 304 if the caller has this state. The tag is weak, since document numbers differ each time."""
+    digest = hashlib.sha256(ascii((format, request.path_qs, state)).encode()).hexdigest()[:32]
+    headers = {"ETag": f'W/"{digest}"', "Cache-Control": "private, no-cache", "Vary": "Accept, Authorization"}
+    if any(tag.value in (digest, "*") for tag in request.if_none_match or ()):
+        raise web.HTTPNotModified(headers=headers)
+    return headers
+
+
+async def written(
+    request: web.Request, client: Client, messages: Sequence[SeriesMessage], format: str, options: Options
+) -> Written:
+    """Each message holds one series."""
+    findings: list[Finding] = []
+    if format in ("edifact", "cim"):
+        messages = [reissued(request, client, message, findings) for message in messages]
+    else:
+        messages = [SeriesMessage(series=message.series) for message in messages]
+    if format == "cim" and len({_parties(message) for message in messages}) > 1:
+        text = "The series have different parties, and a CIM document only one pair: that of the first."
+        findings.append(Finding("warning", "parties-differ", text))
+    is_large = (
+        sum(len(message.series[0].values) for message in messages) > INLINE_VALUES or len(messages) > 100
+    )
+    result = await request.app[GATEWAY].offload.run(is_large, _write, messages, format, options)
+    return result._replace(findings=merged(findings + result.findings))
+
+
+def _parties(message: SeriesMessage) -> tuple[str | None, ...]:
+    return tuple(party.id if party else None for party in (message.header.sender, message.header.receiver))
+
+
+def _write(messages: Sequence[SeriesMessage], format: str, options: Options) -> Written:
+    omitted: dict[int, Omission] = {}
+    is_reading = [message.series[0].kind == "reading" for message in messages]
+    if format == "cim" and not all(is_reading):
+        reason = "Readings and intervals do not share a CIM document. Ask with kind=reading."
+        omitted = {
+            index: Omission(message.series[0].name(), reason)
+            for index, message in enumerate(messages)
+            if is_reading[index]
+        }
+    if format != "json":
+        try:
+            return _together(messages, format, options, omitted)
+        except TranslationError:
+            pass  # find out which series are to blame
+    documents, findings = [], []
+    for index, message in enumerate(messages):
+        try:
+            alone = render([message], format, options)
+        except TranslationError as error:
+            omitted[index] = Omission(message.series[0].name(), cause(error))
+        else:
+            documents += alone.documents
+            findings += alone.findings
+    return (
+        Written(documents, findings, omitted)
+        if format == "json"
+        else _together(messages, format, options, omitted)
+    )
+
+
+def _together(
+    messages: Sequence[SeriesMessage], format: str, options: Options, omitted: dict[int, Omission]
+) -> Written:
+    kept = [message for index, message in enumerate(messages) if index not in omitted]
+    if format == "cim" and kept:
+        kept = [SeriesMessage(kept[0].header, tuple(message.series[0] for message in kept))]
+    if not kept and format != "csv":
+        return Written([], [], omitted)
+    result = render(kept, format, options)
+    return Written(result.documents, result.findings, omitted)
+
+
+def cause(error: TranslationError) -> str:
+    text = " ".join(finding.message for finding in errors(error.findings))
+    return (
+        text.replace("Pass --allow-loss", "Add allowLoss=true")
+        .replace("--sender", "sender=")
+        .replace("--receiver", "receiver=")
+    )
+
+
+def unwritable(format: str, omitted: Sequence[Omission]) -> Problem:
+    named = " ".join(f"{each.time_series_id}: {each.reason}" for each in omitted[:5])
+    return Problem(
+        422, f"{len(omitted)} series cannot be given as {MEDIA_TYPES[format]}. {named}", omitted=omitted
+    )
+
+
+def file_response(result: Written, format: str, options: Options, headers: dict[str, str]) -> web.Response:
+    """EDIFACT, CIM or CSV. These have no place to say that a series is lacking, so that takes `allowLoss`."""
+    omitted = list(result.omitted.values())
+    if omitted and not (options.allow_loss and result.documents):
+        raise unwritable(format, omitted)
+    if omitted:
+        names = ", ".join(quote(each.time_series_id[:100]) for each in omitted[:_NAMED_IN_HEADER])
+        headers = headers | {"Marktgate-Omitted": names}
+    left_out = [Finding("warning", "series-omitted", "", count=len(omitted))] if omitted else []
+    headers = headers | findings_header(result.findings + left_out)
+    if not result.documents:
+        return web.Response(status=204, headers=headers)
+    return document_response(b"".join(result.documents), MEDIA_TYPES[format], headers=headers)

@@ -1,0 +1,248 @@
+"""The time-series API: submitting, querying, and meter readings."""
+
+import asyncio
+import base64
+import codecs
+from collections.abc import Sequence
+from typing import Any, get_args
+from urllib.parse import quote
+
+import msgspec
+from aiohttp import web
+from msgspec.structs import replace
+from sqlalchemy import Connection
+
+from gateway.delivery.intake import Receipt
+from gateway.model import time
+from gateway.model.findings import Finding, quoted
+from gateway.model.series import Direction, SeriesKind, SeriesMessage
+from gateway.store import listing
+from gateway.store.clients import Client
+from gateway.store.current import Share
+from gateway.store.listing import Listed, Position
+from gateway.web import giving
+from gateway.web.auth import authorize
+from gateway.web.context import GATEWAY
+from gateway.web.requests import page_size, query_choice, query_period
+from gateway.web.responses import (
+    Problem,
+    document_response,
+    findings_header,
+    invalid,
+    json_response,
+    negotiate,
+    timestamp,
+)
+from gateway.web.submissions import Members, json_submission, members, receipt_headers, refusal, submit
+
+routes = web.RouteTableDef()
+
+MOST_SERIES = 10_000  # in one request
+_TYPES = [name.upper() for name in (*get_args(Direction), "calculated")]
+_Token = tuple[Position, int | None]  # and the count of the first page
+
+
+@routes.post("/v1/time-series")
+@routes.post("/time-series")
+async def post_series(request: web.Request) -> web.Response:
+    client = await authorize(request, "timeseries.write")
+    submission = await json_submission(request, client, "timeseries-json")
+    if (count := _length(members(submission.data).get("timeSeries"))) > MOST_SERIES:
+        reason = f"A request holds {MOST_SERIES} series at most, not {count}."
+        raise Problem(422, reason, invalidParams=[{"name": "timeSeries", "reason": reason}])
+    receipt = await submit(request, submission)
+    if response := _not_accepted(request, receipt):
+        return response
+    first = next(iter(msgspec.json.decode(receipt.entry.answer).get("timeSeriesIds", ())), "")
+    headers = receipt_headers(receipt) | {"Location": f"/v1/time-series/{quote(first[:500], safe='')}"}
+    return document_response(receipt.entry.answer, receipt.entry.answer_media_type, 201, headers)
+
+
+@routes.post("/v1/metering-points/{id}/values")
+@routes.post("/metering-points/{id}/values")
+async def post_readings(request: web.Request) -> web.Response:
+    client = await authorize(request, "timeseries.write")
+    submission = await json_submission(request, client, "meter-values-json")
+    point, stated = msgspec.json.encode(request.match_info["id"]), members(submission.data)
+    if "meteringPointId" in stated and bytes(stated["meteringPointId"]) != point:
+        raise invalid("meteringPointId", "The body names another metering point than the path.")
+    if "meteringPointId" not in stated:  # the journal's copy must say whose readings these are
+        head, brace, rest = submission.data.partition(b"{")
+        if not stated and brace and rest.strip() == b"}":
+            raise invalid("values", "values is required.")
+        if head.removeprefix(codecs.BOM_UTF8).strip() or b"\0" in rest[:2]:
+            raise Problem(400, "The body must be a JSON object in UTF-8.")
+        submission = replace(submission, data=head + brace + b'"meteringPointId":' + point + b"," + rest)
+    receipt = await submit(request, submission)
+    if response := _not_accepted(request, receipt):
+        return response
+    body = {
+        "messageId": receipt.entry.document_id or receipt.entry.id,
+        "acceptanceTime": time.iso(receipt.received),
+        "acceptedCount": _length(stated.get("values")),
+        "rejectedCount": 0,
+    }
+    return json_response(body, 201, receipt_headers(receipt))
+
+
+def _length(member: msgspec.Raw | None) -> int:
+    is_list = member is not None and bytes(memoryview(member)[:1]) == b"["
+    return len(msgspec.json.decode(member or b"", type=list[msgspec.Raw])) if is_list else 0
+
+
+def _not_accepted(request: web.Request, receipt: Receipt) -> web.Response | None:
+    entry = receipt.entry
+    if not receipt.finished:
+        body = {
+            "messageId": entry.document_id or entry.id,
+            "message": "Stored; the answer follows by delivery.",
+        }
+        return json_response(body, 202, receipt_headers(receipt) | {"Location": f"/v1/messages/{entry.id}"})
+    return refusal(request, receipt, 400 if entry.unreadable else 422) if entry.state == "rejected" else None
+
+
+@routes.get("/v1/time-series")
+@routes.get("/time-series")
+async def query_series(request: web.Request) -> web.Response:
+    client = await authorize(request, "timeseries.read")
+    format, (query, known_total) = negotiate(request), _query(request)
+    store = request.app[GATEWAY].store
+    page = await store.read(listing.page, client, query)
+    total, token = known_total if query.after else page.total, None
+    if page.more:
+        token = (
+            base64.urlsafe_b64encode(msgspec.json.encode((page.entries[-1].position, total)))
+            .decode()
+            .rstrip("=")
+        )
+    headers = giving.cache_headers(request, format, _state(page.entries), token, total)
+    if token:
+        headers["Link"] = f'<{request.rel_url.update_query(pageToken=token)}>; rel="next"'
+    messages = await asyncio.to_thread(
+        lambda: [entry.message(query.start, query.end) for entry in page.entries]
+    )
+    options = giving.write_options(request, client)
+    result = await giving.written(request, client, messages, format, options)
+    if format != "json":
+        return giving.file_response(result, format, options, headers)
+    kept = [index for index in range(len(messages)) if index not in result.omitted]
+    lists: dict[str, list[Any]] = {"timeSeries": []}
+    for index, document in zip(kept, result.documents, strict=True):
+        name = "meterValues" if messages[index].series[0].kind == "reading" else "timeSeries"
+        lists.setdefault(name, []).append(_bare(document, page.entries[index], messages[index]))
+    count = {} if total is None else {"totalCount": total}
+    body = lists | count | {"pagination": {"pageSize": query.size, "nextPageToken": token} | count}
+    if result.omitted:
+        body["omitted"] = list(result.omitted.values())
+    return json_response(body, headers=headers | findings_header(result.findings))
+
+
+def _query(request: web.Request) -> tuple[listing.Query, int | None]:
+    given = {name: text for name, text in request.query.items() if text}
+    after, total = None, None
+    if token := given.get("pageToken"):
+        try:
+            after, total = msgspec.json.decode(base64.urlsafe_b64decode(token + "=="), type=_Token)
+        except (ValueError, msgspec.DecodeError):
+            raise invalid("pageToken", "pageToken must be the nextPageToken of an earlier answer.") from None
+    resolution = given.get("resolution")
+    if resolution:
+        try:
+            time.advance(0, resolution)
+        except ValueError as error:
+            raise invalid("resolution", f"{error}.") from None
+        resolution = time.duration(length) if (length := time.fixed_length(resolution)) else resolution
+    start, end = query_period(request)
+    direction = query_choice(request, "measurementType", _TYPES)
+    query = listing.Query(
+        location=given.get("marketLocationId"),
+        meter_location=given.get("meterLocationId") or given.get("meteringPointId"),
+        sender=given.get("sentBy"),
+        direction=direction and direction.lower(),
+        resolution=resolution,
+        kind=query_choice(request, "kind", get_args(SeriesKind)),
+        start=start,
+        end=end,
+        after=after,
+        size=page_size(request),
+    )
+    return query, total
+
+
+def _state(entries: Sequence[Listed]) -> list[Any]:
+    return [(share.version[:2], share.rows) for entry in entries for share in entry.shares]
+
+
+def _bare(document: bytes, entry: Listed, message: SeriesMessage) -> Members:
+    """The series without the submission around it."""
+    whole = members(document)
+    if "timeSeries" not in whole:
+        return {"timeSeriesId": _raw(message.series[0].name())} | whole
+    one = msgspec.json.decode(whole["timeSeries"], type=list[Members])[0]
+    return one | {"measurementType": _raw("CALCULATED")} if entry.latest.calculated else one
+
+
+def _raw(text: str) -> msgspec.Raw:
+    return msgspec.Raw(msgspec.json.encode(text))
+
+
+@routes.get("/v1/time-series/{id:[^/]+}")
+@routes.get("/time-series/{id:[^/]+}")
+async def get_series(request: web.Request) -> web.Response:
+    client = await authorize(request, "timeseries.read")
+    format, name, query = negotiate(request), request.match_info["id"], request.query
+    store = request.app[GATEWAY].store
+    entry, message, findings = await store.read(_one, client, name, query.get("sentBy"), query.get("version"))
+    headers = giving.cache_headers(request, format, _state([entry]), findings)
+    options = giving.write_options(request, client)
+    result = await giving.written(request, client, [message], format, options)
+    result.findings.extend(findings)
+    if format != "json" or result.omitted:
+        return giving.file_response(result, format, options, headers)
+    body = _bare(result.documents[0], entry, message)
+    return json_response(body, headers=headers | findings_header(result.findings))
+
+
+def _one(
+    connection: Connection, client: Client, name: str, sender: str | None, version: str | None
+) -> tuple[Listed, SeriesMessage, list[Finding]]:
+    found = _named(connection, client, name, sender)
+    if version:
+        entry = next((Listed([Share(each)]) for each in found.versions if each.message_id == version), None)
+    else:
+        entry = found.entry
+    if entry is None:
+        fate = f"has no version {quoted(version)}" if version else "was withdrawn by its sender"
+        raise Problem(404, f"The time series {quoted(name)} {fate}.")
+    counts = {
+        "superseded": 0 if version else listing.superseded(connection, client, entry),
+        "several-senders": len(found.other_senders),
+    }
+    return entry, entry.message(), [Finding("warning", code, "", count=n) for code, n in counts.items() if n]
+
+
+def _named(connection: Connection, client: Client, name: str, sender: str | None) -> listing.Named:
+    found = listing.named(connection, client, name, sender)
+    if not found.versions:
+        raise Problem(404, f"There is no time series {quoted(name)}.")
+    return found
+
+
+@routes.get("/v1/time-series/{id:[^/]+}/versions")
+@routes.get("/time-series/{id:[^/]+}/versions")
+async def list_versions(request: web.Request) -> web.Response:
+    client = await authorize(request, "timeseries.read")
+    name = request.match_info["id"]
+    found = await request.app[GATEWAY].store.read(_named, client, name, request.query.get("sentBy"))
+    versions = [
+        {
+            "version": each.message_id,
+            "messageId": each.document_id,
+            "messageDate": timestamp(each.dated_at),
+            "receivedAt": timestamp(each.received_at),
+            "valueCount": each.size,
+            "withdrawn": each[:2] in found.withdrawn,
+        }
+        for each in found.versions
+    ]
+    return json_response({"timeSeriesId": name, "versions": versions, "otherSenders": found.other_senders})
