@@ -1,5 +1,6 @@
 """Builds the acknowledgement of a file, and writes it in the sender's format."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -33,7 +34,7 @@ def answer(
     is_edifact = reading.format == "edifact"
     header = Header(reference, created, reading.header.receiver, reading.header.sender)
     if reading.unreadable or (is_edifact and any(finding.code in CONTRL_CODES for finding in whole)):
-        answers = [_syntax_answer(reading, header, whole)]
+        answers = [_syntax_answer(part, header, whole) for part in _by_interchange(reading)]
     else:
         answers = _application_answers(reading, header, rejections)
     if transaction_id:
@@ -45,24 +46,50 @@ def answer(
         ]
     verdict = _verdict([one.verdict for one in answers])
     target = reading.format if reading.format in ("edifact", "cim") else "json"
-    if _stays_unanswered(reading, answers):
+    due = [one for one in answers if _is_due(one, is_edifact)]
+    if not due:
         return Answer(verdict, b"", MEDIA_TYPES[target], target, answers)
     options = replace(options, reference=reference, strict=False, live=False, sender=None, receiver=None)
     try:
-        documents = render(answers, target, options).documents
+        documents = render(due, target, options).documents
     except TranslationError:  # too little is known of the sender to address it in its own format
-        target, documents = "json", render(answers, "json").documents
+        target, documents = "json", render(due, "json").documents
     is_problem = target == "json" and verdict == "rejected" and answers[0].original_kind != "formula"
     body = (b"" if target == "edifact" else b"\n").join(documents)
     return Answer(verdict, body, PROBLEM if is_problem else MEDIA_TYPES[target], target, answers)
 
 
-def _stays_unanswered(reading: Reading, answers: list[Acknowledgement]) -> bool:
+def _is_due(one: Acknowledgement, is_edifact: bool) -> bool:
     """Nobody acknowledges an acknowledgement, but bad syntax in an APERAK gets its CONTRL."""
-    kind = (reading.header.envelope or Envelope()).message_type or ""
-    if kind.startswith("CONTRL"):
-        return True
-    return all(one.original_kind == "acknowledgement" and one.level == "application" for one in answers)
+    kind = (one.original.envelope or Envelope()).message_type or ""
+    if kind.startswith("CONTRL") or "acknowledgementdocument" in kind:
+        return False
+    return one.original_kind != "acknowledgement" or (is_edifact and one.level == "syntax")
+
+
+def _by_interchange(reading: Reading) -> list[Reading]:
+    """A CONTRL answers one interchange. The file is refused as a whole, so each of them gets one."""
+    if not reading.interchanges:
+        return [reading]
+    starts = sorted(reading.interchanges)
+    transactions, findings = defaultdict(list), defaultdict(list)
+    for one in reading.transactions:
+        transactions[_identity(one.header.envelope)].append(one)
+    owners: dict[int | None, object] = {
+        one.message: _identity(one.header.envelope) for one in reading.transactions
+    }
+    for finding in errors(reading.findings):
+        start = starts[max(bisect_right(starts, finding.place.segment or 0) - 1, 0)]
+        findings[owners.get(finding.place.message) or _identity(reading.interchanges[start])].append(finding)
+    parts = []
+    for key, envelope in {_identity(one): one for one in reading.interchanges.values()}.items():
+        header = next((one.header for one in transactions[key]), Header(envelope=envelope))
+        parts.append(replace(reading, header=header, findings=findings[key], transactions=transactions[key]))
+    return parts
+
+
+def _identity(envelope: Envelope | None) -> object:
+    return envelope and (envelope.sender, envelope.reference)
 
 
 def _reasons(findings: Iterable[Finding]) -> tuple[Reason, ...]:
@@ -90,7 +117,14 @@ def _syntax_answer(reading: Reading, header: Header, whole: list[Finding]) -> Ac
         own = dict.fromkeys(fault for one in members for fault in one.errors if fault.code in CONTRL_CODES)
         if own:
             outcomes.append(Outcome(None, False, _reasons(own), members[0].header))
-    outer = whole + [fault for fault in faults if fault.place.message is None or not outcomes]
+    outer = whole + [
+        fault
+        for fault in faults
+        if fault.place.message is None
+        or (fault.code in CONTRL_CODES and fault.place.tag == "UNB")
+        or not (outcomes or reading.interchanges)
+    ]
+    outer.sort(key=lambda fault: fault.code not in CONTRL_CODES)
     return Acknowledgement(
         header, "rejected", "syntax", reading.header, kind, _reasons(outer), tuple(outcomes)
     )
@@ -110,6 +144,8 @@ def _application_answers(
         shared += rejected[None, None] + rejected[first.message, None]
         outcomes = tuple(_outcome(one, bool(shared), rejected) for one in members)
         own = replace(header, sender=first.header.receiver, receiver=first.header.sender)
+        if first.header.envelope and first.header.envelope.test:
+            own = replace(own, envelope=Envelope(test=True))
         own = replace(own, id=f"{header.id}-{number}") if len(groups) > 1 else own
         verdict = _verdict(["accepted" if outcome.accepted else "rejected" for outcome in outcomes])
         answers.append(

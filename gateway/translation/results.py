@@ -6,7 +6,7 @@ import msgspec
 from msgspec.structs import replace
 
 from gateway.model.acknowledgement import Acknowledgement, Verdict
-from gateway.model.base import Header
+from gateway.model.base import Envelope, Header
 from gateway.model.findings import Finding
 from gateway.model.messages import Message
 
@@ -32,6 +32,7 @@ class Reading(msgspec.Struct, frozen=True):
     header: Header = Header()  # of the first message, as far as even a broken file gives it
     transactions: list[Transaction] = []
     unreadable: bool = False  # a syntax fault: the whole file is refused
+    interchanges: dict[int, Envelope] = {}  # by the segment number of UNB, where a file has several
 
     @property
     def messages(self) -> list[Message]:

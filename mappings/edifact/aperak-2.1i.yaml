@@ -23,8 +23,8 @@ fields:
       content_detail: FTX[4451=ABO]/4440.2
       message_reference: SG5[RFF/1153=ACW]/RFF/1154
       document: SG5[RFF/1153=AGO]/RFF/1154
-      text: SG5[RFF/1153=AGO]/FTX[4451=AAO]/4440
-      segment_name: SG5[RFF/1153=AGO]/FTX[4451=Z02]/4440
+      text: {at: "SG5[RFF/1153=AGO]/FTX[4451=AAO]/4440", also: "SG5[RFF/1153=ACW]/FTX[4451=AAO]/4440"}
+      segment_name: {at: "SG5[RFF/1153=AGO]/FTX[4451=Z02]/4440", also: "SG5[RFF/1153=ACW]/FTX[4451=Z02]/4440"}
       transaction: SG5[RFF/1153=TN]/RFF/1154
       transaction_text: SG5[RFF/1153=TN]/FTX[4451=AAO]/4440
       transaction_segment_name: SG5[RFF/1153=TN]/FTX[4451=Z02]/4440

@@ -16,6 +16,8 @@ _CODES = {
     "unknown-sender": "A78", "sender-not-allowed": "A78", "unknown-location": "A64", "missing": "A69",
     "direction-conflict": "A62", "cut-off": "B01", "not-well-formed": "A94", "doctype": "A94",
     "unknown-document": "A94", "unsupported-message": "A94", "cannot-forward": "A94", "too-large": "A94",
+    "too-deep": "A94", "encoding": "A94", "unreadable": "A94", "unsupported": "A94", "negative": "A46",
+    "marked-missing": "B05", "series-incomplete": "B01", "no-time": "A04", "time-format": "A04",
 }  # fmt: skip
 _UNKNOWN_PARTY = Party("UNKNOWN")  # both ids are mandatory, even in the answer to an unreadable file
 _UNPRINTABLE = re.compile("[\x00-\x1f\ufffe\uffff]")

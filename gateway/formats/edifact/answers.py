@@ -59,8 +59,20 @@ def _service_error(reason: Reason, level: str, tags: tuple[str, ...]) -> Syntact
     place, code = reason.place, _contrl_code(reason, level)
     if place.tag not in tags:
         return Syntactic(code, tags[0], {"7": 4, "23": 3, "26": 6}.get(code))
+    if reason.code == "unknown-document":
+        return Syntactic(code, place.tag, 3)  # the message identifier
     whole = code in ("28", "29")
     return Syntactic(code, place.tag, None if whole else place.element, None if whole else place.component)
+
+
+def _position(reason: Reason) -> int:
+    """ISO 9735 reports a missing segment at the last one before the gap; findings name the one after it."""
+    return (reason.place.position or 0) - (reason.code == "missing-segment")
+
+
+def _is_framing(reason: Reason) -> bool:
+    in_frame = reason.place.tag in ("UNH", "UNT") and reason.code != "missing-segment"
+    return in_frame or not reason.place.position
 
 
 def _message_error(outcome: Outcome) -> MessageError:
@@ -68,12 +80,11 @@ def _message_error(outcome: Outcome) -> MessageError:
     parts = zip((envelope.message_type or "").split(":"), (6, 3, 3, 2, 6), strict=False)
     identifier = "\x1f".join(_quotable(part, length) for part, length in parts)
     result = MessageError(_quotable(envelope.message_reference or "0", 14), identifier)
-    framing = [r for r in outcome.reasons if r.place.tag in ("UNH", "UNT") or not r.place.position]
+    framing = list(filter(_is_framing, outcome.reasons))
     if framing:  # a fault on one level ends the check below it
         return replace(result, error=_service_error(framing[0], "UCM", ("UNH", "UNT")))
     segments = []
-    ordered = sorted(outcome.reasons, key=lambda reason: reason.place.position or 0)
-    for position, group in groupby(ordered, lambda reason: reason.place.position or 0):
+    for position, group in groupby(sorted(outcome.reasons, key=_position), _position):
         reasons = list(group)
         whole = next((r for r in reasons if not r.place.element or r.code == "repeated"), None)
         by_element = {(r.place.element, r.place.component): _contrl_code(r, "UCD") for r in reversed(reasons)}
@@ -95,7 +106,10 @@ def _write_contrl(answer: Acknowledgement, context: Context) -> Contrl:
         raise ValueError("a CONTRL must quote sender, receiver and reference, and the original has none")
     contrl = Contrl(
         Header(
-            created=answer.header.created, sender=_quotable_party(receiver), receiver=_quotable_party(sender)
+            created=answer.header.created,
+            sender=_quotable_party(receiver),
+            receiver=_quotable_party(sender),
+            envelope=Envelope(test=True) if envelope.test else None,
         ),
         answer.verdict == "accepted",
         _quotable(reference, 14),
@@ -104,7 +118,7 @@ def _write_contrl(answer: Acknowledgement, context: Context) -> Contrl:
         _quotable(receiver.id, 35),
         party_qualifier(receiver),
     )
-    if answer.reasons:
+    if answer.reasons:  # a fault on one level ends the check below it
         return replace(contrl, error=_service_error(answer.reasons[0], "UCI", ("UNB", "UNA", "UNZ")))
     return replace(
         contrl, messages=tuple(_message_error(outcome) for outcome in answer.outcomes if outcome.reasons)
@@ -172,7 +186,7 @@ def _quotable_party(party: Party) -> Party:
     return Party(_quotable(party.id, 35), party.scheme)
 
 
-def _application_error(reason: Reason, base: ApplicationError) -> ApplicationError:
+def _application_error(reason: Reason, base: ApplicationError, location: str | None) -> ApplicationError:
     foreign = reason.code.startswith("aperak:")
     code = (
         reason.code.removeprefix("aperak:")
@@ -186,6 +200,8 @@ def _application_error(reason: Reason, base: ApplicationError) -> ApplicationErr
     )
     layout = grammar.layouts().get(reason.place.tag or "")
     name = (layout.title if layout else "Nachricht") if code in codes.NEEDS_SEGMENT_NAME else None
+    if location and code in codes.NAMES_LOCATION:
+        base = replace(base, content=_quotable(location, 512))
     if base.transaction:
         return replace(base, code=code, transaction_text=text, transaction_segment_name=name)
     return replace(base, code=code, text=text, segment_name=name)
@@ -198,7 +214,8 @@ def _write_aperak(answer: Acknowledgement, context: Context) -> list[Aperak]:
     outcomes = list(answer.outcomes)
     if answer.original_kind == "series" or not outcomes:
         reasons = tuple(reason for outcome in outcomes for reason in outcome.reasons)
-        outcomes = [Outcome(None, answer.verdict == "accepted", reasons)]
+        location = next((outcome.location for outcome in outcomes if not outcome.accepted), None)
+        outcomes = [Outcome(None, answer.verdict == "accepted", reasons, None, location)]
     document = _quotable(original.id or envelope.reference or "0", 70)
     sender, receiver = (
         party and _quotable_party(party) for party in (answer.header.sender, answer.header.receiver)
@@ -220,7 +237,11 @@ def _write_aperak(answer: Acknowledgement, context: Context) -> list[Aperak]:
             "", None, None, _quotable(envelope.message_reference or "1", 70), document, transaction
         )
         reasons = (answer.reasons + outcome.reasons)[:_MOST_ERRORS] or (Reason("rejected"),)
-        messages.append(replace(aperak, errors=tuple(_application_error(reason, base) for reason in reasons)))
+        messages.append(
+            replace(
+                aperak, errors=tuple(_application_error(reason, base, outcome.location) for reason in reasons)
+            )
+        )
     return messages
 
 

@@ -38,3 +38,4 @@ APERAK_CODES = {
 }  # fmt: skip
 APERAK_OTHERWISE = "Z35"
 NEEDS_SEGMENT_NAME = {"Z21", "Z29", "Z35", "Z38", "Z39", "Z40", "Z41"}
+NAMES_LOCATION = {"Z10", "Z14", "Z15", "Z16", "Z17", "Z18"}  # in FTX+ABO

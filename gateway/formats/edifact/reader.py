@@ -52,7 +52,7 @@ class Reader:
             self.start, self.number = end + 1, self.number + 1
             if node.name == "UNB" and self.envelope is None:
                 self.envelope, self.messages = self._opened(node), 0
-                yield Document(Node(""), self.envelope, broken=True)  # lets even an empty file be answered
+                yield Document(node, self.envelope, broken=True)  # lets even an empty file be answered
             elif node.name == "UNZ" and self.envelope:
                 self._check_trailer(node, "0036", self.messages, "0020", self.envelope.reference)
                 if not self.messages:

@@ -30,7 +30,7 @@ mig:
   SG2[NAD/3035=MR]: {occurs: 1, NAD: *party}
   UNS: {"0081": D}
   SG5:
-    occurs: 0..99999
+    occurs: 1..99999
     NAD: {"3035": DP DED Z15}
     SG6[LOC/3227=237]: {LOC: {"3225": any}}
     SG6[LOC/3227=172|107|Z04|Z06]:
@@ -49,7 +49,7 @@ mig:
         LIN: {"1082": digits}
         PIA: {occurs: 1, "4347": "5", "7140": any, "7143": SRW Z02 Z08}
         SG10:
-          occurs: 0..9999
+          occurs: 1..9999
           QTY: {"6063": 220 67 201 20 187 79 Z18 Z30 Z31 Z47, "6411": optional D54 MTS KWH KWT}
           DTM[2005=163]: *minute
           DTM[2005=164]: *minute

@@ -16,7 +16,7 @@ mig:
       COM: {occurs: 1..5, "3155": TE EM AJ AL FX}
   SG2[NAD/3035=MR]: {occurs: 1, NAD: *party}
   SG5:
-    occurs: 0..99999
+    occurs: 1..99999
     IDE: {"7495": "24"}
     LOC[3227=172]: {"3225": any}
     LOC[3227=Z09]: {"3225": any}

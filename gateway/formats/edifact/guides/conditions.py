@@ -1,7 +1,7 @@
 """The conditions of the AHBs that span several fields. A guide names them under `checks`."""
 
 from collections.abc import Callable, Iterator
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import NamedTuple
 
 from gateway.formats.edifact.guides.faults import Fault
@@ -16,7 +16,6 @@ from gateway.model.messages import Message
 from gateway.model.series import Series, SeriesMessage
 
 _LONGEST_DAY = timedelta(hours=25)
-Times = tuple[int | None, ...]
 
 
 class Subject(NamedTuple):
@@ -65,26 +64,20 @@ def values_before_message(root: Node, subject: Subject) -> Iterator[Fault]:
 def complete(root: Node, subject: Subject) -> Iterator[Fault]:
     """Only a warning: a gap is kept as a gap, and the values around it are sound."""
     for index, series in enumerate(_series(subject)):
-        starts, ends, period = series.values.starts, series.values.ends, series.period
-        if not starts or (gap := _first_gap(starts, ends, period and (period.start, period.end))) is None:
-            continue
-        message = f"The series has no value from {' to '.join(map(time.iso_seconds, gap))}."
-        yield Fault(
-            "series-incomplete", message, locate(path("SG5/SG6/SG9").select(root)[index]), lenient=True
-        )
+        if series.values and (gap := _first_gap(series)):
+            message = f"The series has no value from {' to '.join(map(time.iso_seconds, gap))}."
+            place = locate(path("SG5/SG6/SG9").select(root)[index])
+            yield Fault("series-incomplete", message, place, lenient=True)
 
 
-def _first_gap(
-    starts: Times, ends: Times, period: tuple[datetime, datetime] | None
-) -> tuple[int, int] | None:
-    first, last = map(time.seconds, period) if period else (starts[0], ends[-1])
-    before, after = (first, *ends), (*starts, last)
-    if before == after:
-        return None
-    return next(
-        ((end, start) for end, start in zip(before, after, strict=True) if end and start and end < start),
-        None,
-    )
+def _first_gap(series: Series) -> tuple[int, int] | None:
+    starts, ends, period = series.values.starts, series.values.ends, series.period
+    first, last = map(time.seconds, (period.start, period.end)) if period else (starts[0], ends[-1])
+    step = time.fixed_length(series.resolution) if series.resolution else None
+    if step and first and last == first + step * len(starts):
+        return None  # as many values as fit; the reader reports those that overlap or lie outside
+    pairs = zip((first, *ends), (*starts, last), strict=True)
+    return next(((end, start) for end, start in pairs if end and start and end < start), None)
 
 
 def reading_times(value: Node, subject: Subject) -> Iterator[Fault]:
@@ -113,7 +106,7 @@ def slices(transaction: Node, subject: Subject) -> Iterator[Fault]:
         if number and number.text != str(expected) and expected < 10:
             message = f"Time slices are numbered in order: this is {expected}, not {quoted(number.text)}."
             yield Fault("format", message, locate(number))
-        begins, ended = instant(start and start.text), instant(end and end.text)
+        begins, ended = (instant(node.text) if node else None for node in (start, end))
         if start and begins and ended and begins > ended:
             message = f"Time slice {expected} must start where the one before it ends, {time.iso(ended)}."
             yield Fault("implausible-time", message, locate(start))

@@ -13,7 +13,7 @@ class Fault(NamedTuple):
     message: str
     place: Place
     lenient: bool = False  # a warning even in live traffic
-    absent: tuple[str, ...] = ()  # of what is missing: words that the reader would use for it
+    lacks: str = ""  # a part of the path that a mapping would miss because of it
     times: int = 1
 
 
@@ -22,7 +22,7 @@ def report_all(faults: list[Fault], report: Report, lenient: bool) -> None:
     known = [one for one in report.latest() if one.severity != "note"]
     unreadable = {one.place.segment for one in known if one.code in ("too-many-parts", "segment-not-allowed")}
     for fault in faults:
-        if fault.place.segment in unreadable and not fault.absent:
+        if fault.place.segment in unreadable and not _is_gap(fault):
             continue
         twins = [one for one in known if _is_same(fault, one)]
         weaker = [one for one in twins if _gives_way(one, fault)]
@@ -39,14 +39,22 @@ def report_all(faults: list[Fault], report: Report, lenient: bool) -> None:
             report.add(replace(stays, severity="error"))
 
 
+def _is_gap(fault: Fault) -> bool:
+    return fault.code in ("missing", "missing-segment") and fault.place.element is None
+
+
 def _is_same(fault: Fault, finding: Finding) -> bool:
     ours, theirs = fault.place, finding.place
-    if fault.absent and finding.code in ("missing", "missing-segment", "no-time"):
-        if finding.code == "no-time":
-            return fault.absent[0] == "DTM" and ours.segment == theirs.segment
-        said = finding.message.partition(" before ")[0]
-        words = fault.absent[:1] if finding.code == "missing-segment" else fault.absent
-        return theirs.item in (None, ours.item) and all(word in said for word in words)
+    if finding.code == "missing" and fault.lacks and fault.lacks in finding.message:
+        return theirs.item in (None, ours.item)
+    if _is_gap(fault):
+        if finding.code == "missing-segment":
+            return finding.message.startswith(str(ours.tag)) and theirs.segment in (
+                ours.segment,
+                (ours.segment or 0) + 1,
+            )
+        timeless = finding.code == "no-time" or (finding.code == "missing" and "one bound" in finding.message)
+        return timeless and ours.tag == "DTM" and ours.segment == theirs.segment
     if ours.segment != theirs.segment or ours.segment is None:
         return False
     if fault.code.startswith("too-many"):
@@ -57,6 +65,6 @@ def _is_same(fault: Fault, finding: Finding) -> bool:
 
 
 def _gives_way(finding: Finding, fault: Fault) -> bool:
-    if finding.code in ("missing", "no-time", "unexpected-value"):
+    if finding.code in ("missing", "no-time", "repeated", "unexpected-value"):
         return True
     return fault.code in CONTRL_CODES and finding.code not in CONTRL_CODES

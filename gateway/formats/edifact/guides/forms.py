@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from gateway.model import identifiers, time, units
 
+_AS_ZEROS = bytes.maketrans(b"123456789,", b"000000000.")
+
 
 class Form(NamedTuple):
     fits: Callable[[str], object]
@@ -23,13 +25,20 @@ def _without(misfit: Callable[[str], object], demand: str) -> Form:
 
 
 def _decimals(most: int) -> Form:
-    point, comma = (re.compile(mark + "[0-9]" * (most + 1)).search for mark in (r"\.", ","))
-    return _without(lambda text: point(text) or comma(text), f"have {most} decimals at most")
+    surplus = b"." + b"0" * (most + 1)  # three times as fast as an expression
+    return _without(
+        lambda text: surplus in text.encode().translate(_AS_ZEROS), f"have {most} decimals at most"
+    )
 
 
 def _location(demand: str, *kinds: str) -> Form:
     """An id of no known form is the reader's to warn of."""
-    return Form(lambda text: identifiers.location_kind(text) in (None, *kinds), f"be the id of {demand}")
+    return Form(
+        lambda text: identifiers.location_kind(text) in (None, *kinds),
+        f"be the id of {demand}",
+        "location-kind",
+        True,
+    )
 
 
 def instant(text: str | None) -> datetime | None:
@@ -60,8 +69,8 @@ FORMS = {
     "six_decimals": _decimals(6),
     "utc": Form(lambda text: text[-3:-2] not in "+-" or text.endswith("+00"), "be in UTC, +00", tail=3),
     "midnight": Form(_is_midnight, "be midnight in Germany", "not-midnight", lenient=True),
-    "email": Form(lambda text: "@" in text and "." in text, "be an e-mail address"),
-    "phone": Form(re.compile(r"\+[0-9]+").fullmatch, "be a + and digits only"),
+    "email": Form(lambda text: "@" in text and "." in text, "be an e-mail address", "contact-format", True),
+    "phone": Form(re.compile(r"\+[0-9]+").fullmatch, "be a + and digits only", "contact-format", True),
     "obis": Form(units.is_obis, "be an OBIS code"),
     "malo": _location("a market location or tranche", "malo"),
     "melo": _location("a metering point", "melo"),

@@ -30,12 +30,14 @@ class _Column(NamedTuple):
 
     def is_uniform(self, texts: Sequence[Any]) -> bool:
         first = texts[0]
-        if not (first and self.forms):
+        if not first:
             return texts.count(first) == len(texts)
         try:
             joined = END.join(texts)
         except TypeError:  # some rows lack it
             return False
+        if not self.forms:
+            return bool(joined + END == (first + END) * len(texts))
         value, separator, rest = first.partition(JOIN)
         for form in self.forms:
             if form.tail and separator:

@@ -86,6 +86,7 @@ class Walk:
                 self.faults.append(Fault("segment-not-allowed", message, locate(stray)))
                 continue
             if isinstance(nodes, Run) and nodes.used and nodes.split:
+                counts[choice.rules[None]] = 1  # the reader has counted the rows
                 self._table(nodes, choice.rules[None])
                 continue
             for node in nodes if type(nodes) is list else group.all(name):
@@ -123,7 +124,7 @@ class Walk:
             if any(one.number < segment.number and one.value(element.name) == text for one in alike):
                 fault = Fault("too-many-codes", f"{name} may be {quoted(text)} only once here.", place)
         if fault:
-            self.faults.append(fault if text else fault._replace(absent=(element.name,)))
+            self.faults.append(fault._replace(lacks=f"[{element.name}=" if text else element.name))
 
     def _value_fault(
         self, text: str | None, mig: Demand | None, ahb: Demand | None, name: str, place: Place
@@ -159,7 +160,7 @@ class Walk:
         demand = Demand(True, dict.fromkeys(map(str, choice.rules), True), (), False, False)
         label, place = f"Data element {name} of {segment.name}", _element_place(segment, name)
         if fault := self._value_fault(text, demand, None, label, place):
-            self.faults.append(fault._replace(absent=(segment.name, name)))
+            self.faults.append(fault._replace(lacks=f"{name}="))
 
     def _surplus(self, node: Node, rule: Rule, count: int) -> None:
         if count == rule.mig_most + 1:
@@ -183,12 +184,10 @@ class Walk:
             )
 
     def _absent(self, group: Node, rule: Rule, member: Rule) -> None:
-        words = (member.tag, *member.qualifiers[:1]) if member.qualifiers else (member.name,)
+        words = f"={member.qualifiers[0]}" if member.qualifiers else member.name
         if not member.mig_least:
             message = f"{member.title} is missing, and use case {self.guide.use_case} requires it here."
-            self.faults.append(
-                Fault("missing", message, replace(locate(group), tag=member.tag), absent=words)
-            )
+            self.faults.append(Fault("missing", message, replace(locate(group), tag=member.tag), lacks=words))
             return
         earlier = rule.members[: rule.members.index(member)]
         number = 1 + max(
@@ -201,7 +200,7 @@ class Walk:
         position = number - self.subject.root.number + 1
         place = Place(f"segment {number}", segment=number, tag=member.tag, position=position)
         message = f"{member.title} is missing before this segment, and {self.guide.name} requires it."
-        self.faults.append(Fault("missing-segment", message, place, absent=words))
+        self.faults.append(Fault("missing-segment", message, place, lacks=words))
 
 
 def _qualifier(node: Node, choice: Choice) -> str | None:

@@ -1,0 +1,75 @@
+"""Judges a file as a partner would: by everything that reading checks, and by its schema."""
+
+import re
+from collections import defaultdict
+
+from msgspec.structs import replace
+
+from gateway.formats import decoding
+from gateway.mapping.options import Options
+from gateway.model.findings import Finding, Report, TranslationError, errors
+from gateway.translation.formats import catalog
+from gateway.translation.reading import inspect
+from gateway.translation.results import Reading
+
+_WARNINGS_IN_A_FILE = frozenset({"segment-count"})  # though live traffic is rejected for them
+# The gateway takes these in, since no value depends on them; a partner who applies the AHB does not.
+_ERRORS_IN_A_FILE = frozenset({"location-kind", "contact-format"})
+
+
+def validate(data: bytes, options: Options = Options()) -> Reading:
+    """The file is valid if none of the findings is an error. Bad input never raises."""
+    tolerate = options.tolerate if options.strict else options.tolerate | _WARNINGS_IN_A_FILE
+    reading = inspect(data, replace(options, live=True, tolerate=tolerate))
+    said: dict[str, list[Finding]] = defaultdict(list)
+    for finding in errors(reading.findings):
+        said[finding.place.path].append(finding)
+    report = options.report()
+    try:
+        for finding in _schema_findings(data, reading, options):
+            if finding.severity == "warning":
+                report.warning(finding.code, finding.message, finding.place)
+            elif not _is_known(finding, said):
+                report.add(finding)
+    except TranslationError as error:  # where the file is at fault, reading has said so
+        for finding in error.findings:
+            if finding.code == "no-schema":
+                report.add(finding)
+    refused = _ERRORS_IN_A_FILE - tolerate
+    read = (replace(one, severity="error") if one.code in refused else one for one in reading.findings)
+    findings = sorted([*read, *report.findings], key=_order)
+    return replace(reading, findings=findings)
+
+
+def _schema_findings(data: bytes, reading: Reading, options: Options) -> list[Finding]:
+    if reading.format not in ("cim", "json"):
+        return []
+    text = decoding.decoded(decoding.unpacked(data, options.max_bytes), Report())
+    if reading.format == "cim":
+        from gateway.formats.cim import schemas as xsd  # each of the two is slow to import
+
+        return list(xsd.check(text, options.xsd_dir))
+    from gateway.formats.json import schemas
+
+    # A user's mappings may give a document of the same name another shape.
+    shipped = all(
+        one.rank == 0 for one in catalog(options.mappings).of_syntax("json") if one.name == reading.mapping
+    )
+    return list(schemas.check(text, reading.mapping)) if reading.mapping and shipped else []
+
+
+def _is_known(finding: Finding, said: dict[str, list[Finding]]) -> bool:
+    """The reader has an error at the same place, or misses the same element from further up."""
+    path = finding.place.path
+    if any(one.code != "missing" for one in said.get(path, ())):
+        return True
+    words = set(re.findall(r"\w+(?:\.\w+)*", finding.message))
+    for place in (path, path.rpartition("/")[0] or "/"):
+        for one in said.get(place, ()):
+            if one.code == "missing" and words & set(re.split(r"[/\[]", one.message.split()[0])):
+                return True
+    return False
+
+
+def _order(finding: Finding) -> int:
+    return finding.place.segment or finding.place.line or 0
