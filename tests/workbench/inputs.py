@@ -23,6 +23,7 @@ def mscons(*values, first=0, location=MALO, obis="1-1?:1.29.0", minutes=15, send
     body = [
         "UNH+1+MSCONS:D:04B:UN:2.5", "BGM+Z48+DOC+9", "DTM+137:202612020600?+00:303", "RFF+Z13:13025",
         f"NAD+MS+{sender}::293", f"NAD+MR+{RECEIVER}::293", "UNS+D", "NAD+DP", f"LOC+172+{location}",
+        f"DTM+163:{stamps[0]:%Y%m%d%H%M}?+00:303", f"DTM+164:{stamps[-1]:%Y%m%d%H%M}?+00:303",
         "LIN+1", f"PIA+5+{obis}:SRW",
     ]  # fmt: skip
     for value, start, end in zip(values, stamps, stamps[1:], strict=False):

@@ -130,7 +130,7 @@ def test_words_of_one_family_of_quality_differ_only_within_a_format(compare):
 
 def test_another_reason_for_a_substitute_value_differs(compare):
     def substitute(reason):
-        return mscons("67:1").replace(b"UNT+15", f"STS+Z40++{reason}'UNT+16".encode())
+        return mscons("67:1").replace(b"UNT+17", f"STS+Z40++{reason}'UNT+18".encode())
 
     assert "statuses: A has Z40/Z74; B has Z40/Z75" in compare(substitute("Z74"), substitute("Z75")).stdout
 

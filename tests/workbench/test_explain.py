@@ -50,7 +50,7 @@ def test_a_finding_stands_at_its_place_even_deep_in_a_run(format):
     first = next(index for index, line in enumerate(lines) if "! " in line and "5x0" in line)
     assert result.exit_code == 1
     assert "5x0" in lines[first - 1]
-    assert len(lines) < 80
+    assert len(lines) < 100
 
 
 @pytest.mark.parametrize("format", ["edifact", "json", "xml"])

@@ -2,9 +2,10 @@
 
 import json
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any
 
 from gateway.formats import decoding
@@ -16,6 +17,7 @@ from gateway.translation.formats import detect
 
 Address = tuple[int, str] | int | None  # the document and the path in it, or a segment's number
 _RUN = 8  # more entries of one name than this are abridged
+_LONGEST = 300  # characters shown of a line that could not be parsed
 _VALUE_TAGS = ("QTY", "DTM", "STS", "SEQ")
 _STANDARD = str.maketrans({tokens.ELEMENT: "+", tokens.COMPONENT: ":"})
 _XML_STEP = re.compile(r"([^/\[@#]+)(?:\[(\d+)\])?")
@@ -89,7 +91,21 @@ def _plain(text: str, findings: Sequence[Finding], abridge: bool) -> Iterator[Li
     for index, before in _kept(len(lines), near, 40 if abridge else len(lines), 3):
         if before:
             yield omission(before, "lines")
-        yield Line(lines[index].rstrip(), number=index + 1, findings=at.get(index, []))
+        here = at.get(index, [])
+        yield Line(
+            _excerpt(lines[index].rstrip(), here) if abridge else lines[index],
+            number=index + 1,
+            findings=here,
+        )
+
+
+def _excerpt(line: str, findings: Sequence[Finding]) -> str:
+    """A whole file may be one line."""
+    if len(line) <= _LONGEST:
+        return line
+    column = re.fullmatch("column ([0-9]+)", findings[0].place.path) if findings else None
+    start = max(0, int(column[1]) - _LONGEST // 2) if column else 0
+    return "…" * (start > 0) + line[start : start + _LONGEST] + "…" * (start + _LONGEST < len(line))
 
 
 def _segments(text: str, findings: Sequence[Finding], abridge: bool) -> Iterator[Line]:
@@ -135,28 +151,33 @@ def _json(text: str, findings: Sequence[Finding], abridge: bool) -> Iterator[Lin
             for index in re.finditer(r"/([0-9]{1,9})(?=/|$)", path):
                 wanted[document, path[: index.start()]].add(int(index[1]))
 
-    def walk(document: int, pointer: str, name: str, label: str, value: Any, depth: int) -> Iterator[Line]:
+    def walk(pointer: str, name: str, label: str, value: Any, depth: int, last: bool) -> Iterator[Line]:
         line = Line(label, (document, pointer), None, depth, name, findings=at.pop((document, pointer), []))
+        comma = "" if last else ","
         if not isinstance(value, dict | list) or not value:
-            line.text += value if isinstance(value, Raw) else json.dumps(value, ensure_ascii=False)
+            line.text += (value if isinstance(value, Raw) else json.dumps(value, ensure_ascii=False)) + comma
             line.parts = [[str(value)]]
             yield line
             return
         line.text += "{" if isinstance(value, dict) else "["
         yield line
         if isinstance(value, dict):
-            for key, member in value.items():
+            for number, (key, member) in enumerate(value.items(), 1):
                 step, quoted = key.replace("~", "~0").replace("/", "~1"), json.dumps(key, ensure_ascii=False)
-                yield from walk(document, f"{pointer}/{step}", key, f"{quoted}: ", member, depth + 1)
+                yield from walk(
+                    f"{pointer}/{step}", key, f"{quoted}: ", member, depth + 1, number == len(value)
+                )
         else:
             for index, before in _entries(len(value), wanted.get((document, pointer), ()), abridge):
                 if before:
                     yield omission(before, "entries", depth + 1)
-                yield from walk(document, f"{pointer}/{index}", "", "", value[index], depth + 1)
-        yield Line("}" if isinstance(value, dict) else "]", depth=depth)
+                yield from walk(
+                    f"{pointer}/{index}", "", "", value[index], depth + 1, index + 1 == len(value)
+                )
+        yield Line(("}" if isinstance(value, dict) else "]") + comma, depth=depth)
 
-    for number, value in enumerate(values):
-        yield from walk(number, "", "", "", value, 0)
+    for document in range(len(values)):
+        yield from walk("", "", "", values[document], 0, True)
 
 
 def _xml(text: str, findings: Sequence[Finding], abridge: bool) -> Iterator[Line]:
@@ -202,13 +223,15 @@ def _elements(
     attributes = "".join(f' {key}="{text}"' for key, text in element.items() if key[0] != "{")
     text = f"<{name}{attributes}>" + ("" if len(element) else f"{value}</{name}>")
     yield Line(text, address, element.sourceline, depth, name, [[value]], findings=at.get(element, []))
-    groups = defaultdict(list)
-    for child in element:
-        groups[_local(child)].append(child)
-    for key, group in groups.items():
+    totals, seen = Counter(map(_local, element)), Counter[str]()
+    for key, run in groupby(element, _local):
+        group = list(run)
         marked = [index for index, child in enumerate(group) if child in wanted] if wanted else []
         for index, before in _entries(len(group), marked, wanted is not None):
             if before:
                 yield omission(before, f"{key} elements", depth + 1)
-            path = f"{address[1]}/{key}" + (f"[{index + 1}]" if len(group) > 1 else "")
+            path = f"{address[1]}/{key}" + (f"[{seen[key] + index + 1}]" if totals[key] > 1 else "")
             yield from _elements(group[index], (address[0], path), depth + 1, at, wanted)
+        seen[key] += len(group)
+    if totals:
+        yield Line(f"</{name}>", depth=depth)
