@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from gateway.formats import decoding
 from gateway.formats.edifact.codes import CONTRL_CODES
+from gateway.formats.edifact.guides import walk
 from gateway.mapping.mapping import Mapping
 from gateway.mapping.options import Options
 from gateway.mapping.syntax import Context, Document, Syntax
@@ -40,6 +41,7 @@ class FileReader:
         self.mapping: str | None = None
         self.header: Header | None = None
         self.envelope: Envelope | None = None  # of the first interchange
+        self.interchanges: dict[int, Envelope] = {}
         self.transactions: list[Transaction] = []
         self.refused = False
         self.filled = 0
@@ -67,6 +69,8 @@ class FileReader:
         syntax = syntax_named(found)
         for document in syntax.parse(text, self.report):
             self.envelope = self.envelope or document.envelope
+            if document.broken and document.envelope and document.root.name == "UNB":
+                self.interchanges[document.root.number] = document.envelope
             if not document.broken:
                 self.read_document(
                     document, mappings.reader(syntax.name, document.root, self.options.expect), syntax
@@ -92,6 +96,8 @@ class FileReader:
         )
         fields, message = mapping.read(document.root, context)
         self.filled = context.filled
+        if syntax.name == "edifact":
+            walk.check(document, mapping, message, report)
         header = self._enveloped(message.header if message else _partial_header(fields), document.envelope)
         message = message and replace(message, header=header)
         if not (mapping.has_transactions and context.items):
@@ -146,7 +152,8 @@ class FileReader:
         if faults:
             transactions = [_judged(transaction, by_place, unreadable) for transaction in transactions]
         header = self.header or self._enveloped(Header(), self.envelope)
-        return Reading(self.format, merged(findings), self.mapping, header, transactions, unreadable)
+        several = self.interchanges if len(self.interchanges) > 1 else {}
+        return Reading(self.format, merged(findings), self.mapping, header, transactions, unreadable, several)
 
 
 def _judged(one: Transaction, by_place: dict[Any, list[Finding]], unreadable: bool) -> Transaction:
