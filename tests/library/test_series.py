@@ -173,7 +173,9 @@ def test_a_preliminary_value_is_provisional_everywhere():
 
 
 def test_writing_splits_at_9999_values():
-    (document,) = as_mscons(submission(*["0.001"] * 10_001)).documents
+    (document,) = as_mscons(
+        submission(*["0.001"] * 10_001).replace(b"2026-12-02T08", b"2027-04-01T08", 1)
+    ).documents
     assert [part.count(b"QTY") for part in document.split(b"UNH")[1:]] == [9999, 2]
     assert total(rows(document, strict=True)) == Decimal("10.001")
 
