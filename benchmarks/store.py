@@ -14,13 +14,14 @@ from sqlalchemy import Connection
 
 from benchmarks.workloads import RECEIVER, SENDER, malo
 from gateway.handlers.balancing import group_sum
+from gateway.mapping.options import Options
 from gateway.model.base import Header, Party
 from gateway.model.locations import Balancing, Location, MarketLocation
 from gateway.model.series import Series, SeriesMessage, Values
 from gateway.model.time import advance, instant, seconds
 from gateway.store import engines, listing, locations, series
 from gateway.store.clients import Client
-from gateway.translation import render
+from gateway.web.giving import write_series
 
 YEAR = seconds(datetime(2025, 12, 31, 23, tzinfo=UTC))
 GROUP = "11XBENCHMARK---1"
@@ -50,8 +51,9 @@ def _measure(connection: Connection, label: str, step: str, count: int, months: 
 
     def month() -> None:
         query = listing.Query(location=random.choice(names), start=march[0], end=march[1])
-        for entry in listing.page(connection, READER, query).entries:
-            render([SeriesMessage(series=entry.message(*march).series)], "json")
+        entries = listing.page(connection, READER, query).entries
+        messages = [SeriesMessage(series=entry.message(*march).series) for entry in entries]
+        assert len(write_series(messages, "json", Options()).documents) == len(entries) > 0
 
     def total() -> None:
         found = group_sum(connection, READER, GROUP, "consumption", march)

@@ -106,6 +106,7 @@ class _Run:
         self.master_data = locations.get(connection, request.location)
         self.warnings: list[Remark] = []
         self.metered: list[Metered] = []
+        self.unused = {*request.inputs, *request.variables}
 
     def values(self) -> Values:
         period = self.request.period
@@ -128,6 +129,8 @@ class _Run:
             raise Failure(Remark("OUTSIDE_TIME_SLICE", "The period lies outside the formula's time slices."))
         slices = {each.id: each for each in self.slices}
         values = current.joined([self._slice(slices[number], window) for window, number in windows])
+        for name in sorted(self.unused)[:20]:
+            self.warnings.append(Remark("UNUSED_INPUT", f"The formula does not use {quoted(name)}."))
         if not any(values.quantities):
             raise Failure(*self.warnings or [Remark("MISSING_INPUT", "The period holds no whole interval.")])
         if period:
@@ -152,6 +155,7 @@ class _Run:
             return Values()
         leaves = [leaf for leaf in steps.leaves(time_slice) if not isinstance(leaf, Constant)]
         self.metered += [leaf for leaf in leaves if isinstance(leaf, Metered)]
+        self.unused -= {*map(input_name, leaves), *(leaf.melo for leaf in self.metered)}
         inputs, faults = {}, list[Remark]()
         for name, leaf in {input_name(leaf): leaf for leaf in leaves}.items():
             try:
@@ -244,10 +248,11 @@ class _Run:
             unit="KWH",
             resolution=time.duration(lengths.pop()) if len(lengths) == 1 and max(lengths) < 82800 else None,
         )
-        # Whoever was sent the formula computes it, and reports back.
-        return SeriesMessage(
-            replace(header, sender=self.header.receiver, receiver=self.header.sender), (one,)
-        )
+        # It goes from the caller to the formula's other party; in doubt, back to whoever sent the formula.
+        sender, receiver = self.header.receiver, self.header.sender
+        if receiver and receiver.id in self.client.parties:
+            sender, receiver = receiver, sender
+        return SeriesMessage(replace(header, sender=sender, receiver=receiver), (one,))
 
 
 def _energy(one: Series) -> Values:

@@ -18,7 +18,7 @@ from gateway.model.messages import to_json
 from gateway.store import formulas, locations
 from gateway.store.formulas import Document
 from gateway.store.schema import to_ms
-from gateway.store.series import search_key
+from gateway.store.series import addressed, search_key
 from gateway.translation.results import Transaction
 
 _LAST_WITHOUT_SLICES = "1.1c"
@@ -49,7 +49,7 @@ def _documents(work: Work, message: Any, number: int) -> list[Document]:
             origin.receiver,
             work.headers.transaction_id or (item.id and search_key(item.id)),
             work.entry.format,
-            to_json([replace(message, **{message.ITEMS: (item,)})]),
+            to_json([replace(message, header=addressed(message.header, origin), **{message.ITEMS: (item,)})]),
         )
         for index, item in enumerate(getattr(message, message.ITEMS))
     ]

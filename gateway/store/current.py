@@ -51,7 +51,7 @@ class Source(NamedTuple):
 
     owner: str
     shares: list[Share]
-    claim: tuple[bool, int, str]  # see `claim_of`
+    claim: tuple[bool, bool, int, str]  # whether it was calculated, and then as `claim_of`
 
     def values(self, unit: str, start: int | None = None, end: int | None = None) -> Values:
         """In one unit and in order. Raises ValueError for an inexact conversion or a contradiction."""
@@ -127,9 +127,8 @@ def sources(
 
 def _sources(client: Client, location: str, versions: list[Version]) -> list[Source]:
     found = []
-    metered = [version for version in versions if not version.calculated]
-    for own in grouped(metered or versions, attrgetter("owner")).values():
-        claim, groups = claim_of(client, own), registers(location, own)
+    for own in grouped(versions, attrgetter("owner", "calculated")).values():
+        claim, groups = (own[0].calculated, *claim_of(client, own)), registers(location, own)
         # Beside the series of its several meters, only the location's own count.
         if _meters(location, own) > 1:
             groups = [group for group in groups if not group[0].meter_location] or groups
@@ -161,7 +160,7 @@ def combined(
         return found[0].values(unit, start, end), []
     parts, overruled, taken = [], [], _Cover()
     known: dict[tuple[int, int], Decimal | None] = {}
-    for owner, own in groupby(found, attrgetter("owner")):
+    for (owner, _), own in groupby(found, attrgetter("owner", "claim")):
         values = joined([source.values(unit, start, end) for source in own])
         intervals = _intervals(values)
         for (_, previous_end), (first, _) in pairwise(intervals):

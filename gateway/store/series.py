@@ -26,6 +26,8 @@ from sqlalchemy import (
 
 from gateway.formats.series import flow_of
 from gateway.model import units
+from gateway.model.base import Header, Party
+from gateway.model.identifiers import party_scheme
 from gateway.model.series import Series, SeriesMessage, Values
 from gateway.store import columns
 from gateway.store.bulk import insert_rows
@@ -136,11 +138,20 @@ def seen_by(client: Client, table: Table) -> ColumnElement[bool]:
     return visible_to(replace(client, parties=owned_by(client)), table.c.owner, table.c.receiver)
 
 
+def addressed(header: Header, origin: Origin) -> Header:
+    """With the parties that the message counts as having, where it names none."""
+    if not header.sender and not origin.owner.startswith(owner_of(None, "")):
+        header = replace(header, sender=Party(origin.owner, party_scheme(origin.owner)))
+    if not header.receiver and origin.receiver:
+        header = replace(header, receiver=Party(origin.receiver, party_scheme(origin.receiver)))
+    return header
+
+
 def versions_of(
     message: SeriesMessage, origin: Origin, number: int = 0, *, calculated: bool = False
 ) -> list[Version]:
     """The rows for `add`, numbered from `number` within `origin.message_id`."""
-    header = replace(message.header, envelope=None)
+    header = replace(addressed(message.header, origin), envelope=None)
     dated_at = to_ms(header.created) if header.created else origin.received_at
     revision = max(0, min(header.revision or 0, 2**62))
     return [

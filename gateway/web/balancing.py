@@ -49,7 +49,7 @@ async def aggregated_values(request: web.Request) -> web.Response:
         body |= _described(total, is_ours or client.unrestricted)
         return json_response(body, headers=headers | findings_header(findings))
 
-    options = giving.write_options(request, client)
+    options = giving.write_options(request, client, format)
     one = Series(
         total.values,
         kind="sum",

@@ -105,7 +105,7 @@ async def get_formula(request: web.Request) -> web.Response:
     format, gateway = _format(request), request.app[GATEWAY]
     answers = await gateway.store.read(formulas.answers, client, document)
     headers = giving.cache_headers(request, format, document[:2], history.other_senders, len(answers))
-    options = giving.write_options(request, client)
+    options = giving.write_options(request, client, format)
     if format == "edifact":
         return _utilts(request, client, document, options, headers)
     body = await gateway.store.read(_as_sent, document, gateway.settings.config, options)
@@ -123,7 +123,7 @@ async def get_definition(request: web.Request) -> web.Response:
     format = _format(request)
     headers = giving.cache_headers(request, format, document[:2])
     if format == "edifact":
-        return _utilts(request, client, document, giving.write_options(request, client), headers)
+        return _utilts(request, client, document, giving.write_options(request, client, format), headers)
     return document_response(document.content, "application/json", headers=headers)
 
 

@@ -1,7 +1,9 @@
 """Gives stored data back as new documents, in the format that was asked for."""
 
 import hashlib
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 from urllib.parse import quote
 
@@ -19,6 +21,7 @@ from gateway.translation import MEDIA_TYPES, render
 from gateway.web.context import GATEWAY
 from gateway.web.requests import allows_loss
 from gateway.web.responses import Problem, document_response, findings_header
+from gateway.web.submissions import members
 
 AnyMessage = TypeVar("AnyMessage", bound=BaseMessage)
 
@@ -33,19 +36,19 @@ class Omission(msgspec.Struct, frozen=True, rename="camel"):
 
 
 class Written(NamedTuple):
-    documents: list[bytes]  # in JSON, one for each message that is not omitted
+    documents: list[bytes]  # in JSON, the bare series of each message that is not omitted
     findings: list[Finding]
     omitted: dict[int, Omission]  # by the index of the message
 
 
-def write_options(request: web.Request, client: Client) -> Options:
+def write_options(request: web.Request, client: Client, format: str) -> Options:
     gateway = request.app[GATEWAY]
     config, party = gateway.settings.config, next(iter(client.parties), None)
     return replace(
         config.options(party),
         strict=False,
         allow_loss=allows_loss(request),
-        dialect=request.query.get("dialect"),
+        dialect=request.query.get("dialect") if format != "json" else None,  # JSON is the API's own
         area=request.query.get("area"),
         reference=gateway.intake.references.issue(),
     )
@@ -94,7 +97,7 @@ async def written(
     is_large = (
         sum(len(message.series[0].values) for message in messages) > INLINE_VALUES or len(messages) > 100
     )
-    result = await request.app[GATEWAY].offload.run(is_large, _write, messages, format, options)
+    result = await request.app[GATEWAY].offload.run(is_large, write_series, messages, format, options)
     return result._replace(findings=merged(findings + result.findings))
 
 
@@ -102,56 +105,48 @@ def _parties(message: SeriesMessage) -> tuple[str | None, ...]:
     return tuple(party.id if party else None for party in (message.header.sender, message.header.receiver))
 
 
-def _write(messages: Sequence[SeriesMessage], format: str, options: Options) -> Written:
+def write_series(messages: Sequence[SeriesMessage], format: str, options: Options) -> Written:
+    """All that the format can hold, and why it cannot hold the others."""
     omitted: dict[int, Omission] = {}
-    is_reading = [message.series[0].kind == "reading" for message in messages]
-    if format == "cim" and not all(is_reading):
+    readings = [index for index, message in enumerate(messages) if message.series[0].kind == "reading"]
+    if format == "cim" and len(readings) < len(messages):
         reason = "Readings and intervals do not share a CIM document. Ask with kind=reading."
-        omitted = {
-            index: Omission(message.series[0].name(), reason)
-            for index, message in enumerate(messages)
-            if is_reading[index]
-        }
-    if format != "json":
-        try:
-            return _together(messages, format, options, omitted)
-        except TranslationError:
-            pass  # find out which series are to blame
-    documents, findings = [], []
+        omitted = {index: Omission(messages[index].series[0].name(), reason) for index in readings}
+    with suppress(TranslationError):
+        return _together(messages, format, options, omitted)
     for index, message in enumerate(messages):
         try:
-            alone = render([message], format, options)
+            render([message], format, options)
         except TranslationError as error:
             omitted[index] = Omission(message.series[0].name(), cause(error))
-        else:
-            documents += alone.documents
-            findings += alone.findings
-    return (
-        Written(documents, findings, omitted)
-        if format == "json"
-        else _together(messages, format, options, omitted)
-    )
+    return _together(messages, format, options, omitted)
 
 
 def _together(
     messages: Sequence[SeriesMessage], format: str, options: Options, omitted: dict[int, Omission]
 ) -> Written:
     kept = [message for index, message in enumerate(messages) if index not in omitted]
-    if format == "cim" and kept:
-        kept = [SeriesMessage(kept[0].header, tuple(message.series[0] for message in kept))]
     if not kept and format != "csv":
         return Written([], [], omitted)
+    if format == "cim" or (format == "json" and all(each.series[0].kind != "reading" for each in kept)):
+        kept = [SeriesMessage(kept[0].header, tuple(message.series[0] for message in kept))]
     result = render(kept, format, options)
-    return Written(result.documents, result.findings, omitted)
+    documents = result.documents
+    if format == "json":
+        documents = [one for document in documents for one in _bare(document)]
+    return Written(documents, result.findings, omitted)
+
+
+def _bare(document: bytes) -> list[bytes]:
+    """The series without the submission around them."""
+    listed = members(document).get("timeSeries")
+    return list(map(bytes, msgspec.json.decode(listed, type=list[msgspec.Raw]))) if listed else [document]
 
 
 def cause(error: TranslationError) -> str:
     text = " ".join(finding.message for finding in errors(error.findings))
-    return (
-        text.replace("Pass --allow-loss", "Add allowLoss=true")
-        .replace("--sender", "sender=")
-        .replace("--receiver", "receiver=")
-    )
+    text = text.replace("Pass --allow-loss", "Add allowLoss=true").replace(" Use --product or --unit.", "")
+    return re.sub("--(sender|receiver)", r"the parameter \1", text)
 
 
 def unwritable(format: str, omitted: Sequence[Omission]) -> Problem:

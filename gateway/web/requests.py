@@ -17,6 +17,7 @@ from gateway.model.time import parse_iso, seconds
 from gateway.store.journal import ApiHeaders
 from gateway.web.context import GATEWAY
 from gateway.web.responses import Problem, invalid
+from gateway.web.traffic import TRAFFIC
 
 PAGE_SIZE = 100
 LARGEST_PAGE = 1000
@@ -27,7 +28,7 @@ _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE |
 
 async def read_body(request: web.Request, limit: int | None = None) -> bytes:
     """The body, unpacked. Use this in place of aiohttp's `read`, `json` and `post`, which check less."""
-    limits = request.app[GATEWAY].settings.config.limits
+    limits, traffic = request.app[GATEWAY].settings.config.limits, request.app[TRAFFIC]
     limit = limit or limits.body_bytes
     encoding = request.headers.get("Content-Encoding", "").strip().lower() or "identity"
     if encoding not in ("identity", "gzip", "x-gzip"):
@@ -44,12 +45,18 @@ async def read_body(request: web.Request, limit: int | None = None) -> bytes:
             size += len(chunks[-1])
             if size > limit:
                 raise _too_large(limit)
+            traffic.hold(request, size)
     except TimeoutError:
         raise Problem(408, f"The upload stalled after {size} bytes. Nothing was stored.") from None
     except (ConnectionError, HttpProcessingError, web.RequestPayloadError):
         raise Problem(400, f"The upload broke off after {size} bytes. Nothing was stored.") from None
     body = b"".join(chunks)
-    return body if encoding == "identity" else await asyncio.to_thread(_gunzip, body, limit)
+    chunks.clear()
+    if encoding != "identity":
+        async with traffic.unpacking:
+            body = await asyncio.to_thread(_gunzip, body, limit)
+        traffic.hold(request, len(body))
+    return body
 
 
 def _gunzip(body: bytes, limit: int) -> bytes:

@@ -121,7 +121,7 @@ async def query_series(request: web.Request) -> web.Response:
     messages = await asyncio.to_thread(
         lambda: [entry.message(query.start, query.end) for entry in page.entries]
     )
-    options = giving.write_options(request, client)
+    options = giving.write_options(request, client, format)
     result = await giving.written(request, client, messages, format, options)
     if format != "json":
         return giving.file_response(result, format, options, headers)
@@ -129,7 +129,7 @@ async def query_series(request: web.Request) -> web.Response:
     lists: dict[str, list[Any]] = {"timeSeries": []}
     for index, document in zip(kept, result.documents, strict=True):
         name = "meterValues" if messages[index].series[0].kind == "reading" else "timeSeries"
-        lists.setdefault(name, []).append(_bare(document, page.entries[index], messages[index]))
+        lists.setdefault(name, []).append(_shown(document, page.entries[index], messages[index]))
     count = {} if total is None else {"totalCount": total}
     body = lists | count | {"pagination": {"pageSize": query.size, "nextPageToken": token} | count}
     if result.omitted:
@@ -173,12 +173,10 @@ def _state(entries: Sequence[Listed]) -> list[Any]:
     return [(share.version[:2], share.rows) for entry in entries for share in entry.shares]
 
 
-def _bare(document: bytes, entry: Listed, message: SeriesMessage) -> Members:
-    """The series without the submission around it."""
-    whole = members(document)
-    if "timeSeries" not in whole:
-        return {"timeSeriesId": _raw(message.series[0].name())} | whole
-    one = msgspec.json.decode(whole["timeSeries"], type=list[Members])[0]
+def _shown(document: bytes, entry: Listed, message: SeriesMessage) -> Members:
+    one = {"timeSeriesId": _raw(message.series[0].name())} | members(
+        document
+    )  # readings have no id of their own
     return one | {"measurementType": _raw("CALCULATED")} if entry.latest.calculated else one
 
 
@@ -194,12 +192,12 @@ async def get_series(request: web.Request) -> web.Response:
     store = request.app[GATEWAY].store
     entry, message, findings = await store.read(_one, client, name, query.get("sentBy"), query.get("version"))
     headers = giving.cache_headers(request, format, _state([entry]), findings)
-    options = giving.write_options(request, client)
+    options = giving.write_options(request, client, format)
     result = await giving.written(request, client, [message], format, options)
     result.findings.extend(findings)
     if format != "json" or result.omitted:
         return giving.file_response(result, format, options, headers)
-    body = _bare(result.documents[0], entry, message)
+    body = _shown(result.documents[0], entry, message)
     return json_response(body, headers=headers | findings_header(result.findings))
 
 

@@ -14,8 +14,11 @@ from tests.support.api import (
     THIRD_MALO,
     XML,
     after,
+    calculate,
+    define,
     iso,
     mscons,
+    period,
     series,
     submit,
 )
@@ -124,3 +127,12 @@ async def test_long_values_add_up_and_a_contradiction_is_a_gap(demo):
     await submit(demo, series("C", [1], after(1)), series("D", [2], after(1)))
     assert totals(await summed(demo, 1)) == [("12345678901234567.100001", 2)]
     assert "different values" in (await summed(demo, 1, after(1))).json["gaps"][0]["reason"]
+
+
+@on("embedded")
+async def test_a_calculated_value_counts_only_where_none_was_metered(demo):
+    await assign(demo, (MALO, None))
+    await submit(demo, series("A", [1]))
+    await define(demo, {"operand": {"const": "5"}})
+    await calculate(demo, period=period(2))
+    assert totals(await summed(demo, 2)) == [("1", 1), ("5", 1)]

@@ -108,7 +108,8 @@ async def test_time_slices_are_honoured(demo):
     await submit(demo, at(MELO, "IN", [1, 2, 3, 4]))
     outcome, result = await calculate(demo, period=period(4))
     assert quantities(result) == ["1", "9"] and codes(outcome, "warnings") == ["NO_FORMULA", "NOT_CALCULATED"]
-    assert quantities((await calculate(demo, timeSliceId=3))[1]) == ["9"]
+    outcome, result = await calculate(demo, timeSliceId=3, inputTimeSeries={OTHER_MELO: "IN"})
+    assert quantities(result) == ["9"] and codes(outcome, "warnings") == ["UNUSED_INPUT"]
     assert codes((await calculate(demo, timeSliceId=2))[0], "errors") == ["NO_FORMULA"]
     assert codes((await calculate(demo, period=period(1, after(3))))[0], "errors") == ["OUTSIDE_TIME_SLICE"]
     await define(demo, *(time_slice({"operand": {"const": str(number)}}, number) for number in (1, 2)))

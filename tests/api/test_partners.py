@@ -1,6 +1,7 @@
 """One partner cannot read, replace or send as another."""
 
 from tests.support.api import (
+    EDIFACT,
     MALO,
     MELO,
     calculate,
@@ -16,7 +17,7 @@ from tests.support.api import (
     submit,
     utilts,
 )
-from tests.support.gateways import SUPPLIER
+from tests.support.gateways import GRID, METERING, SUPPLIER
 from tests.support.services import on
 
 
@@ -58,6 +59,8 @@ async def test_formulas_and_calculations(market):
         assert (await calculate(supplier, inputTimeSeries=inputs))[0]["errors"][0]["code"] == "MISSING_INPUT"
     outcome, result = await calculate(grid, calculationId="C")
     assert quantities(result) == ["1"] and outcome["warnings"][0]["code"] == "SEVERAL_SENDERS"
+    for path, sender in ((f"/time-series/{result['timeSeriesId']}", GRID), (f"/formulas/{MALO}", METERING)):
+        assert f"NAD+MS+{sender}" in (await grid.get(path, headers=EDIFACT)).text
     for path in ("/v1/calculations/C", f"/v1/time-series/{result['timeSeriesId']}"):
         assert (await supplier.get(path)).status == 404
     assert "stats" not in (await market.get("/health")).json
