@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from gateway.formats import decoding
 from gateway.formats.edifact.codes import CONTRL_CODES
 from gateway.formats.edifact.guides import walk
-from gateway.mapping.mapping import Mapping
+from gateway.mapping.mapping import SYNTAX_OF, Mapping
 from gateway.mapping.options import Options
 from gateway.mapping.syntax import Context, Document, Syntax
 from gateway.model.base import Envelope, Header
@@ -55,8 +55,8 @@ class FileReader:
             data[:200].decode("latin-1")
         )  # to answer even what will not decode
         text = decoding.decoded(data, self.report)
-        found = detect(text)
-        if found is None or (self.options.expect and found != "json"):
+        found = detect(text) or self._table(text)
+        if found is None or (self.options.expect and found not in ("json", "csv")):
             expected = "JSON" if self.options.expect else "EDIFACT, XML or JSON"
             raise refusal(
                 "unknown-format", f"The input is not {expected}." if text.strip() else "The input is empty."
@@ -66,7 +66,7 @@ class FileReader:
             for message in canonical.read(text, Context(Syntax(), self.report, self.options)):
                 self._add_whole(message, message.header, message.kind)
             return
-        syntax = syntax_named(found)
+        syntax = syntax_named(SYNTAX_OF[found])
         for document in syntax.parse(text, self.report):
             self.envelope = self.envelope or document.envelope
             if document.broken and document.envelope and document.root.name == "UNB":
@@ -77,6 +77,18 @@ class FileReader:
                 )
             elif self.report.message is not None:
                 self._add_whole(None, self._enveloped(Header(), document.envelope), None)
+
+    def _table(self, text: str) -> str | None:
+        """CSV has no opening of its own: only a mapping can tell it by its headings."""
+        from gateway.formats.table.syntax import SYNTAX  # most input never gets here
+
+        mappings, expect = catalog(self.options.mappings), self.options.expect
+        mapping = mappings.reader(SYNTAX.name, SYNTAX.headings(text))
+        wanted = {each.kind for each in mappings.of_syntax("json") if each.name == expect}
+        if mapping is None or (expect and mapping.kind not in wanted):
+            return None
+        self.report = self.options.report()  # CSV prescribes no encoding, so none is worth a warning
+        return "csv"
 
     def read_document(self, document: Document, mapping: Mapping | None, syntax: Syntax) -> None:
         report = self.report
