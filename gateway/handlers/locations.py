@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from sqlalchemy import Connection
 
 from gateway import resources
+from gateway.handlers import meter
 from gateway.handlers.base import Handler, Work
 from gateway.handlers.timeseries import number_of
 from gateway.model import identifiers
@@ -29,6 +30,7 @@ def handle(connection: Connection, batch: Sequence[Work]) -> None:
                 versions.append((Rank(work.entry.received_at, work.entry.id, number), location))
         work.result = len(versions) - before
     locations.save(connection, versions)
+    meter.follow_master_data(connection, batch[0].config, [location for _, location in versions])
 
 
 def add_demo_data(connection: Connection) -> None:

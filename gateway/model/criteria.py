@@ -28,7 +28,8 @@ class Criteria(NamedTuple):
 
     address: Terms  # street and postcode, coordinates, or parcel
     vicinity: Terms  # the same with the postcode alone
-    full_address: Terms
+    house: Terms  # postcode, street, house number and addition
+    spots: Terms  # coordinates and parcels
     name: Terms  # surname or company
     full_name: Terms
     meter: Terms
@@ -39,6 +40,10 @@ class Criteria(NamedTuple):
     def residents(self) -> Terms:
         """Address and name together, which is rare even where each is common."""
         return frozenset(f"{address}|{name}" for address in self.address for name in self.name)
+
+    def has_full_address(self, other: "Criteria") -> bool:
+        """Neighbours can share a parcel, so street and house number decide where both sides have them."""
+        return bool(self.house & other.house if self.house and other.house else self.spots & other.spots)
 
 
 def criteria_of(location: Location) -> Criteria:
@@ -51,7 +56,8 @@ def criteria_of(location: Location) -> Criteria:
     return Criteria(
         address=spots | _term("street", postcode, street),
         vicinity=spots | _term("postcode", postcode),
-        full_address=spots | _term("house", postcode, street, house or "-"),
+        house=_term("house", postcode, street, house or "-"),
+        spots=spots,
         name=_terms("name", (each.name for each in named)),
         full_name=frozenset(f"{folded(each.name)},{folded(each.first_names)}" for each in named),
         meter=_terms("meter", (*location.meter_numbers, *meters)),

@@ -6,15 +6,32 @@ from typing import Any, get_args
 import msgspec
 
 from gateway.model.acknowledgement import Acknowledgement
+from gateway.model.calculation import CalculationRequest
 from gateway.model.definitions import DefinitionMessage
 from gateway.model.formula import FormulaAnswer, FormulaMessage
+from gateway.model.ident import Authorisation, IdentNegative, IdentPositive, IdentRequest
+from gateway.model.locations import LocationMessage
+from gateway.model.meters import MeterRegistration, MeterUpdate
 from gateway.model.series import Cancellation, SeriesMessage
 
 CANONICAL_VERSION = 1
 
 Message = (  # one kind a line
-    Acknowledgement | Cancellation | DefinitionMessage | FormulaAnswer | FormulaMessage | SeriesMessage
-)
+    Acknowledgement
+    | Authorisation
+    | CalculationRequest
+    | Cancellation
+    | DefinitionMessage
+    | FormulaAnswer
+    | FormulaMessage
+    | IdentNegative
+    | IdentPositive
+    | IdentRequest
+    | LocationMessage
+    | MeterRegistration
+    | MeterUpdate
+    | SeriesMessage
+)  # fmt: skip
 KINDS: dict[str, type[Message]] = {cls.__struct_config__.tag: cls for cls in get_args(Message)}
 
 

@@ -97,7 +97,7 @@ def having(connection: Connection, wanted: Iterable[str]) -> list[Location]:
     """The locations with any of these terms, ordered by id."""
     found: dict[str, bytes] = {}
     for digests in _chunks(wanted):
-        found |= {name: data for name, data in connection.execute(_ALL, {"terms": digests}).all()}
+        found |= {row.id: row.data for row in connection.execute(_ALL, {"terms": digests})}
     return [_decode(found[name]) for name in sorted(found)]
 
 
@@ -146,9 +146,7 @@ def _digests(location: Location) -> set[int]:
     ]
     if location.market.id:  # only a market location can be identified
         own = criteria_of(location)
-        found += (
-            own.address | own.full_address | own.name | own.residents | own.meter | own.melo | own.customer
-        )
+        found += own.address | own.house | own.name | own.residents | own.meter | own.melo | own.customer
     return set(map(_digest, found))
 
 

@@ -3,6 +3,7 @@
 from aiohttp import web
 
 from gateway.delivery.admission import Submission
+from gateway.handlers.locations import add_demo_data
 from gateway.model.findings import errors, quoted
 from gateway.model.locations import LocationMessage
 from gateway.store import locations
@@ -13,6 +14,11 @@ from gateway.web.requests import api_headers, read_body
 from gateway.web.responses import Problem, document_response, json_response
 
 routes = web.RouteTableDef()
+
+
+async def load_demo(app: web.Application) -> None:
+    if app[GATEWAY].settings.demo:
+        await app[GATEWAY].store.write(add_demo_data)
 
 
 @routes.post("/v1/locations")

@@ -60,7 +60,7 @@ parts:
         street: strasse
         house_number: hausnummer
         addition: adresszusatz
-        country: landescode
+        country: {at: landescode, as: country}
     parcels:
       in: katasterinformation
       as: only_parcel
@@ -73,7 +73,7 @@ parts:
         longitude: laengengrad
         east: ostwert
         north: nordwert
-        zone: zone
+        zone: {at: zone, codes: {UTMZone31: "31", UTMZone32: "32", UTMZone33: "33"}}
         northing: hochwert
         easting: rechtswert
     area: regelzone
@@ -140,13 +140,13 @@ parts:
       fields:
         _type: {at: boTyp, write: TECHNISCHE_RESSOURCE}
         _version: {like: version}
-        id: {at: ressourcenId, required: true}
+        id: {at: ressourcenId, as: technical_resource, required: true}
     controllable_resources:
       each: STEUERBARE_RESSOURCE
       fields:
         _type: {at: boTyp, write: STEUERBARE_RESSOURCE}
         _version: {like: version}
-        id: {at: ressourcenId, required: true}
+        id: {at: ressourcenId, as: controllable_resource, required: true}
         metering_operators: {like: metering_operators}
     network_locations:
       each: NETZLOKATION

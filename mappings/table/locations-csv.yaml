@@ -46,7 +46,7 @@ fields:
               addition: adresszusatz
               postcode: {at: postleitzahl, also: plz, as: postcode}
               city: ort
-              country: landescode
+              country: {at: landescode, as: country}
           market.parcels:
             each: .
             as: unless_blank

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from decimal import Decimal
 from itertools import pairwise
@@ -62,8 +62,17 @@ def _location_id(kind: identifiers.LocationKind, form: str, make: Callable[[str]
     return simple(decode, lambda value: getattr(value, "id", value), make if isinstance(make, type) else str)
 
 
+def formed(pattern: str, what: str) -> Codec:
+    def checked(text: str) -> str:
+        if not re.fullmatch(pattern, text.upper()):
+            raise ValueError(f"{quoted(text)} is not {what}")
+        return text.upper()
+
+    return simple(checked, checked)
+
+
 def _partner(text: str) -> str:
-    if identifiers.party_scheme(text) is None:
+    if identifiers.party_scheme(text) in (None, "eic"):
         raise Fault("identifier", f"{quoted(text)} is not a market partner id of 13 digits")
     if fault := identifiers.party_fault(text):
         raise Doubt(str(text), "identifier", fault)
@@ -86,22 +95,21 @@ def open_end(text: str) -> datetime | None:
     return moment if moment.year in time.YEARS else None
 
 
-def _unless_blank(record: Any, context: Context) -> Any:
+def unless_blank(record: Any, context: Context) -> Any:
     """Real senders write an object of empty texts for none."""
     return record if any(value not in (None, "", ()) for value in astuple(record)) else None
 
 
 def _as_list(record: Any, context: Context) -> Any:
-    return _unless_blank(record, context) and [record]
+    return unless_blank(record, context) and [record]
 
 
-def _first(records: tuple[Any, ...], context: Context) -> Any:
-    if len(records) > 1:
-        what = type(records[0]).__name__.lower()
+def first_of(entries: Sequence[Any], context: Context, what: str) -> Any:
+    if len(entries) > 1:
         context.report.note(
-            "left-out", f"The target holds one {what}; {len(records) - 1} more were left out."
+            "left-out", f"The target holds one {what}; {len(entries) - 1} more were left out."
         )
-    return records[0] if records else None
+    return entries[0] if entries else None
 
 
 def _read_names(wire: WireNames, context: Context) -> list[Customer]:
@@ -116,8 +124,8 @@ def _read_names(wire: WireNames, context: Context) -> list[Customer]:
 def _write_names(customers: tuple[Customer, ...], context: Context) -> WireNames | None:
     if not customers:
         return None
-    person = _first(tuple(each for each in customers if not each.is_company), context) or Customer()
-    company = _first(tuple(each for each in customers if each.is_company), context) or Customer()
+    person = first_of([each for each in customers if not each.is_company], context, "person") or Customer()
+    company = first_of([each for each in customers if each.is_company], context, "company") or Customer()
     firm = " ".join(filter(None, (company.name, company.first_names))) or None  # a long name runs on
     if company.title:
         context.report.note("left-out", "The target has no place for the title of a company.")
@@ -157,6 +165,16 @@ def check_master_data(location: Location, report: Report, place: Place) -> None:
     dated = (*location.balancing, *market.usages, *market.grid_operators, *market.suppliers)
     if any(entry.start and entry.end and entry.end <= entry.start for entry in dated):
         report.error("interval", f"A period of {name} does not end after it starts.", place)
+    if market.id:
+        assumed = {
+            "energy direction: that of the request": market.direction,
+            "metering: conventional": market.metering,
+            "choice of forecast basis: none": any(
+                each.forecast_choice is not None for each in location.balancing
+            ),
+        }
+        for assumption in (text for text, stated in assumed.items() if not stated):
+            report.warning("assumed", f"A MaLo-Ident answer will have to assume the {assumption}.", place)
     periods: dict[str, list[Balancing]] = defaultdict(list)
     for entry in location.balancing:
         if entry.group:
@@ -179,11 +197,14 @@ CODECS = {
     "nelo": _location_id("nelo", "a NeLo id: E, 9 capitals or digits and a check digit"),
     "tranche_by_id": _location_id("malo", _MALO, Tranche),
     "melo_by_id": _location_id("melo", _MELO, MeterLocation),
+    "technical_resource": formed("D[A-Z0-9]{9}[0-9]", "a TR id: D, 9 capitals or digits and a digit"),
+    "controllable_resource": formed("C[A-Z0-9]{9}[0-9]", "an SR id: C, 9 capitals or digits and a digit"),
+    "country": formed("[A-Z]{2}", "a country code like DE"),
     "partner": simple(_partner, str),
     "partner_number": simple(_partner_number, _as_number),
     "open_end": simple(open_end, time.iso, datetime),
-    "unless_blank": Block(_unless_blank),
-    "only_parcel": Block(_as_list, _first, Parcel),
+    "unless_blank": Block(unless_blank),
+    "only_parcel": Block(_as_list, lambda parcels, context: first_of(parcels, context, "parcel"), Parcel),
     "person_and_company": Block(_read_names, _write_names, WireNames),
     "wrapped_text": Block(lambda wire, _: wire.value, lambda text, _: WireText(text), WireText),
     "percentage": Block(lambda wire, _: wire.value, lambda value, _: WireAmount(value), WireAmount),

@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 
 from gateway.formats.checks import CHECKS
-from gateway.formats.json import answers, formula, parsing, series
+from gateway.formats.json import answers, calculation, formula, ident, locations, meters, parsing, series
 from gateway.mapping.codecs import COMMON
 from gateway.mapping.paths import Path
 from gateway.mapping.syntax import Context, Document, Syntax
@@ -121,7 +121,11 @@ class Json(Syntax):
     codecs = (
         COMMON
         | answers.CODECS
+        | calculation.CODECS
         | formula.CODECS
+        | ident.CODECS
+        | locations.CODECS
+        | meters.CODECS
         | series.CODECS
     )  # fmt: skip
     checks = CHECKS
