@@ -52,6 +52,8 @@ class Limits(Section, frozen=True):
     rate: Positive = 100  # requests a second, per client and process
     burst: Count = 200
     body_bytes: Count = 64 * 2**20  # before and after unpacking
+    readers: Annotated[int, Meta(gt=0, le=64)] = 1  # processes for large inputs
+    reader_bytes: Annotated[int, Meta(ge=128 * 2**20)] = 512 * 2**20  # of memory, for each
     stall_seconds: Seconds = 10  # of silence during an upload
     answer_seconds: Seconds = 10  # that a request waits for its handler
     token_seconds: Count = 3600
@@ -122,6 +124,11 @@ class ConfiguredClient(Section, frozen=True):
     scopes: frozenset[str] = PARTNER_SCOPES
     secret_hash: str | None = None
     secret_env: str | None = None  # the environment variable that holds the secret
+    certificate_sha256: str | None = None  # the fingerprint of its TLS certificate, which stands for a token
+
+    @property
+    def fingerprint(self) -> str | None:
+        return self.certificate_sha256 and self.certificate_sha256.replace(":", "").lower()
 
 
 class Contact(Section, frozen=True):
@@ -138,6 +145,7 @@ class Config(Section, frozen=True):
     mappings: tuple[str, ...] = ()
     contact: Contact = Contact()
     limits: Limits = Limits()
+    retention_days: Annotated[int, Meta(gt=0, le=36_500)] | None = None
     queue_prefix: Name = "marktgate"
 
     def partner(self, party: str | None) -> Partner | None:
@@ -280,8 +288,16 @@ def _check_clients(config: Config) -> None:
             raise _fault(f"{key}.id", f"Two clients are called {client.id}")
         if unknown := client.scopes - SCOPES:
             raise _fault(f"{key}.scopes", f"{min(unknown)} is none of {', '.join(sorted(SCOPES))}")
-        if (client.secret_hash is None) == (client.secret_env is None):
-            raise _fault(key, "Give either `secret_hash` or `secret_env`")
+        if (client.secret_hash and client.secret_env) or not (
+            client.secret_hash or client.secret_env or client.fingerprint
+        ):
+            raise _fault(key, "Give either `secret_hash` or `secret_env`, or a `certificate_sha256`")
+        if client.fingerprint is not None and not re.fullmatch("[0-9a-f]{64}", client.fingerprint):
+            raise _fault(f"{key}.certificate_sha256", "Expected 64 hexadecimal digits")
+        if client.fingerprint and client.fingerprint in [
+            other.fingerprint for other in config.clients[:index]
+        ]:
+            raise _fault(f"{key}.certificate_sha256", "Two clients have this certificate")
         if client.secret_hash is not None and not SECRET_HASH.fullmatch(client.secret_hash):
             raise _fault(f"{key}.secret_hash", "Expected a hash from `marktgate client add --print-config`")
 

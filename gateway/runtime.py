@@ -4,6 +4,8 @@ import asyncio
 from collections.abc import AsyncIterator, Coroutine, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from gateway.bus.base import Bus
@@ -22,6 +24,7 @@ from gateway.model.findings import TranslationError, errors
 from gateway.store import instance
 from gateway.store.database import Store
 from gateway.store.engines import database_url
+from gateway.store.housekeeping import keep_house
 from gateway.translation.formats import catalog
 
 
@@ -51,7 +54,7 @@ async def running(settings: Settings, handlers: Sequence[Handler] = HANDLERS) ->
     async with AsyncExitStack() as stack:
         store = await stack.enter_async_context(opened_store(settings))
         references = await store.write(instance.reserve_references)
-        offload = Offload()
+        offload = Offload(config.limits)
         stack.push_async_callback(offload.close)
         waiting = Waiting(store, handled_elsewhere=bool(settings.broker) or not settings.workers)
         stack.push_async_callback(waiting.close)
@@ -68,6 +71,8 @@ async def running(settings: Settings, handlers: Sequence[Handler] = HANDLERS) ->
         for partner in config.partners if settings.workers else ():
             if partner.inbox:
                 await stack.enter_async_context(_in_background(Watcher(intake, partner, partner.inbox).run()))
+        if settings.workers:
+            await stack.enter_async_context(_in_background(keep_house(store, config)))
         yield Gateway(settings, store, bus, intake, offload)
 
 
@@ -85,18 +90,21 @@ async def _in_background(work: Coroutine[Any, Any, None]) -> AsyncIterator[None]
 def _load_mappings(config: Config) -> None:
     """A faulty mapping or dialect stops the start, and no message has to wait for the compiler."""
     profiles = {f"partners[{index}].": partner for index, partner in enumerate(config.partners)}
-    checked = set()
     for key, partner in {"": None, **profiles}.items():
         folders = config.options(partner.ids[0] if partner else None).mappings
         try:
-            if folders not in checked and (faults := errors(catalog(folders).lint())):
-                raise TranslationError(faults)
+            _lint(folders)
         except TranslationError as error:
             raise ConfigError(f"{error} - at `{key}mappings`") from None
-        checked.add(folders)
         dialects = {name for mapping in catalog(folders).all() for name in mapping.dialects}
         if partner and partner.dialect and partner.dialect not in dialects:
             raise ConfigError(f"No mapping has the dialect {partner.dialect} - at `{key}dialect`")
+
+
+@cache
+def _lint(folders: tuple[Path, ...]) -> None:
+    if faults := errors(catalog(folders).lint()):
+        raise TranslationError(faults)
 
 
 def _bus(settings: Settings, store: Store, queues: list[str], dispatcher: Dispatcher | None) -> Bus:

@@ -27,3 +27,6 @@ class Bus(Protocol):
     @property
     def ready(self) -> bool:
         """Whether jobs are moving, and reach this process's consumer if it has one."""
+
+    async def consumed(self) -> bool:
+        """Whether every queue has a consumer in some process, as far as the bus can tell."""

@@ -23,6 +23,9 @@ class EmbeddedBus:
     def ready(self) -> bool:
         return self._consumer is None or (self._polling is not None and not self._polling.done())
 
+    async def consumed(self) -> bool:
+        return self.ready
+
     async def start(self) -> None:
         if self._consumer:
             self._polling = asyncio.create_task(self._poll())

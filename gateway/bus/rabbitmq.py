@@ -49,6 +49,7 @@ class RabbitBus:
         self._url, self._prefix, self._store = url, prefix, store
         self._queues, self._consumer = queues, consumer
         self._fresh: dict[str, Job] = {}
+        self._published_to: dict[str, AbstractQueue] = {}
         self._wake = asyncio.Event()
         self._sessions: dict[str, asyncio.Task[None]] = {}
         self._up: dict[str, bool] = {}  # by role, once it has been tried
@@ -56,6 +57,15 @@ class RabbitBus:
     @property
     def ready(self) -> bool:
         return all(self._up.get(role) for role in self._sessions)
+
+    async def consumed(self) -> bool:
+        if self._consumer or not self.ready:
+            return self.ready
+        try:
+            declared = [await self._published_to[name].declare(timeout=TIMEOUT) for name in self._queues]
+        except Exception:
+            return False
+        return all(queue.consumer_count for queue in declared)
 
     async def start(self) -> None:
         self._sessions["publisher"] = asyncio.create_task(self._keep_up("publisher", self._relay))
@@ -84,9 +94,8 @@ class RabbitBus:
                     channel = await connection.channel(on_return_raises=True)
                 await session(channel)
             except (Exception, asyncio.CancelledError) as error:
-                if self._sessions[
-                    role
-                ].cancelling():  # otherwise the client cancelled a call that was cut off
+                # The client library also cancels calls that a lost connection has cut off.
+                if self._sessions[role].cancelling():
                     raise
                 if self._up.get(role, True):
                     log.warning("The %s has no broker, and keeps trying: %r", role, error)
@@ -117,7 +126,7 @@ class RabbitBus:
         return queues
 
     async def _relay(self, channel: AbstractChannel) -> None:
-        queues = await self._declare(channel)
+        queues = self._published_to = await self._declare(channel)
         self._up["publisher"] = True
         next_poll = 0.0
         while not channel.is_closed:

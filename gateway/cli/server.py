@@ -2,8 +2,9 @@
 
 import sys
 from collections.abc import Coroutine
+from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, NoReturn
 
 import typer
 
@@ -32,13 +33,27 @@ Broker = Annotated[str | None, typer.Option(envvar="MARKTGATE_BROKER", help="amq
 Database = Annotated[
     str | None, typer.Option(envvar="MARKTGATE_DATABASE", help="postgresql://… to use PostgreSQL.")
 ]
+Host = Annotated[str, typer.Option(envvar="MARKTGATE_HOST", help="Address to listen on.")]
+Level = StrEnum("Level", ["debug", "info", "warning", "error"])
+LogLevel = Annotated[Level, typer.Option(envvar="MARKTGATE_LOG_LEVEL", case_sensitive=False)]
+
+
+class _Listener(NamedTuple):
+    host: str
+    port: int
+    tls: tuple[Path | None, Path | None, Path | None] = (None, None, None)
+    status_only: bool = False
+
+
+def _pem(name: str, text: str) -> Any:
+    return typer.Option(envvar=f"MARKTGATE_TLS_{name}", exists=True, dir_okay=False, help=text)
 
 
 def serve(
     demo: Demo = False,
     config: ConfigFile = None,
     mappings: Mappings = None,
-    host: Annotated[str, typer.Option(envvar="MARKTGATE_HOST", help="Address to listen on.")] = LOOPBACK[0],
+    host: Host = LOOPBACK[0],
     port: Annotated[int, typer.Option(envvar="MARKTGATE_PORT", min=0, max=65535, help="0 picks one.")] = 8000,
     data: Data = DATA,
     broker: Broker = None,
@@ -46,15 +61,18 @@ def serve(
     no_workers: Annotated[
         bool, typer.Option("--no-workers", envvar="MARKTGATE_NO_WORKERS", help="Leave handling to `worker`.")
     ] = False,
+    tls_cert: Annotated[Path | None, _pem("CERT", "Serve HTTPS with this certificate chain.")] = None,
+    tls_key: Annotated[Path | None, _pem("KEY", "Its key, unless that is in the same file.")] = None,
+    tls_client_ca: Annotated[
+        Path | None, _pem("CLIENT_CA", "Require client certificates from this CA.")
+    ] = None,
+    log_level: LogLevel = Level.info,
 ) -> None:
     """Run the gateway."""
     if demo and host not in LOOPBACK:
         fail("--host: the demo's secret is public, so it listens on loopback only.", 2)
-    run(
-        _until_stopped(
-            settings_of(demo, config, mappings, data, broker, database, not no_workers), (host, port)
-        )
-    )
+    settings = settings_of(demo, config, mappings, data, broker, database, not no_workers)
+    run(_until_stopped(settings, log_level, _Listener(host, port, (tls_cert, tls_key, tls_client_ca))))
 
 
 def worker(
@@ -64,9 +82,20 @@ def worker(
     data: Data = DATA,
     broker: Broker = None,
     database: Database = None,
+    host: Host = LOOPBACK[0],
+    status_port: Annotated[
+        int | None,
+        typer.Option(
+            envvar="MARKTGATE_STATUS_PORT", min=0, max=65535, help="For /health, /ready and /metrics."
+        ),
+    ] = None,
+    log_level: LogLevel = Level.info,
 ) -> None:
-    """Run the handlers without the HTTP interface."""
-    run(_until_stopped(settings_of(demo, config, mappings, data, broker, database, True), None))
+    """Run the handlers, folders and webhooks without the HTTP interface."""
+    listener = None if status_port is None else _Listener(host, status_port, status_only=True)
+    run(
+        _until_stopped(settings_of(demo, config, mappings, data, broker, database, True), log_level, listener)
+    )
 
 
 @client.command("add")
@@ -135,29 +164,35 @@ def settings_of(
     return Settings(data=data, config=config, database=database, broker=broker, demo=demo, workers=workers)
 
 
-async def _until_stopped(settings: "Settings", address: tuple[str, int] | None) -> None:
+async def _until_stopped(settings: "Settings", log_level: str, listener: _Listener | None) -> None:
     import asyncio
     import gc
-    import logging
     import signal
     from contextlib import AsyncExitStack
 
     from gateway.runtime import running
-    from gateway.web.app import listening
+    from gateway.telemetry import log_as_json
+    from gateway.web.app import listening, server_tls
 
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
-    logging.getLogger("aiormq").setLevel(logging.CRITICAL)  # the bus reports an outage once, not per retry
+    log_as_json(log_level)
+    tls = server_tls(*listener.tls) if listener else None
     sys.setswitchinterval(0.001)  # the writer needs the interpreter back after every statement
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
     async with AsyncExitStack() as stack:
         gateway = await stack.enter_async_context(running(settings))
-        url = await stack.enter_async_context(listening(gateway, *address)) if address else None
+        greeting = "marktgate worker is running"
+        if listener:
+            site = listening(gateway, listener.host, listener.port, tls, status_only=listener.status_only)
+            url = await stack.enter_async_context(site)
+            greeting = (
+                f"{greeting}, status at {url}" if listener.status_only else f"marktgate listens on {url}"
+            )
         gc.freeze()  # a full collection over the imported modules would stall requests
-        typer.echo(f"marktgate listens on {url}" if url else "marktgate worker is running")
-        if url and settings.demo:
-            typer.echo("Demo: POST /oauth/token with demo-client / demo-secret gives a token.", err=True)
+        typer.echo(greeting)
+        if settings.demo and listener and not listener.status_only:
+            typer.echo("Demo: POST /oauth/token with demo-client / demo-secret gives a token.")
         await stop.wait()
 
 

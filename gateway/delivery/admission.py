@@ -84,9 +84,10 @@ def admit(
     received_at: int,
     refusal: Finding | None = None,
 ) -> Admitted:
-    """`refusal` rejects the whole file for a reason that only the journal knows."""
+    """`refusal` rejects the whole file as a duplicate, or unread as too large."""
     client = submission.client
-    reading = _read(submission, config)
+    too_large = refusal and refusal.code == "too-large" and refusal
+    reading = Reading(None, [too_large], unreadable=True) if too_large else _read(submission, config)
     if submission.may_continue and _breaks_off(reading):
         raise Incomplete
     impostor = _impostor(client, reading)

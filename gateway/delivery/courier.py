@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 from sqlalchemy import Connection, Row
 
+from gateway import telemetry
 from gateway.config import Config, ConfigError, Mailbox, Partner, Pushed, Webhook
 from gateway.delivery.acknowledgements import Matcher, Target
 from gateway.delivery.folders import FolderTransport
@@ -110,8 +111,9 @@ class Courier:
             attempt = Attempt("failed", f"No answer within {lane.settings.timeout_seconds:g} s")
         except Exception as error:
             attempt = Attempt("failed", f"{type(error).__name__}: {error}")
+        telemetry.DELIVERIES.labels(lane.settings.transport, attempt.outcome).inc()
         level = logging.INFO if attempt.outcome == "delivered" else logging.WARNING
-        log.log(level, "Delivery: %s", attempt.outcome, extra=about)
+        log.log(level, "Document %s", attempt.outcome, extra=about)
         with suppress(StoreUnavailable, Overloaded):  # it is sent again when its lease ends
             replies = await self._replies(lane, delivery, attempt)
             await self._store.write(self._settle, lane.settings, delivery, attempt, replies)

@@ -87,6 +87,8 @@ def _revive(connection: Connection, message_id: str) -> Entry:
     elif entry.state != "rejected":
         state = "is still being handled" if entry.finished_at is None else "has taken effect"
         raise NotPossible(f"Message {entry.id} {state}. Only a failed or rejected message can be replayed.")
+    elif payloads.is_expired(connection, entry.id):
+        raise NotPossible(f"The contents of message {entry.id} were erased after the retention period.")
     elif any(each.code == "sender-not-allowed" for each in Receipt(entry).rejections):
         raise NotPossible(f"The client {entry.client} had no right to send message {entry.id}.")
     return entry

@@ -1,5 +1,6 @@
 """The one way in, for every route and transport."""
 
+import logging
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -7,10 +8,11 @@ from typing import Any, NamedTuple
 import msgspec
 from sqlalchemy import Connection
 
+from gateway import telemetry
 from gateway.bus.base import Bus
 from gateway.config import Config
 from gateway.delivery.admission import Admitted, Part, Route, Submission, admit
-from gateway.delivery.offload import Offload, is_large
+from gateway.delivery.offload import Offload, TooLarge, is_large
 from gateway.delivery.waiting import Waiting
 from gateway.handlers.dispatch import Dispatcher
 from gateway.model.findings import Finding
@@ -20,6 +22,8 @@ from gateway.store.instance import References
 from gateway.store.jobs import Job, NewJob
 from gateway.store.journal import Entry
 from gateway.store.schema import from_ms, now_ms
+
+log = logging.getLogger(__name__)
 
 
 class Receipt(NamedTuple):
@@ -69,6 +73,7 @@ class Intake(msgspec.Struct, frozen=True):
     async def submit(self, submission: Submission) -> Receipt:
         """Returns only after the commit. Raises StoreUnavailable or Overloaded; a retry is then harmless."""
         entry, repeated = await self._journal(submission)
+        _report(entry, repeated)
         if entry.finished_at is None and submission.acknowledge == "response":
             # With the broker down, waiting would only delay the 202.
             if entry.state == "received" and self.bus.ready:
@@ -79,7 +84,12 @@ class Intake(msgspec.Struct, frozen=True):
 
     async def _journal(self, submission: Submission, refusal: Finding | None = None) -> tuple[Entry, bool]:
         arguments = (submission, self.config, self.routes, self.references.issue(), now_ms(), refusal)
-        admitted = await self.offload.run(is_large(submission.data), admit, *arguments)
+        try:
+            admitted = await self.offload.run(is_large(submission.data), admit, *arguments)
+        except TooLarge as error:
+            if refusal and refusal.code == "too-large":
+                raise
+            return await self._journal(submission, Finding("error", "too-large", str(error)))
         holder = await self.store.write_batched(_store, admitted)
         if holder is None:
             self._publish(admitted)
@@ -100,6 +110,13 @@ class Intake(msgspec.Struct, frozen=True):
             if self.dispatcher and part.transactions:
                 self.dispatcher.remember(job, part.transactions)
         self.bus.publish(committed)
+
+
+def _report(entry: Entry, repeated: bool) -> None:
+    outcome = "repeated" if repeated else "rejected" if entry.state == "rejected" else "stored"
+    telemetry.MESSAGES.labels(entry.format or "unknown", outcome).inc()
+    about = {"messageId": entry.id, "client": entry.client, "format": entry.format, "kind": entry.kind}
+    log.info("Message %s", outcome, extra=about)
 
 
 def _job(entry: Entry, part: Part) -> Job:

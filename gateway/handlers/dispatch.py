@@ -10,6 +10,7 @@ from typing import TypeVar
 import msgspec
 from sqlalchemy import Connection
 
+from gateway import telemetry
 from gateway.config import Config
 from gateway.delivery import outgoing
 from gateway.delivery.release import release
@@ -57,10 +58,18 @@ class Dispatcher:
             async with self._bulk_lane if job.bulk else nullcontext():
                 entry = await _patiently(lambda: self._store.write_batched(self._batches[job.queue], item))
         except Exception as error:
-            log.exception("The handler %s failed on job %s", job.queue, job.id)
+            telemetry.JOBS.labels(job.queue, "failed").inc()
+            log.exception(
+                "A handler failed", extra={"messageId": job.id.partition("-")[0], "handler": job.queue}
+            )
             await self.fail(job, f"{type(error).__name__}: {error}")
         else:
             self._waiting.notify(entry)
+            if entry:
+                telemetry.JOBS.labels(job.queue, "done").inc()
+                log.debug(
+                    "Handled", extra={"messageId": entry.id, "handler": job.queue, "state": entry.state}
+                )
 
     async def fail(self, job: Job, cause: str) -> None:
         self._waiting.notify(await _patiently(lambda: self._store.write(self._count_failure, job.id, cause)))

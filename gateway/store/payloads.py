@@ -50,7 +50,15 @@ def original(connection: Connection, message_id: str) -> bytes:
 
 
 def outline(connection: Connection, message_id: str) -> Reading:
-    return msgspec.json.decode(b"".join(_stage(connection, message_id, "outline")), type=Reading)
+    """Like every stage, it is empty once the retention period has passed."""
+    stored = b"".join(_stage(connection, message_id, "outline"))
+    return msgspec.json.decode(stored, type=Reading) if stored else Reading(None)
+
+
+def is_expired(connection: Connection, message_id: str) -> bool:
+    return (
+        connection.scalar(select(payloads.c.part).where(payloads.c.message_id == message_id).limit(1)) is None
+    )
 
 
 def canonical(connection: Connection, message_id: str) -> Reading:

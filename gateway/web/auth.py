@@ -38,10 +38,12 @@ class Authority:
         self._configured = {
             each.id: Account(
                 Client(each.id, each.parties, each.scopes),
-                each.secret_hash or clients.hash_secret(secret_from_environment(each)),
+                each.secret_hash
+                or (clients.hash_secret(secret_from_environment(each)) if each.secret_env else _NOBODY),
             )
             for each in config.clients
         }
+        self._certified = {each.fingerprint: self._configured[each.id].client for each in config.clients}
         if gateway.settings.demo:
             self._configured[DEMO_CLIENT.id] = Account(DEMO_CLIENT, clients.hash_secret(DEMO_SECRET))
         self._stored: dict[str, tuple[float, Account]] = {}
@@ -58,6 +60,12 @@ class Authority:
                 return None
             self._proven.add(proof)
         return account.client if account else None
+
+    def certified(self, request: web.Request) -> Client | None:
+        """The client whose certificate the TLS handshake has verified."""
+        connection = request.get_extra_info("ssl_object")
+        certificate = connection and connection.getpeercert(binary_form=True)
+        return self._certified.get(hashlib.sha256(certificate).hexdigest()) if certificate else None
 
     def issue(self, client: Client, scopes: frozenset[str]) -> str:
         expires = int(time.time()) + self.token_seconds
@@ -107,7 +115,9 @@ async def authorize(request: web.Request, *scopes: str, open_in_demo: bool = Fal
     authority = request.app[AUTHORITY]
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     client: Client | None
-    if not scheme and open_in_demo and request.app[GATEWAY].settings.demo:
+    if not scheme and (holder := authority.certified(request)):
+        client = holder
+    elif not scheme and open_in_demo and request.app[GATEWAY].settings.demo:
         client = DEMO_CLIENT
     elif scheme.lower() != "bearer":
         detail = "A bearer token is required. POST /oauth/token issues one."

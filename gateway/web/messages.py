@@ -143,6 +143,8 @@ def _stage(connection: Connection, client: Client, message_id: str, stage: str) 
     entry = search.find(connection, client, message_id)
     if entry is None:
         raise _unknown(message_id)
+    if stage != "answer" and payloads.is_expired(connection, entry.id):
+        raise Problem(410, f"The contents of message {entry.id} were erased after the retention period.")
     if stage == "original":
         media_type = MEDIA_TYPES.get(entry.format or "", "application/octet-stream")
         return payloads.original(connection, entry.id), media_type

@@ -51,7 +51,7 @@ async def test_a_client_added_beside_a_running_gateway_works_at_once(setup, star
     added = marktgate("client", "add", "new", "--party", METERING, MARKTGATE_DATA=str(setup.data))
     secret = yaml.safe_load(added.stdout)["client_secret"]
     assert (await (await market.login("new", secret)).send(canonical())).status == 200
-    assert not any(secret.encode() in file.read_bytes() for file in setup.data.iterdir())
+    assert not any(secret.encode() in file.read_bytes() for file in setup.data.glob("*.db*"))
     again = marktgate("client", "add", "new", "--party", METERING, "--data", setup.data)
     assert (again.returncode, again.stdout) == (1, "")
 

@@ -1,6 +1,7 @@
 """`marktgate serve` or `worker` as a process of its own."""
 
 import json
+import resource
 import select
 import subprocess
 import sys
@@ -43,6 +44,10 @@ class Process:
     @property
     def url(self):
         return self.wait_until_up().split()[-1]
+
+    def limit(self, kind, value):
+        """Sets a soft limit of the `resource` module; RLIMIT_FSIZE 0 is a full disk."""
+        resource.prlimit(self.popen.pid, kind, (value, resource.RLIM_INFINITY))
 
     def stop(self):
         """Gracefully; returns the exit code."""
