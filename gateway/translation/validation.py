@@ -2,6 +2,8 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
+from itertools import islice
 
 from msgspec.structs import replace
 
@@ -12,6 +14,7 @@ from gateway.translation.formats import catalog
 from gateway.translation.reading import inspect
 from gateway.translation.results import Reading
 
+_MOST_SCHEMA_FINDINGS = 1000
 _WARNINGS_IN_A_FILE = frozenset({"segment-count"})  # though live traffic is rejected for them
 # The gateway takes these in, since no value depends on them; a partner who applies the AHB does not.
 _ERRORS_IN_A_FILE = frozenset({"location-kind", "contact-format"})
@@ -26,7 +29,7 @@ def validate(data: bytes, options: Options = Options()) -> Reading:
         said[finding.place.path].append(finding)
     report = options.report()
     try:
-        for finding in _schema_findings(data, reading, options):
+        for finding in islice(_schema_findings(data, reading, options), _MOST_SCHEMA_FINDINGS):
             if finding.severity == "warning":
                 report.warning(finding.code, finding.message, finding.place)
             elif not _is_known(finding, said):
@@ -41,21 +44,21 @@ def validate(data: bytes, options: Options = Options()) -> Reading:
     return replace(reading, findings=findings)
 
 
-def _schema_findings(data: bytes, reading: Reading, options: Options) -> list[Finding]:
+def _schema_findings(data: bytes, reading: Reading, options: Options) -> Iterable[Finding]:
     if reading.format not in ("cim", "json"):
         return []
     text = decoding.decoded(decoding.unpacked(data, options.max_bytes), Report())
     if reading.format == "cim":
         from gateway.formats.cim import schemas as xsd  # each of the two is slow to import
 
-        return list(xsd.check(text, options.xsd_dir))
+        return xsd.check(text, options.xsd_dir)
     from gateway.formats.json import schemas
 
     # A user's mappings may give a document of the same name another shape.
     shipped = all(
         one.rank == 0 for one in catalog(options.mappings).of_syntax("json") if one.name == reading.mapping
     )
-    return list(schemas.check(text, reading.mapping)) if reading.mapping and shipped else []
+    return schemas.check(text, reading.mapping) if reading.mapping and shipped else []
 
 
 def _is_known(finding: Finding, said: dict[str, list[Finding]]) -> bool:

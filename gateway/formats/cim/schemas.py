@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, lru_cache
-from itertools import islice
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import quoteattr
@@ -16,7 +15,6 @@ from gateway.formats.cim.syntax import parse_xml, split_documents
 from gateway.model.findings import Finding, Place, quoted, refusal
 
 PROFILES = resources.SCHEMAS / "cim"
-MOST_FINDINGS = 1000
 _EXPLAINED_UP_TO = 300_000  # characters; xmlschema says more than lxml, and takes a hundred times as long
 _FAMILY = ("urn:iec62325.351:", "https://cim4.eu/")
 _ANY_DOCUMENT = """<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace={}>
@@ -42,8 +40,8 @@ def check(text: str, official: Path | None) -> Iterator[Finding]:
             yield Finding("note", "no-schema", "There is no XSD profile for this document; it was only read.")
             continue
         if not schema.validate(root):
-            faults = list(_explained(root, file)) if file and len(part) <= _EXPLAINED_UP_TO else []
-            for element, cause in faults or islice(_logged(root, schema), MOST_FINDINGS):
+            faults = list(_explained(root, file)) if file and len(text) <= _EXPLAINED_UP_TO else []
+            for element, cause in faults or _logged(root, schema):
                 yield Finding("error", "schema", _sentence(element, cause), _place(element))
 
 
@@ -74,7 +72,7 @@ def _explainer(file: Path) -> Any:
 
 
 def _explained(root: Any, file: Path) -> Iterator[tuple[Any, str]]:
-    for error in islice(_explainer(file).iter_errors(root), MOST_FINDINGS):
+    for error in _explainer(file).iter_errors(root):
         element, cause = error.elem if error.elem is not None else root, error.reason or error.message
         if hasattr(error, "expected"):  # a child that is missing, or out of place
             expected = " or ".join(one.local_name or "any element" for one in error.expected or ())

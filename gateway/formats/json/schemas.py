@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 from functools import cache
-from itertools import islice
 from typing import Any
 
 import msgspec
@@ -15,7 +14,6 @@ from gateway.mapping.tree import Raw
 from gateway.model.findings import Finding, Place, quoted
 
 FOLDER = resources.SCHEMAS / "json"
-MOST_FINDINGS = 1000
 _LONG_LIST = 200  # entries; only lists of values get so long, and their schemas tell no two digits apart
 _ALL_DIGITS = bytes.maketrans(b"023456789", b"111111111")
 
@@ -26,7 +24,7 @@ def check(text: str, mapping: str) -> Iterator[Finding]:
         return
     values = parsing.documents(text)
     for value in values[0] if len(values) == 1 and isinstance(values[0], list) else values:
-        for error in islice(validator.iter_errors(_with_numbers(value)), MOST_FINDINGS):
+        for error in validator.iter_errors(_with_numbers(value)):
             steps = (str(step).replace("~", "~0").replace("/", "~1") for step in error.absolute_path)
             yield Finding("error", "schema", _sentence(error), Place("/" + "/".join(steps)))
 
