@@ -28,6 +28,9 @@ def translate(
     dialect: common.Dialect = None,
     sender: common.Sender = None,
     receiver: common.Receiver = None,
+    contact: Annotated[
+        str | None, typer.Option(help="'Name <e-mail or phone>', where UTILTS needs one.")
+    ] = None,
     strict: common.Strict = False,
     allow_loss: common.AllowLoss = False,
     output: Annotated[
@@ -53,7 +56,7 @@ def translate(
     options = Options(
         dialect=dialect, sender=sender, receiver=receiver, strict=strict, allow_loss=allow_loss,
         mappings=tuple(mappings or ()), product=product, unit=unit and unit.upper(), area=area, start=start,
-        resolution=resolution, pos_is_positive=pos_is_positive,
+        resolution=resolution, contact=contact, pos_is_positive=pos_is_positive,
     )  # fmt: skip
     results, refused = [], False
     for file in files:

@@ -12,6 +12,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     dialect: str | None = None  # the mapping to write with, by its name or one of its `dialects`
     sender: str | None = None  # fill in parties that the source lacks
     receiver: str | None = None
+    contact: str | None = None  # "Name <address>", likewise
     strict: bool = False  # warnings become errors
     allow_loss: bool = False
     tolerate: frozenset[str] = frozenset()  # codes that stay warnings in spite of `strict` and `live`

@@ -12,7 +12,7 @@ from gateway.mapping.mapping import SYNTAX_OF
 from gateway.mapping.options import Options
 from gateway.mapping.syntax import Context
 from gateway.model import identifiers, time
-from gateway.model.base import Party
+from gateway.model.base import Channel, Contact, Party
 from gateway.model.findings import Report, TranslationError, errors, merged, refusal
 from gateway.model.messages import Message, to_json
 from gateway.model.series import SeriesMessage
@@ -63,6 +63,10 @@ def _completed(message: Message, options: Options) -> Message:
     for name, given in (("sender", options.sender), ("receiver", options.receiver)):
         if given and not getattr(header, name):
             header = replace(header, **{name: Party(given, identifiers.party_scheme(given))})
+    if options.contact and not header.contact:
+        name, _, address = options.contact.removesuffix(">").rpartition("<")
+        channel = Channel("email" if "@" in address else "phone", address.strip())
+        header = replace(header, contact=Contact(name.strip() or channel.address, (channel,)))
     if options.area and isinstance(message, SeriesMessage):
         message = replace(
             message, series=tuple(replace(one, area=one.area or options.area) for one in message.series)

@@ -124,7 +124,9 @@ def test_what_utilts_cannot_hold_is_status_z34_or_nothing(term):
     assert refused(data, "edifact", **PARTIES).code == "formula-not-expressible"
     result = gateway.translate(data, "edifact", allow_loss=True, **PARTIES)
     assert b"STS+Z23+Z34+1'" in result.documents[0] and b"SEQ" not in result.documents[0]
-    assert "formula-not-expressible" in codes(result, "warning")
+    assert {"formula-not-expressible", "no-contact"} <= codes(result, "warning")
+    result = gateway.translate(data, "edifact", allow_loss=True, contact="EDM <edm@example.org>", **PARTIES)
+    assert makotest_errors(result.documents[0]) == []
 
 
 @pytest.mark.parametrize("status", ["Z34", "Z40", "Z41"])

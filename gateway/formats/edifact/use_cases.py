@@ -156,6 +156,10 @@ def _fitted(series: Series, rules: dict[str, Any], context: Context) -> Series:
         series = replace(series, location=series.balancing_group, balancing_group=None)
     if not (series.location or series.configuration_id or series.meter_number):
         raise ValueError(f"MSCONS needs a location, and series {series.name()} names none")
+    if rules.get("kind") == "reading" and not (series.meter_number or series.configuration_id):
+        report.warning(
+            "no-meter-number", "The AHB asks for a reading's meter number, and the source has none."
+        )
     allowed = rules.get("qualities")
     if None in values.quantities and allowed and "missing" not in allowed:
         gone = values.quantities.count(None)

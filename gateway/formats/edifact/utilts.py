@@ -298,7 +298,18 @@ def _write_formula_message(message: FormulaMessage, context: Context) -> Formula
             context.report.warning(
                 "starts-late", "The AHB wants the first time slice to start by the next midnight."
             )
+    slices = (time_slice for formula in formulas for time_slice in formula.slices)
+    if not message.header.contact and any(_asks_sender(time_slice, context) for time_slice in slices):
+        context.report.warning(
+            "no-contact", "The AHB asks for a contact beside status Z34. Name one with --contact."
+        )
     return replace(message, formulas=formulas)
+
+
+def _asks_sender(time_slice: TimeSlice, context: Context) -> bool:
+    if time_slice.status == "formula":
+        return context.options.allow_loss and bool(_obstacle(time_slice, context))
+    return time_slice.status == "ask_sender"
 
 
 CODECS = {
