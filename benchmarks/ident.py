@@ -13,18 +13,20 @@ from pathlib import Path
 from typing import Any
 
 import aiohttp
+from sqlalchemy import create_engine
 
 from gateway.config import Config, Limits, Settings
 from gateway.handlers.ident import REQUEST_PATH
 from gateway.model.identifiers import check_digit
 from gateway.model.locations import Address, Customer, Location, MarketLocation, MeterLocation
-from gateway.runtime import running
+from gateway.runtime import opened_store, running
 from gateway.store import locations
+from gateway.store.engines import database_url
 from gateway.store.locations import Rank
 from gateway.web.app import listening
 
 REQUESTS = 200  # of each sort
-_AT_ONCE = 50_000
+_AT_ONCE = 5_000
 
 Body = dict[str, Any]
 
@@ -73,20 +75,27 @@ def run(quick: bool) -> None:
         asyncio.run(_measure(Path(folder), 20_000 if quick else 1_000_000))
 
 
+def _fill(folder: Path, count: int) -> None:
+    """In one transaction with a large cache, since only the requests are measured."""
+    engine = create_engine(database_url(folder, None))
+    with engine.begin() as connection:
+        connection.exec_driver_sql("PRAGMA cache_size = -400000")
+        for start in range(0, count, _AT_ONCE):
+            numbers = range(start, min(count, start + _AT_ONCE))
+            locations.save(connection, [(Rank(1, "", 0), location(number)) for number in numbers])
+    engine.dispose()
+    print(f"MaLo-Ident among {count:,} locations")
+
+
 async def _measure(folder: Path, count: int) -> None:
     settings = Settings(data=folder, demo=True, config=Config(limits=Limits(rate=100_000)))
+    async with opened_store(settings):
+        _fill(folder, count)
     async with (
         running(settings) as gateway,
         listening(gateway, "127.0.0.1", 0) as url,
         aiohttp.ClientSession(url, raise_for_status=True) as session,
     ):
-        started = time.perf_counter()
-        for start in range(0, count, _AT_ONCE):
-            some = [
-                (Rank(1, "", 0), location(number)) for number in range(start, min(count, start + _AT_ONCE))
-            ]
-            await gateway.store.write(locations.save, some)
-        print(f"MaLo-Ident among {count:,} locations, stored in {time.perf_counter() - started:.0f} s")
         login = {
             "grant_type": "client_credentials",
             "client_id": "demo-client",

@@ -75,9 +75,11 @@ def _is_doubtful(readings: Sequence[MeterReading], index: int) -> bool:
     one, other = readings[index : index + 2]
     if other.value < one.value or (one.at == other.at and one.value != other.value):
         return True
-    before = readings[index - 1].value if index else one.value
-    after = readings[index + 2].value if index + 2 < len(readings) else other.value
-    return one.value < before <= other.value or one.value <= after < other.value
+    before = readings[index - 1] if index else one
+    after = readings[index + 2] if index + 2 < len(readings) else other
+    out_of_dip = one.at - before.at <= LONGEST_BRIDGE_MS and one.value < before.value <= other.value
+    into_spike = after.at - other.at <= LONGEST_BRIDGE_MS and one.value <= after.value < other.value
+    return out_of_dip or into_spike
 
 
 def _kwh(watt_hours: int) -> str:

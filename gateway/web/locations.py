@@ -31,6 +31,8 @@ async def post_locations(request: web.Request) -> web.Response:
     link = {"Location": f"/v1/messages/{entry.id}"}
     if entry.state == "rejected":
         detail = " ".join(map(str, errors(findings)[:3]))
+        if any(finding.code == "unknown-format" for finding in findings):
+            detail = "The body is neither JSON nor CSV with a column such as marktlokationsId."
         raise Problem(400 if entry.unreadable else 422, detail, headers=link, findings=findings)
     body = {"id": entry.id, "state": entry.state, "stored": sum(receipt.results), "findings": findings}
     return json_response(body, 200 if receipt.finished else 202, link)

@@ -15,6 +15,7 @@ rules:
     read_as: {WAHR: true, FALSCH: false, "true": true, "false": false, "1": true, "0": false, x: true}
   party: {at: ., as: partner}
   date: {as: local_time}
+  end: {as: local_end}
 fields:
   rows:
     each: row
@@ -59,26 +60,26 @@ fields:
                 at: .
                 codes: {STANDARD_MARKTLOKATION: standard, RUHENDE_MARKTLOKATION: dormant, KUNDENANLAGE: customer_facility}
               start: {like: date, at: ../gueltigab}
-              end: {like: date, at: ../gueltigbis}
+              end: {like: end, at: ../gueltigbis}
           market.grid_operators:
             each: nb
-            fields: {party: {like: party}, start: {like: date, at: ../nbvon}, end: {like: date, at: ../nbbis}}
+            fields: {party: {like: party}, start: {like: date, at: ../nbvon}, end: {like: end, at: ../nbbis}}
           market.metering_operators:
             each: msb
-            fields: {party: {like: party}, start: {like: date, at: ../msbvon}, end: {like: date, at: ../msbbis}}
+            fields: {party: {like: party}, start: {like: date, at: ../msbvon}, end: {like: end, at: ../msbbis}}
           market.transmission_operators:
             each: uenb
-            fields: {party: {like: party}, start: {like: date, at: ../uenbvon}, end: {like: date, at: ../uenbbis}}
+            fields: {party: {like: party}, start: {like: date, at: ../uenbvon}, end: {like: end, at: ../uenbbis}}
           market.suppliers:
             each: lf
-            fields: {party: {like: party}, start: {like: date, at: ../lfvon}, end: {like: date, at: ../lfbis}}
+            fields: {party: {like: party}, start: {like: date, at: ../lfvon}, end: {like: end, at: ../lfbis}}
           balancing:
             each: .
             as: unless_blank
             fields:
               group: bilanzkreis
               start: {like: date, at: bilanzierungsbeginn}
-              end: {like: date, at: bilanzierungsende}
+              end: {like: end, at: bilanzierungsende}
               location: {at: tranchenid, as: malo}
               forecast_choice: {at: wahlrechtprognosegrundlage, codes: {DURCH_LF: true, DURCH_LF_NICHT_GEGEBEN: false}}
           tranches:

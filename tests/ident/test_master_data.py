@@ -116,6 +116,15 @@ def test_a_fault_in_a_table_is_named_with_its_line(old, new, code, line):
     assert (error.code, error.place.line) == (code, line)
 
 
+def test_an_end_on_the_last_of_a_month_is_queried():
+    findings = read(CSV.replace("01.04.2026;DURCH", "31.03.2026;DURCH")).findings
+    assert [(each.code, each.place.line) for each in findings] == [("end-excluded", 2)]
+
+
+def test_a_table_past_the_limit_is_refused():
+    assert first_error("MaLo-ID;Ort\n" + "1;a\n" * 1_000_000).code == "too-large"
+
+
 def test_an_unknown_column_is_reported():
     findings = read(CSV.replace("Ort;", "Farbe;")).findings
     assert [(each.code, each.count) for each in findings] == [("unmapped", 2)]

@@ -156,6 +156,10 @@ def test_a_falling_register_gives_missing_values_and_never_wrong_ones(register, 
     assert [quantity for quantity, _ in values_of(*zip(range(0, 99, 15), register, strict=False))] == expected
 
 
+def test_a_reading_beyond_a_long_gap_casts_no_doubt():
+    assert values_of((-30 * 24 * 60, 905), (0, 900), (15, 910)) == [("0.1", "measured")]
+
+
 def test_each_minute_has_the_reading_nearest_to_it():
     readings = [
         MeterReading(NOON + offset, 0, value) for offset, value in ((-20_000, 1), (400, 2), (39_000, 3))

@@ -3,8 +3,9 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from gateway.formats.checks import CHECKS
 from gateway.formats.json import locations
@@ -16,6 +17,7 @@ from gateway.model import time
 from gateway.model.criteria import folded
 from gateway.model.findings import Place, Report, quoted, refusal
 
+MOST_CELLS = 2_000_000  # each is a node in memory
 _LONGEST_HEADING = 20_000  # characters of the first line that are looked at
 _HINT = re.compile(r"sep=(.)\r?\n?", re.IGNORECASE)
 _FIRST_LINE = re.compile(r"[^\r\n]*")
@@ -45,6 +47,14 @@ def _local_time(text: str) -> datetime | None:
     return time.from_german(local)
 
 
+def _local_end(text: str) -> datetime | None:
+    moment = _local_time(text)
+    if moment and time.is_midnight(moment) and (moment.astimezone(time.BERLIN) + timedelta(days=1)).day == 1:
+        message = f"The end {text} excludes that day. To include it, give the first of the next month."
+        raise Doubt(moment, "end-excluded", message)
+    return moment
+
+
 def _postcode(text: str) -> str:
     if re.fullmatch("[0-9]{4}", text):
         raise Doubt("0" + text, "leading-zero", "Postcodes of four digits got their leading zero back.")
@@ -68,6 +78,7 @@ class Table(Syntax):
         | master_data.CODECS
         | {
             "local_time": simple(_local_time, time.iso, datetime),
+            "local_end": simple(_local_end, time.iso, datetime),
             "postcode": simple(_postcode, str),
             "any_decimal": Codec(master_data.decimal, COMMON["decimal"].encode, COMMON["decimal"].gives),
         }
@@ -86,12 +97,14 @@ class Table(Syntax):
     def parse(self, text: str, report: Report) -> Iterator[Document]:
         report.begin_message()
         start, separator = _layout(text)
+        if text.count(separator) + text.count("\n") > MOST_CELLS:
+            raise refusal("too-large", f"The table has more than {MOST_CELLS:,} cells. Send it in parts.")
         skipped = text.count("\n", 0, start)
         root = self.headings(text)
         reader = csv.reader(io.StringIO(text[start:], newline=""), delimiter=separator, strict=True)
         try:
             names = [folded(cell) for cell in next(reader)]
-            if twice := next((name for name in names if name and names.count(name) > 1), None):
+            if twice := next((name for name, count in Counter(names).items() if name and count > 1), None):
                 raise refusal(
                     "repeated", f"The column {quoted(twice)} stands twice.", Place(line=skipped + 1)
                 )
