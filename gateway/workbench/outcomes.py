@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, get_args
 from gateway.mapping.options import Options
 from gateway.model.findings import Finding, TranslationError, errors, merged
 from gateway.translation import SUFFIXES, render
-from gateway.translation.comparing import Comparison, Difference, Source, compare
+from gateway.translation.comparing import ABSENT, Comparison, Difference, Source, compare
 from gateway.translation.results import Reading, Translation
 from gateway.workbench import targets
 from gateway.workbench.archive import Entry
@@ -98,6 +98,10 @@ def _judge(source: Reading, written: Translation, options: Options, outcome: Out
         message = "The verdict is the same, but the target gives the reasons or the reference in another way."
         losses.append(Finding("warning", "reworded", message))
     silent = _unannounced(comparison, losses)
+    omissions = [one for one in outcome.remarks if one.code == "left-out"]
+    if omissions and silent and all(difference.b == ABSENT for difference in silent):
+        outcome.remarks = [one for one in outcome.remarks if one not in omissions]
+        losses, silent = losses + omissions, []
     outcome.differences = _listed(silent or comparison.differences)
     if silent:
         message = "The result differs from its source, and no finding says so."

@@ -49,6 +49,10 @@ def results(
             running[future] = task, worker
         while running:
             yield from finished()
+    except KeyboardInterrupt:
+        while running:  # these will have their effect, so the caller must hear of it
+            yield from finished()
+        raise
     finally:
         for worker in [*idle, *(worker for _, worker in running.values())]:
             worker.shutdown()

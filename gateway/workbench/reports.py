@@ -1,5 +1,6 @@
 """The two reports of a migration: HTML for people, JUnit XML for a CI server."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -59,13 +60,18 @@ def _junit(outcomes: Sequence[Outcome], to: str) -> bytes:
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
+def _gist(message: str) -> str:
+    """One code has several causes. Their first words tell them apart, less any value that they quote."""
+    return " ".join(re.sub(r"'[^']*'|\S*[0-9]\S*", "", message).split()[:4])
+
+
 def _html(outcomes: Sequence[Outcome], source: Path, to: str) -> bytes:
-    causes: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
+    causes: dict[tuple[str, str, str], dict[int, str]] = defaultdict(dict)
     partners: dict[str | None, Counter[str]] = defaultdict(Counter)
     for number, outcome in enumerate(outcomes):
         partners[outcome.partner][outcome.state] += 1
         for cause in outcome.causes:
-            causes[outcome.state, cause.code].setdefault(number, cause.message)
+            causes[outcome.state, cause.code, _gist(cause.message)].setdefault(number, cause.message)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )

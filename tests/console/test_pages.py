@@ -107,6 +107,14 @@ async def test_a_formula_is_an_expression_and_a_series_a_chart(demo, visit):
     assert "in all 7.5 KWH" in page.text
 
 
+@on("embedded")
+async def test_a_value_that_ends_with_the_calendar_has_a_page(demo, visit):
+    values = series("1", "2")
+    values["intervals"][1]["end"] = "9999-12-31T23:30:00Z"
+    page = await visit(demo).submit("/console/playground", to="csv", file=submission(values))
+    assert "9999-12-31 23:30 UTC" in page.text
+
+
 def test_a_long_chart_keeps_one_peak_one_substitute_and_one_missing_value():
     count = 96_000  # a hundred to each column
     quantities, qualities = ["1"] * count, ["measured"] * count

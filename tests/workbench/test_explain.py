@@ -33,6 +33,13 @@ def test_long_runs_are_abridged_unless_asked():
     assert "291 more segments" in short
 
 
+def test_every_series_of_a_large_file_shows_its_fields():
+    data = b"".join(mscons(*LONG, first=100 * day) for day in range(6))
+    lines = marktgate("explain", "-", input=data).stdout.splitlines()
+    fields = [line.partition("-> ")[2] for line in lines if "DTM+163" in line]
+    assert fields == ["series.start", *["series.values.starts"] * 3] * 6
+
+
 def faulty(format):
     if format == "edifact":
         return mscons(*LONG).replace(b"220:50'", b"220:5x0'")

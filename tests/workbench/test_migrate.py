@@ -11,7 +11,7 @@ from lxml import etree, html
 
 from gateway.translation import FORMATS
 from gateway.workbench import archive, pool
-from tests.support.shared import shared
+from tests.support.shared import SAMPLES, shared
 from tests.workbench.inputs import SENDER, const, folder, formula, marktgate, mscons, series, submission
 
 GOOD = mscons("1.5", "2")
@@ -156,6 +156,11 @@ def test_a_loss_is_refused_unless_allowed_and_then_named(tmp_path):
     assert migrate(source, output, "edifact", "--allow-loss", *parties).exit_code == 0
     assert set(states(output).values()) == {"with loss"}
     assert "A has 1.23456 KWH (measured); B has 1.235 KWH" in (output / "report.html").read_text()
+
+
+def test_a_field_that_the_target_has_no_place_for_is_a_loss(tmp_path):
+    assert migrate(SAMPLES / "ident-start.json", tmp_path).exit_code == 0
+    assert states(tmp_path) == {"ident-start.json": "with loss"}
 
 
 def test_a_mapping_that_changes_a_meaning_unannounced_is_caught(tmp_path):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from gateway.model.findings import Report
 from gateway.translation.comparing import content, formulas, values
-from gateway.translation.comparing.base import Comparison, Difference, Source
+from gateway.translation.comparing.base import ABSENT, Comparison, Difference, Source
 
-__all__ = ["Comparison", "Difference", "Source", "compare"]
+__all__ = ["ABSENT", "Comparison", "Difference", "Source", "compare"]
 
 
 def compare(a: Sequence[Source], b: Sequence[Source], *, strict: bool = False) -> Comparison:

@@ -8,6 +8,8 @@ from gateway.model import time
 from gateway.model.findings import Report
 from gateway.model.messages import Message
 
+ABSENT = "nothing"  # in place of a field that one side lacks
+
 
 class Source(NamedTuple):
     """The messages of one file."""

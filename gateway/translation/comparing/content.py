@@ -17,7 +17,7 @@ from gateway.model.findings import quoted
 from gateway.model.formula import FormulaMessage
 from gateway.model.messages import Message
 from gateway.model.series import SeriesMessage
-from gateway.translation.comparing.base import Comparison, Difference, Source, in_file
+from gateway.translation.comparing.base import ABSENT, Comparison, Difference, Source, in_file
 
 _Content = tuple[tuple[str, str], ...]  # every field that has a value, by its path
 
@@ -51,7 +51,7 @@ def _fields(kind: str, one: tuple[_Content, str], other: tuple[_Content, str]) -
     ours, theirs = dict(one[0]), dict(other[0])
     for path in ours | theirs:
         if ours.get(path) != theirs.get(path):
-            a, b = (quoted(side[path], 200) if path in side else "nothing" for side in (ours, theirs))
+            a, b = (quoted(side[path], 200) if path in side else ABSENT for side in (ours, theirs))
             yield Difference(path, kind, in_file(a, one[1]), in_file(b, other[1]))
 
 
@@ -91,7 +91,7 @@ def _gist(answer: Acknowledgement) -> dict[str, Any]:
 
 def _leaves(value: Any, path: str) -> Iterator[tuple[str, str]]:
     if isinstance(value, msgspec.Struct):
-        value = msgspec.structs.asdict(value)
+        value = {"type": value.__struct_config__.tag, **msgspec.structs.asdict(value)}
     if isinstance(value, dict):
         for name in sorted(value):
             yield from _leaves(value[name], f"{path}.{name}" if path else name)

@@ -1,6 +1,6 @@
 """Compares series value by value. A value is used up by its match, so one that stands twice is found."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from datetime import datetime
 from itertools import product
@@ -154,22 +154,22 @@ def _detail_text(value: Any) -> str:
 
 def _find_moved(left_a: list[Channel], left_b: list[Channel], result: Comparison) -> None:
     """The same values under another direction, product or location are one difference, not two lists."""
-    by_first_row = defaultdict(list)
+    candidates: dict[object, list[Channel]] = defaultdict(list)  # by owner, and by first value
     for b in left_b:
-        by_first_row[next(iter(b.unmatched))[:3]].append(b)
+        candidates[b.owner].append(b)
+        candidates[next(iter(b.unmatched))[:3]].append(b)
     for a in left_a:
-        rows = sorted(a.unmatched.elements(), key=_by_time)
-        amounts = [row[:3] for row in rows]
-        for b in sorted(by_first_row[next(iter(a.unmatched))[:3]], key=lambda b: b.owner != a.owner):
-            if amounts == [row[:3] for row in sorted(b.unmatched.elements(), key=_by_time)]:
-                extent = (rows[0][0], rows[-1][1], len(rows))
-                changed = {name: (a.facets[name], b.facets[name]) for name in a.conflicts(b)}
-                if a.owner != b.owner:
-                    changed["location"] = (a.owner or "none", b.owner or "none")
-                for name, (ours, theirs) in changed.items():
-                    result.differences.append(Difference(name, a.subject, ours, theirs, *extent))
-                a.unmatched.clear()
-                b.unmatched.clear()
+        for b in [*candidates[a.owner], *candidates[next(iter(a.unmatched))[:3]]]:
+            ours, theirs = (Counter(row[:3] for row in one.unmatched.elements()) for one in (a, b))
+            changed = {name: (a.facets[name], b.facets[name]) for name in a.conflicts(b)}
+            if a.owner != b.owner:
+                changed["location"] = (a.owner or UNSTATED, b.owner or UNSTATED)
+            if changed and ours and theirs and (ours <= theirs or theirs <= ours):
+                rows = sorted((row for row, _ in _paired(a, b, lambda row: row[:3])), key=_by_time)
+                for name, (before, after) in changed.items():
+                    extent = (rows[0][0], rows[-1][1], len(rows))
+                    result.differences.append(Difference(name, a.subject, before, after, *extent))
+            if not a.unmatched:
                 break
 
 

@@ -1,7 +1,7 @@
 """Says in English what a line means, from `schemas/glossary.yaml`."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cache
 from typing import Any
 
@@ -63,9 +63,10 @@ def _moment(text: str, form: str) -> str:
 def _instant(text: str) -> str:
     try:
         return german(time.parse_iso(text)) if text[:4].isdigit() else ""
-    except (ValueError, OverflowError):
+    except ValueError:
         return ""
 
 
 def german(moment: datetime) -> str:
-    return f"{moment.astimezone(time.BERLIN):%Y-%m-%d %H:%M %Z}"
+    """An open end stays in UTC: its German time would lie past the year 9999."""
+    return f"{moment.astimezone(time.BERLIN if moment.year in time.YEARS else UTC):%Y-%m-%d %H:%M %Z}"

@@ -56,8 +56,13 @@ def chart(values: Values) -> Chart | None:
         right -= right - left > 5  # wide bars stand apart
         return f"M{left} {min(top, HEIGHT - 1.5):.1f}H{right}v{max(bottom - top, 1.5):.1f}H{left}z"
 
+    paths = {mark: "".join(bar(*one) for one in known.items()) for mark, known in extents.items() if known}
+    for mark in paths.keys() & {"substitute", "provisional"}:  # below the axis too, as the value may be 0
+        paths[mark] += "".join(
+            f"M{left} {HEIGHT + 3}H{max(right, left + 3)}v6H{left}z" for left, right in extents[mark]
+        )
     return Chart(
-        {mark: "".join(bar(*one) for one in known.items()) for mark, known in extents.items() if known},
+        paths,
         [
             numbers.shortest(numbers.EXACT.create_decimal(f"{value:.6g}"))
             for value in (high, (high + low) / 2, low)

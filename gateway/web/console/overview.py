@@ -66,6 +66,7 @@ async def load_samples(visit: Visit) -> web.Response:
     faulty = (
         files["mscons-day.edi"].replace(b"DAY1", b"FAULTY1").replace(b"QTY+220:0.385", b"QTY+220:0.3B5", 1)
     )
-    for data in (*files.values(), faulty):
+    master_data = files.pop("locations.json")  # first, since other messages are checked against it
+    for data in (master_data, *files.values(), faulty):
         await visit.gateway.intake.submit(Submission(data, DEMO_CLIENT, visit.request.path))
     return redirect(HOME)

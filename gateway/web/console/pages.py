@@ -14,7 +14,7 @@ import jinja2
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from gateway.delivery.offload import Overloaded
+from gateway.delivery.offload import Overloaded, TooLarge
 from gateway.model import time
 from gateway.runtime import Gateway
 from gateway.store.clients import Client
@@ -101,6 +101,8 @@ def page(*, public: bool = False, upload: bool = False) -> Callable[[Page], Hand
                 response = await answer(visit)
             except Problem as problem:
                 response = _failure(visit, problem)
+            except TooLarge as error:
+                response = _failure(visit, Problem(413, str(error)))
             except (StoreUnavailable, Overloaded) as error:
                 log.error("The console cannot answer: %r", error)
                 cause = "is overloaded" if isinstance(error, Overloaded) else "cannot reach its database"
