@@ -16,6 +16,7 @@ from gateway.bus.base import Consumer
 from gateway.store import jobs
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.jobs import Job
+from gateway.store.schema import now_ms
 
 log = logging.getLogger(__name__)
 
@@ -23,6 +24,7 @@ TIMEOUT = 5  # seconds, for anything that we ask of the broker
 HEARTBEAT = 10
 RECONNECT_SECONDS = 0.5
 POLL_SECONDS = 0.25
+UNSENT_AFTER_MS = 750  # until then, a job is left to the process that committed it
 LOST_AFTER_MS = 30_000  # a published job that is still open when its queue is empty is published again
 JOBS_PER_MESSAGE = 32
 PREFETCH = 256  # room for small messages behind the parts of a large file
@@ -128,27 +130,30 @@ class RabbitBus:
     async def _relay(self, channel: AbstractChannel) -> None:
         queues = self._published_to = await self._declare(channel)
         self._up["publisher"] = True
-        next_poll = 0.0
+        next_poll, polled_at = 0.0, 0
+        confirmed: list[str] = []
         while not channel.is_closed:
             self._wake.clear()
             batch, self._fresh = self._fresh, {}
             with suppress(StoreUnavailable):
-                if time.monotonic() >= next_poll:
+                if time.monotonic() >= next_poll or len(confirmed) >= jobs.DUE_AT_ONCE:
                     next_poll = time.monotonic() + POLL_SECONDS
+                    # Marked late and together: most are done by now, and no commit stands between two sends.
+                    if confirmed:
+                        await self._store.write(jobs.mark_published, confirmed, polled_at)
+                        confirmed = []
                     batch.update((job.id, job) for job in await self._overdue(queues))
-                if batch:
-                    await self._send(channel, list(batch.values()))
-                    await self._store.write(jobs.mark_published, list(batch))
-                    if len(batch) >= jobs.DUE_AT_ONCE:  # there is a backlog
-                        next_poll = 0
-                    continue
+                    polled_at = now_ms()
+            if batch:
+                await self._send(channel, list(batch.values()))
+                confirmed += batch
+                continue
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._wake.wait(), POLL_SECONDS)
         raise ConnectionError("the channel was closed")
 
     async def _overdue(self, queues: dict[str, AbstractQueue]) -> list[Job]:
-        # Younger jobs are on their way from the process that committed them.
-        waiting = await self._store.read(jobs.due, ("waiting",), self._queues, int(POLL_SECONDS * 1000))
+        waiting = await self._store.read(jobs.due, ("waiting",), self._queues, UNSENT_AFTER_MS)
         old = await self._store.read(jobs.due, ("published",), self._queues, LOST_AFTER_MS)
         names = {job.queue for job in old}
         empty = {name for name in names if not (await queues[name].declare(timeout=TIMEOUT)).message_count}

@@ -6,7 +6,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gateway.cli.server import DATA, ConfigFile, Data, Database, Demo, Mappings, fail, run, settings_of
+from gateway.cli.server import (
+    DATA,
+    ConfigFile,
+    Data,
+    Database,
+    Demo,
+    Mappings,
+    existing_store,
+    fail,
+    require_store,
+    run,
+    settings_of,
+)
 
 if TYPE_CHECKING:
     from gateway.config import Settings
@@ -15,12 +27,10 @@ if TYPE_CHECKING:
 
 def dead_letters(data: Data = DATA, database: Database = None) -> None:
     """List what could not be handled or delivered: remedy, id, stage, partner, attempts and cause."""
-    from gateway.config import Settings
     from gateway.delivery import dead_letters as letters
-    from gateway.runtime import opened_store
 
     async def show() -> None:
-        async with opened_store(_existing(Settings(data=data, database=database))) as store:
+        async with existing_store(data, database) as store:
             for letter in await store.read(letters.dead_letters, 100_000):
                 name = letter.message_id if letter.remedy == "replay" else letter.id
                 cause = "".join(each if each.isprintable() else " " for each in letter.cause)
@@ -65,10 +75,9 @@ def backup(
     database: Database = None,
 ) -> None:
     """Save the store and the keys as a tar archive, also while the gateway runs."""
-    from gateway.config import Settings
     from gateway.store.backup import BackupError, write_backup
 
-    _existing(Settings(data=data, database=database))
+    require_store(data, database)
     try:
         write_backup(file, data, database)
     except BackupError as error:
@@ -82,7 +91,8 @@ async def _again(
     from gateway.runtime import running
 
     refused = False
-    async with running(_existing(settings)) as gateway:
+    require_store(settings.data, settings.database)
+    async with running(settings) as gateway:
         for name in dict.fromkeys(ids):
             try:
                 typer.echo(f"{name}: queued, see message {await verb(gateway.intake, name)}")
@@ -91,12 +101,3 @@ async def _again(
                 refused = True
     if refused:
         raise typer.Exit(1)
-
-
-def _existing(settings: "Settings") -> "Settings":
-    """A mistyped folder must not look like an empty store."""
-    from gateway.store.engines import SQLITE_FILE
-
-    if settings.database is None and not (settings.data / SQLITE_FILE).is_file():
-        fail(f"--data: there is no store in {settings.data}.", 2)
-    return settings

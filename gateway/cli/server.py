@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, NoReturn
 import typer
 
 if TYPE_CHECKING:
+    from contextlib import AbstractAsyncContextManager
+
     from gateway.config import Settings
+    from gateway.store.database import Store
 
 client = typer.Typer(help="Manage the clients of the HTTP interface.", no_args_is_help=True)
 
@@ -141,6 +144,50 @@ def add_client(
         typer.echo(f"clients:\n  - {json.dumps(entry)}")
 
 
+@client.command("list")
+def list_clients(data: Data = DATA, database: Database = None) -> None:
+    """Print the stored clients with their parties and scopes."""
+    from gateway.store import clients
+
+    async def show() -> None:
+        async with existing_store(data, database) as store:
+            for row in await store.read(clients.listed):
+                typer.echo("\t".join(row))
+
+    run(show())
+
+
+@client.command("remove")
+def remove_client(
+    name: Annotated[str, typer.Argument(metavar="ID")], data: Data = DATA, database: Database = None
+) -> None:
+    """Delete a stored client. Its tokens stop working within seconds."""
+    from gateway.store import clients
+
+    async def remove() -> None:
+        async with existing_store(data, database) as store:
+            if not await store.write(clients.remove, name):
+                fail(f"There is no stored client {name}.", 1)
+
+    run(remove())
+
+
+def existing_store(data: Path, database: str | None) -> "AbstractAsyncContextManager[Store]":
+    from gateway.config import Settings
+    from gateway.runtime import opened_store
+
+    require_store(data, database)
+    return opened_store(Settings(data=data, database=database))
+
+
+def require_store(data: Path, database: str | None) -> None:
+    """A mistyped folder must not look like an empty store."""
+    from gateway.store.engines import SQLITE_FILE
+
+    if database is None and not (data / SQLITE_FILE).is_file():
+        fail(f"--data: there is no store in {data}.", 2)
+
+
 def settings_of(
     demo: bool,
     file: Path | None,
@@ -190,6 +237,7 @@ async def _until_stopped(settings: "Settings", log_level: str, listener: _Listen
                 f"{greeting}, status at {url}" if listener.status_only else f"marktgate listens on {url}"
             )
         gc.freeze()  # a full collection over the imported modules would stall requests
+        gc.set_threshold(20_000)  # a message makes more objects than the default, and hardly any cycles
         typer.echo(greeting)
         if settings.demo and listener and not listener.status_only:
             typer.echo("Demo: POST /oauth/token with demo-client / demo-secret gives a token.")

@@ -4,7 +4,7 @@ import uuid
 from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
-from sqlalchemy import Connection, literal, select, union_all, update
+from sqlalchemy import Connection, func, literal, select, union_all, update
 
 from gateway.config import SCOPES, Config
 from gateway.delivery import outgoing
@@ -133,7 +133,8 @@ def _resend(connection: Connection, config: Config, delivery_id: str) -> str:
         transport = outgoing.transport_of(config, found.receiver)
         due = None if transport == "mailbox" else now_ms()
         change = update(deliveries).values(state="waiting", transport=transport, due_at=due, attempts=0)
-        connection.execute(change.where(this).values(delivered_at=None, cause=None))
+        call = func.coalesce(column.transaction_id, str(uuid.uuid4()))  # the first release stored none
+        connection.execute(change.where(this).values(delivered_at=None, cause=None, transaction_id=call))
         forwarded.forget_verdicts(connection, delivery_id)
     else:
         entry = journal.lock(connection, [delivery_id]).get(delivery_id)

@@ -3,7 +3,6 @@
 import asyncio
 import os
 import re
-import secrets
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -24,7 +23,9 @@ class FolderTransport:
 
     async def send(self, delivery: Row[Any]) -> Attempt:
         file = self._folder / file_name(delivery)
-        await asyncio.get_running_loop().run_in_executor(self._thread, _write, file, delivery.body)
+        await asyncio.get_running_loop().run_in_executor(
+            self._thread, _write, file, delivery.body, delivery.attempts
+        )
         return Attempt("delivered", file.name)
 
     async def close(self) -> None:
@@ -49,9 +50,12 @@ def file_name(delivery: Row[Any]) -> str:
     return "_".join(re.sub("[^A-Za-z0-9-]", "-", (part or "")[:40]) for part in parts) + suffix
 
 
-def _write(file: Path, content: bytes) -> None:
+def _write(file: Path, content: bytes, attempt: int) -> None:
     """The name appears only when the whole content is on disk."""
-    draft = file.with_name(f".{secrets.token_hex(8)}.tmp")
+    left_by_a_crash, draft = (
+        file.with_name(f".{file.name}.{number}.tmp") for number in (attempt - 1, attempt)
+    )
+    left_by_a_crash.unlink(missing_ok=True)
     try:
         with draft.open("xb") as stream:
             stream.write(content)

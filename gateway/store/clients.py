@@ -6,9 +6,21 @@ import secrets
 from typing import Any
 
 import msgspec
-from sqlalchemy import BigInteger, Column, ColumnElement, Connection, Table, Text, false, or_, select, true
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    ColumnElement,
+    Connection,
+    Table,
+    Text,
+    delete,
+    false,
+    or_,
+    select,
+    true,
+)
 
-from gateway.store.schema import metadata, now_ms, upsert
+from gateway.store.schema import metadata, now_ms, storable, upsert
 
 clients = Table(
     "clients",
@@ -74,3 +86,12 @@ def find(connection: Connection, client_id: str) -> Account | None:
     if row is None:
         return None
     return Account(Client(row.id, tuple(row.parties.split()), frozenset(row.scopes.split())), row.secret_hash)
+
+
+def listed(connection: Connection) -> list[tuple[str, ...]]:
+    query = select(clients.c.id, clients.c.parties, clients.c.scopes).order_by(clients.c.id)
+    return list(map(tuple, connection.execute(query)))
+
+
+def remove(connection: Connection, client_id: str) -> bool:
+    return connection.execute(delete(clients).where(clients.c.id == storable(client_id))).rowcount > 0

@@ -94,10 +94,10 @@ def due(connection: Connection, states: Sequence[str], queues: Sequence[str], ag
     return [Job(*row) for row in connection.execute(query.order_by(jobs.c.due_at).limit(DUE_AT_ONCE))]
 
 
-def mark_published(connection: Connection, ids: Sequence[str]) -> None:
-    # Skipped: a job that a handler holds, or that has failed since and waits for its next attempt.
-    now = now_ms()
-    free = select(jobs.c.id).where(jobs.c.id.in_(ids), jobs.c.state != "dead", jobs.c.due_at <= now)
+def mark_published(connection: Connection, ids: Sequence[str], polled_at: int) -> None:
+    # Skipped: a job that a handler holds, or that has failed since it was found due at `polled_at`.
+    now, sent = now_ms(), (jobs.c.attempts == 0) | (jobs.c.due_at <= polled_at)
+    free = select(jobs.c.id).where(jobs.c.id.in_(ids), jobs.c.state != "dead", sent)
     chosen = jobs.c.id.in_(free.with_for_update(skip_locked=True))
     connection.execute(update(jobs).where(chosen).values(state="published", due_at=now))
 

@@ -116,12 +116,17 @@ def _describe(connection: Connection, client: Client, message_id: str) -> dict[s
         b"\x1f\x8b"
     ):
         original, canonical = _text(data), msgspec.Raw(_canonical(connection, entry.id))
-    answers = [delivery_summary(row) | {"body": _text(row.body)} for row in story.deliveries]
+    operator = "operator" in client.scopes  # a cause may quote the gateway's insides
+    answers = [
+        delivery_summary(row)
+        | {"attempts": row.attempts, "body": _text(row.body) if len(row.body) <= INLINE_BYTES else None}
+        | ({"cause": row.cause} if operator else {})
+        for row in story.deliveries
+    ]
     if receipt.answer and not any(answer["id"] == entry.id for answer in answers):
         direct = {"id": entry.id, "kind": "acknowledgement", "format": entry.answer_format}
         answers.insert(0, direct | {"mediaType": entry.answer_media_type, "body": _text(entry.answer)})
     stages = ["original", "canonical", *(["answer"] if receipt.finished else [])]
-    operator = "operator" in client.scopes  # a cause may quote the gateway's insides
     return _summary(entry) | {
         "findings": receipt.findings,
         "original": original,

@@ -55,6 +55,9 @@ async def test_a_client_added_beside_a_running_gateway_works_at_once(setup, star
     again = marktgate("client", "add", "new", "--party", METERING, "--data", setup.data)
     assert (again.returncode, again.stdout) == (1, "")
 
+    assert marktgate("client", "list", "--data", setup.data).stdout.startswith(f"new\t{METERING}\t")
+    assert [marktgate("client", "remove", "new", "--data", setup.data).returncode for _ in range(2)] == [0, 1]
+
     printed = yaml.safe_load(
         marktgate("client", "add", "filed", "--party", METERING, "--print-config").stdout
     )

@@ -4,6 +4,8 @@ from gateway.config import ConfigError, Limits, load_config
 from gateway.resources import SAMPLES
 from tests.support.services import on
 
+PUSHED = "partners: [{name: a, ids: [1], delivery: {transport: %s}}]"
+
 
 def load(tmp_path, text):
     (tmp_path / "gateway.yaml").write_text(text)
@@ -19,6 +21,14 @@ def test_a_profile_becomes_options(tmp_path):
     assert options.mappings == (tmp_path / "own",)
     assert not config.options("another").strict
     assert config.limits == Limits(rate=0.5, burst=7)
+
+
+def test_the_example_loads(tmp_path):
+    for name in ("in", "out"):
+        (tmp_path / "as4" / "metering" / name).mkdir(parents=True)
+    partners = load(tmp_path, (SAMPLES / "example-config.yaml").read_text()).partners
+    assert [each.delivery.transport for each in partners] == ["folder", "webhook", "mailbox"]
+    assert partners[0].inbox.path == str(tmp_path / "as4" / "metering" / "in")
 
 
 def test_the_demo_has_the_default_limits():
@@ -39,6 +49,14 @@ def test_the_demo_has_the_default_limits():
         ("clients: [{id: a, parties: [1]}]", "`clients[0]`"),
         ("clients: [{id: a, parties: [1], secret_hash: plain}]", "`clients[0].secret_hash`"),
         ("clients: [{id: a, parties: [1], secret_env: A, scopes: [all]}]", "`clients[0].scopes`"),
+        ("clients: [{id: a, parties: [1], certificate_sha256: AB:CD}]", "`clients[0].certificate_sha256`"),
+        (PUSHED % "webhook, url: 'ftp://a'", "`partners[0].delivery.url`"),
+        (PUSHED % "webhook, url: 'https://me:secret@a'", "`partners[0].delivery.url`"),
+        (PUSHED % "webhook, url: 'https://a', paths: {series: /b}", "`partners[0].delivery.paths`"),
+        (PUSHED % "webhook", "`url`"),
+        (PUSHED % "folder, path: absent", "`partners[0].delivery.path`"),
+        (PUSHED % "folder, path: .}, inbox: {path: .", "`partners[0].inbox.path`"),
+        ("{parties: [2], partners: [{name: a, ids: [1], default_receiver: 3}]}", "default_receiver`"),
         ("limits: [", "line 1"),
     ],
 )
