@@ -106,12 +106,15 @@ async def _measure(folder: Path, count: int) -> None:
         chance = random.Random(1)
         for name, criteria in SORTS.items():
             wanted = [location(chance.randrange(0, count, 50)) for _ in range(REQUESTS)]
+            used = time.process_time()
             times = sorted([await _timed(session, *criteria(each)) for each in wanted])
+            used = (time.process_time() - used) * 1000 / REQUESTS
             listed = await session.get("/v1/identifications", params={"pageSize": REQUESTS})
             results = Counter(each["result"] for each in (await listed.json())["identifications"])
             print(
                 f"  {name:24} median {statistics.median(times):5.1f} ms, "
-                f"99th percentile {times[REQUESTS * 99 // 100 - 1]:5.1f} ms, results {dict(results)}"
+                f"99th percentile {times[REQUESTS * 99 // 100 - 1]:5.1f} ms, "
+                f"processor {used:4.1f} ms, results {dict(results)}"
             )
 
 
