@@ -57,7 +57,7 @@ class Message(NamedTuple):
 
     @property
     def name(self):
-        return f"N{self.number:07}N"
+        return f"MESSAGE{self.number:07}"
 
     @property
     def location(self):
@@ -134,9 +134,9 @@ def expected_documents(late):
 def described(party, document):
     text = document.decode()
     if re.search(r'BGM\+312|>A01</code>|"ACCEPTED"|"status": ?"accepted"', text):
-        return party, "acknowledgement", re.search(r"N\d{7}N|0{8}-[-0-9a-f]{27}", text)[0]
+        return party, "acknowledgement", re.search(r"MESSAGE\d{7}|0{8}-[-0-9a-f]{27}", text)[0]
     if "RFF+Z13:25010" in text:
-        return party, "verdict", re.search(r"RFF\+TN:(N\d{7}N)", text)[1]
+        return party, "verdict", re.search(r"RFF\+TN:(MESSAGE\d{7})", text)[1]
     return party, "message", re.search(r"[+>\"](5\d{10})['<\"]", text)[1]
 
 
