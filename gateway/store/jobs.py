@@ -86,6 +86,10 @@ def take(connection: Connection, ids: Sequence[str]) -> list[Row[Any]]:
     return sorted(connection.execute(_TAKE, {"ids": ids}), key=lambda row: (row.message_id, row.part))
 
 
+def find(connection: Connection, job_id: str) -> Row[Any] | None:
+    return connection.execute(select(jobs).where(jobs.c.id == job_id)).first()
+
+
 def due(connection: Connection, states: Sequence[str], queues: Sequence[str], age: int = 0) -> list[Job]:
     """The oldest jobs that have been due for `age` milliseconds."""
     query = select(jobs.c.id, jobs.c.queue, jobs.c.bulk).where(
@@ -96,7 +100,7 @@ def due(connection: Connection, states: Sequence[str], queues: Sequence[str], ag
 
 def mark_published(connection: Connection, ids: Sequence[str], polled_at: int) -> None:
     # Skipped: a job that a handler holds, or that has failed since it was found due at `polled_at`.
-    now, sent = now_ms(), (jobs.c.attempts == 0) | (jobs.c.due_at <= polled_at)
+    now, sent = now_ms(), jobs.c.cause.is_(None) | (jobs.c.due_at <= polled_at)
     free = select(jobs.c.id).where(jobs.c.id.in_(ids), jobs.c.state != "dead", sent)
     chosen = jobs.c.id.in_(free.with_for_update(skip_locked=True))
     connection.execute(update(jobs).where(chosen).values(state="published", due_at=now))
