@@ -110,6 +110,9 @@ def migrate(
     dialect: common.Dialect = None,
     sender: common.Sender = None,
     receiver: common.Receiver = None,
+    contact: Annotated[
+        str | None, typer.Option(help="'Name <e-mail or phone>', where UTILTS needs one.")
+    ] = None,
     strict: common.Strict = False,
     allow_loss: common.AllowLoss = False,
     mappings: common.Mappings = None,
@@ -132,7 +135,7 @@ def migrate(
     options = Options(
         dialect=dialect, sender=sender, receiver=receiver, strict=strict, allow_loss=allow_loss,
         mappings=tuple(mappings or ()), product=product, unit=unit and unit.upper(), area=area, start=start,
-        resolution=resolution, pos_is_positive=pos_is_positive,
+        resolution=resolution, contact=contact, pos_is_positive=pos_is_positive,
     )  # fmt: skip
     _check_mappings(options)
     console = Console(stderr=True)

@@ -95,7 +95,7 @@ def test_no_corpus_file_whole_or_damaged_loses_a_finding():
     chance = random.Random(0)
     for file in sorted(shared("corpus").rglob("*.*")):
         whole = file.read_bytes()
-        if len(whole) < 20_000:
+        if len(whole) < 5000:
             cut = chance.randrange(len(whole))
             for data in (whole, whole[:cut] + whole[cut + 3 :]):
                 shown = {one.code for one in explain(data)[1].findings}

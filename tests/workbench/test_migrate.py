@@ -7,8 +7,10 @@ import zipfile
 from concurrent.futures.process import BrokenProcessPool
 
 import pytest
+import typer
 from lxml import etree, html
 
+from gateway.cli import app
 from gateway.translation import FORMATS
 from gateway.workbench import archive, pool
 from tests.support.shared import SAMPLES, shared
@@ -175,6 +177,14 @@ fields: {series: {fields: {direction: {codes: {CONSUMPTION: generation, GENERATI
     assert states(tmp_path / "out") == {"a.json": "silent-change"}
     assert "direction: A has consumption; B has generation" in (tmp_path / "out/junit.xml").read_text()
     assert not (tmp_path / "out/a.json").exists()
+
+
+def test_migrate_has_every_option_of_translate():
+    commands = typer.main.get_command(app).commands
+    translating, migrating = (
+        {one.name for one in commands[name].params} for name in ("translate", "migrate")
+    )
+    assert translating - migrating == {"files"}
 
 
 def test_a_worker_that_dies_or_raises_costs_only_its_own_task():
