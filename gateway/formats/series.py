@@ -16,6 +16,7 @@ from gateway.model.series import Quality, Series, Values
 
 _Shape = TypeVar("_Shape", bound=msgspec.Struct)
 _HOUR, _DAY = 3600, 86400
+_LATEST = time.seconds(time.EPOCH.replace(year=time.YEARS.stop))
 # Each may be an hour shorter or longer across a clock change.
 _CALENDAR_DAYS = {"P1D": (1, 1), "P7D": (7, 7), "P1M": (28, 31), "P1Y": (365, 366)}
 _SAME_FLOW = {"withdrawal": "consumption", "feed_in": "generation"}
@@ -43,7 +44,14 @@ def complete_series(series: Series, context: Context) -> Series:
         report.breach("direction-conflict", message, context.place())
     values = _with_ends(_with_qualities(series.values, context), series, context)
     timed = None not in values.starts and None not in values.ends
-    if not _is_contiguous(values, timed):
+    is_contiguous = _is_contiguous(values, timed)
+    if any(
+        bound and bound >= _LATEST
+        for bound in (values.ends[-1:] if is_contiguous else values.starts + values.ends)
+    ):
+        report.error("interval", f"The values must end before the year {time.YEARS.stop}.", context.place())
+        return series
+    if not is_contiguous:
         values = _in_order(values, context)
     if None in values.starts:
         message = "The value has no time."
