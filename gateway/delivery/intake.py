@@ -125,7 +125,8 @@ def _job(entry: Entry, part: Part) -> Job:
 
 def _same(first: Entry, second: Entry) -> bool:
     """Other line breaks, another encoding or gzip do not make another message."""
-    return first.bytes_digest == second.bytes_digest or first.content_digest == second.content_digest
+    alike = first.bytes_digest == second.bytes_digest or first.content_digest == second.content_digest
+    return alike and first.kind == second.kind  # a route may read the same bytes as something else
 
 
 def _store(connection: Connection, items: list[Admitted]) -> list[Entry | None]:
