@@ -9,10 +9,13 @@ from gateway.handlers import meter
 from gateway.handlers.base import Handler, Work
 from gateway.handlers.timeseries import number_of
 from gateway.model import identifiers
-from gateway.model.locations import Location, LocationMessage
+from gateway.model.locations import Balancing, Location, LocationMessage, MarketLocation
 from gateway.store import locations
 from gateway.store.locations import Rank
 from gateway.translation import inspect
+
+# The ids in the time-series API's examples, which no import would take.
+_EXAMPLE = Location(MarketLocation("10550000000001"), (Balancing(group="DE123456789012-B"),))
 
 
 def handle(connection: Connection, batch: Sequence[Work]) -> None:
@@ -37,7 +40,7 @@ def add_demo_data(connection: Connection) -> None:
     """With the lowest rank, so that a restart undoes nothing that was sent since."""
     for message in inspect((resources.SAMPLES / "locations.json").read_bytes()).messages:
         if isinstance(message, LocationMessage):
-            locations.save(connection, [(Rank(0, "demo", 0), each) for each in message.locations])
+            locations.save(connection, [(Rank(0, "demo", 0), each) for each in (*message.locations, _EXAMPLE)])
 
 
 HANDLER = Handler("locations", ("locations",), handle, scope="locations.write")

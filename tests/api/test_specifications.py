@@ -82,7 +82,7 @@ async def test_the_time_series_specification(demo, tmp_path):
     ((status, body),) = await answers(use.replace("YOUR_ACCESS_TOKEN", granted["access_token"]), tmp_path)
     assert (status, body) == (201, response | {"acceptanceTime": body["acceptanceTime"]})
     assert (await demo.get(f"/time-series/{body['timeSeriesIds'][0]}")).json == request["timeSeries"][0]
-    group = "MaLo-ID;Bilanzkreis\n51238696781;DE123456789012-B\n"
-    assert (await demo.post("/v1/locations", group)).status == 200
     for path in re.findall(r"^GET (/\S+)", text, re.MULTILINE):
         assert (await demo.get(path)).status == 200, path
+    on_its_day = await demo.get(path.replace("12-02", "12-03").replace("12-01", "12-02"))
+    assert [row["totalQuantity"] for row in on_its_day.json["intervals"]] == ["2.456789"]
