@@ -31,6 +31,7 @@ class Work:
     entry: Entry  # the file's row in the journal, to be read only: id, client, channel, format
     config: Config
     references: References
+    prepared: Any = None  # what the handler's `prepare` returned
     result: Any = None  # anything small that JSON can hold; the route finds it in `Receipt.results`
     rejections: list[Finding] = field(default_factory=list)
     documents: list[Outgoing] = field(default_factory=list)
@@ -109,3 +110,6 @@ class Handler:
     kinds: tuple[str, ...]  # of the canonical messages that it takes
     handle: Callable[[Connection, Sequence[Work]], None]
     scope: str | None = None  # that a client needs to send these kinds, by whatever route
+    prepare: Callable[[Connection, Work], Any] | None = (
+        None  # long work that only reads; runs before, on a reader
+    )

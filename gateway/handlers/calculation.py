@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 from operator import sub
-from typing import Any
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 from sqlalchemy import Connection
@@ -22,17 +22,34 @@ from gateway.model.series import Direction, Series, SeriesMessage, Values
 from gateway.store import calculations, clients, current, formulas, listing, locations, series
 from gateway.store.calculations import Outcome, Remark
 from gateway.store.clients import Client
+from gateway.store.series import Version
 from gateway.translation.results import Transaction
 
 _FLOWS: dict[str, Direction] = {"consumption": "consumption", "production": "generation"}
 _FOREVER = 2**40
 
 
+class _Done(NamedTuple):
+    outcome: Outcome
+    result: Sequence[Version] = ()
+    refusal: Remark | None = None
+
+
+def prepare(connection: Connection, work: Work) -> list[_Done]:
+    client = _caller(connection, work)
+    return [_calculate(connection, work, client, transaction) for transaction in work.transactions]
+
+
 def handle(connection: Connection, batch: Sequence[Work]) -> None:
     for work in batch:
-        client = _caller(connection, work)
-        for transaction in work.transactions:
-            _calculate(connection, work, client, transaction)
+        for transaction, (outcome, result, refusal) in zip(work.transactions, work.prepared, strict=True):
+            if refusal:
+                work.reject(transaction, refusal.code, refusal.message)
+            else:
+                series.add(connection, result)
+                work.result = outcome
+            if not refusal or work.entry.deliver_answer:  # its caller was told PENDING
+                calculations.save(connection, origin_of(work), outcome)
 
 
 def pending(request: CalculationRequest, message_id: str, accepted: str) -> Outcome:
@@ -49,23 +66,20 @@ def _caller(connection: Connection, work: Work) -> Client:
     return Client(name, (work.sender,)) if work.sender else Client(name, unrestricted=True)
 
 
-def _calculate(connection: Connection, work: Work, client: Client, transaction: Transaction) -> None:
+def _calculate(connection: Connection, work: Work, client: Client, transaction: Transaction) -> _Done:
     request = transaction.content
     assert isinstance(request, CalculationRequest)
+    outcome = pending(request, work.entry.id, time.iso(work.received))
     history = formulas.history(connection, client, "formula", request.location)
     stored = history.version(request.formula_version)
     if stored is None:
-        text = f"No formula found for {quoted(request.location)}."
-        return _refuse(connection, work, transaction, Remark("unknown-location", text))
+        return _refused(outcome, "unknown-location", f"No formula found for {quoted(request.location)}.")
     run = _Run(connection, client, request, stored.message)
     if not run.slices:
         text = f"The formula of {request.location} has no time slice {request.slice}."
-        return _refuse(connection, work, transaction, Remark("unknown-reference", text))
+        return _refused(outcome, "unknown-reference", text)
     run.note_rivals(f"a formula for {request.location}", stored.owner, history.other_senders)
-    origin = origin_of(work)._replace(receiver=None)
-    outcome = replace(
-        pending(request, work.entry.id, time.iso(work.received)), formula_version=stored.message_id
-    )
+    outcome, result = replace(outcome, formula_version=stored.message_id), []
     try:
         values = run.values()
     except Failure as failure:
@@ -73,7 +87,8 @@ def _calculate(connection: Connection, work: Work, client: Client, transaction: 
     else:
         name = request.output_id or f"TS-CALC-{work.entry.id}"
         message = run.result(name, values, Header(created=work.received))
-        series.add(connection, series.versions_of(message, origin, number_of(transaction), calculated=True))
+        origin = origin_of(work)._replace(receiver=None)
+        result = series.versions_of(message, origin, number_of(transaction), calculated=True)
         outcome = replace(
             outcome,
             status="COMPLETED",
@@ -82,18 +97,12 @@ def _calculate(connection: Connection, work: Work, client: Client, transaction: 
             intervals_calculated=len(values) - values.quantities.count(None),
         )
     warnings = tuple(each for each in dict.fromkeys(run.warnings) if each not in outcome.errors)
-    work.result = replace(outcome, warnings=warnings)
-    return calculations.save(connection, origin, work.result)
+    return _Done(replace(outcome, warnings=warnings), result)
 
 
-def _refuse(connection: Connection, work: Work, transaction: Transaction, cause: Remark) -> None:
-    work.reject(transaction, cause.code, cause.message)
-    if work.entry.deliver_answer and isinstance(transaction.content, CalculationRequest):
-        outcome = pending(
-            transaction.content, work.entry.id, time.iso(work.received)
-        )  # as its caller was told
-        failed = replace(outcome, status="FAILED", errors=(Remark("NO_FORMULA", cause.message),))
-        calculations.save(connection, origin_of(work), failed)
+def _refused(outcome: Outcome, code: str, text: str) -> _Done:
+    failed = replace(outcome, status="FAILED", errors=(Remark("NO_FORMULA", text),))
+    return _Done(failed, refusal=Remark(code, text))
 
 
 class _Run:
@@ -261,4 +270,4 @@ def _energy(one: Series) -> Values:
     return replace(one.values, quantities=units.convert(one.values, one.unit, "KWH"))
 
 
-HANDLER = Handler("calculation", ("calculation",), handle, scope="calculations.execute")
+HANDLER = Handler("calculation", ("calculation",), handle, scope="calculations.execute", prepare=prepare)

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import nullcontext
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 from sqlalchemy import Connection
@@ -43,6 +43,8 @@ class Dispatcher:
     ) -> None:
         self._store, self._config, self._references, self._waiting = store, config, references, waiting
         self._batches = {handler.name: partial(self._run, handler) for handler in handlers}
+        self._preparers = {handler.name: handler.prepare for handler in handlers if handler.prepare}
+        self._preparing = asyncio.Lock()  # so that queries keep the other readers
         self._bulk_lane = asyncio.Lock()  # one part at a time, so that small messages get in between
         self._remembered: dict[str, list[Transaction]] = {}
 
@@ -53,8 +55,12 @@ class Dispatcher:
             del self._remembered[next(iter(self._remembered))]
 
     async def handle(self, job: Job) -> None:
-        item = (job.id, self._remembered.pop(job.id, None))
+        transactions, prepared = self._remembered.pop(job.id, None), None
         try:
+            if job.queue in self._preparers:
+                async with self._preparing:
+                    prepared = await _patiently(lambda: self._store.read(self._prepare, job))
+            item = (job.id, transactions, prepared)
             async with self._bulk_lane if job.bulk else nullcontext():
                 entry = await _patiently(lambda: self._store.write_batched(self._batches[job.queue], item))
         except Exception as error:
@@ -74,10 +80,20 @@ class Dispatcher:
     async def fail(self, job: Job, cause: str) -> None:
         self._waiting.notify(await _patiently(lambda: self._store.write(self._count_failure, job.id, cause)))
 
+    def _prepare(self, connection: Connection, job: Job) -> Any:
+        row = jobs.find(connection, job.id)
+        if row is None:  # it came twice, and is done
+            return None
+        key, entry = (row.message_id, row.part), journal.get(connection, row.message_id)
+        transactions = payloads.parts(connection, [key])[key]
+        work = Work(transactions, row.sender, row.receiver, entry, self._config, self._references)
+        return self._preparers[job.queue](connection, work)
+
     def _run(
-        self, handler: Handler, connection: Connection, items: list[tuple[str, list[Transaction] | None]]
+        self, handler: Handler, connection: Connection, items: list[tuple[str, list[Transaction] | None, Any]]
     ) -> list[Entry | None]:
-        known = dict(items)
+        known = {job_id: transactions for job_id, transactions, _ in items}
+        prepared = {job_id: result for job_id, _, result in items if result is not None}
         taken = jobs.take(connection, list(known))
         if not taken:
             return [None] * len(items)
@@ -92,6 +108,7 @@ class Dispatcher:
                 entries[job.message_id],
                 self._config,
                 self._references,
+                prepared.get(job.id),
             )
             for job in taken
         ]
@@ -99,7 +116,7 @@ class Dispatcher:
         acknowledgements.handle(connection, [work for work in batch if work.holds("formula_answer")])
         self._book(connection, batch, list(entries.values()))
         by_job = {job.id: entries[job.message_id] for job in taken}
-        return [by_job.get(job_id) for job_id, _ in items]
+        return [by_job.get(job_id) for job_id, *_ in items]
 
     def _book(self, connection: Connection, batch: list[Work], entries: list[Entry]) -> None:
         documents = [document for work in batch for document in work.documents]

@@ -190,6 +190,10 @@ def lock(connection: Connection, ids: Collection[str]) -> dict[str, Entry]:
     return {row[0]: Entry(*row) for row in connection.execute(_LOCK, {"ids": list(ids)})}
 
 
+def get(connection: Connection, message_id: str) -> Entry:
+    return Entry(*connection.execute(select(messages).where(messages.c.id == message_id)).one())
+
+
 def settled(connection: Connection, ids: Sequence[str]) -> list[Entry]:
     """Those of the messages that are no longer worth waiting for."""
     return [Entry(*row) for row in connection.execute(_SETTLED, {"ids": ids})]

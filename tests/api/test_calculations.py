@@ -1,7 +1,10 @@
+import asyncio
 import json
+import threading
 from decimal import Decimal
 
 import gateway
+from gateway.handlers import calculation
 from tests.support.api import (
     CSV,
     EDIFACT,
@@ -15,6 +18,7 @@ from tests.support.api import (
     call,
     define,
     exact,
+    formula,
     iso,
     listed,
     meter,
@@ -167,3 +171,31 @@ async def test_a_calculation_is_pending_until_a_worker_comes(start_gateway):
         return (await front.get(reply.headers["Location"])).json["status"] == "FAILED"
 
     await eventually(failed)
+
+
+async def test_a_calculation_under_way_holds_up_no_commit(demo, monkeypatch):
+    began, may_end, evaluate = threading.Event(), threading.Event(), calculation.evaluate
+
+    def slowly(*arguments):
+        began.set()
+        may_end.wait(60)
+        return evaluate(*arguments)
+
+    monkeypatch.setattr(calculation, "evaluate", slowly)
+    await define(demo, {"operand": {"const": "7"}})
+    running = asyncio.create_task(calculate(demo, period=period(1)))
+    try:
+        assert await asyncio.to_thread(began.wait, 30)
+        await submit(demo, series("meanwhile", [1]))
+        assert not running.done()
+    finally:
+        may_end.set()
+    assert quantities((await running)[1]) == ["7"]
+
+
+@on("embedded")
+async def test_a_formulas_call_is_not_taken_for_a_calculations(demo):
+    body, headers = formula({"operand": {"const": "7"}}), call()
+    assert (await demo.post("/formula/v0", json=body, headers=headers)).status == 202
+    reply = await demo.post("/v1/calculations", json=body, headers=headers)
+    assert (reply.status, reply.json["invalidParams"][0]["code"]) == (400, "duplicate")
