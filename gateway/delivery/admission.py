@@ -8,8 +8,9 @@ import msgspec
 from msgspec.structs import replace
 
 from gateway.config import Config
-from gateway.delivery import forwarding, outgoing
+from gateway.delivery import forwarding, outgoing, readings
 from gateway.delivery.offload import is_large
+from gateway.mapping.options import Options
 from gateway.model.base import Header, Party
 from gateway.model.findings import Finding, Place, merged, quoted
 from gateway.store.clients import Client
@@ -146,11 +147,19 @@ def _read(submission: Submission, config: Config) -> Reading:
     """The sender's profile says how to read, but only reading tells the sender: guess, and check."""
     client = submission.client
     guessed = config.options(next(iter(client.parties), None))
-    reading = inspect(submission.data, replace(guessed, live=True, expect=submission.expect))
+    reading = _inspect(submission, guessed)
     sender, _ = _parties(submission, config, reading.header, None)
     if client.acts_as(sender) and (options := config.options(sender)) != guessed:
-        return inspect(submission.data, replace(options, live=True, expect=submission.expect))
+        return _inspect(submission, options)
     return reading
+
+
+def _inspect(submission: Submission, options: Options) -> Reading:
+    options, point = (
+        replace(options, live=True, expect=submission.expect),
+        readings.point_of(submission.channel),
+    )
+    return readings.read(submission.data, options, point) if point else inspect(submission.data, options)
 
 
 def _breaks_off(reading: Reading) -> bool:
@@ -234,6 +243,8 @@ def _entry(
     header, call_id = reading.header, submission.headers.call_id
     kind = next((each.kind for each in reading.transactions if each.kind), None)
     sender, receiver = _parties(submission, config, header, kind)
+    if len({party for each in reading.transactions for party in _named(each.header, "receiver")[:1]}) > 1:
+        receiver = None  # the first may not read in the journal what was meant for the others
     owner = sender or f"client {submission.client.id}"
     reference = (header.envelope and header.envelope.reference) or call_id
     return Entry(
@@ -252,7 +263,7 @@ def _entry(
         size=len(submission.data),
         document_key=_document_key(owner, reading),
         request_key=_key(owner, call_id.lower()) if call_id else None,
-        bytes_digest=hashlib.sha256(submission.data).digest(),
+        bytes_digest=_bytes_digest(submission),
         content_digest=b"",
         unreadable=reading.unreadable,
         open_jobs=0,
@@ -266,6 +277,13 @@ def _entry(
         answer_media_type="",
         answer=b"",
     )
+
+
+def _bytes_digest(submission: Submission) -> bytes:
+    """The same readings for another metering point are another message."""
+    digest = hashlib.sha256(submission.data)
+    digest.update((readings.point_of(submission.channel) or "").encode())
+    return digest.digest()
 
 
 def _document_key(owner: str, reading: Reading) -> str | None:

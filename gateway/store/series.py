@@ -20,6 +20,7 @@ from sqlalchemy import (
     Table,
     Text,
     exists,
+    func,
     select,
     text,
 )
@@ -192,6 +193,11 @@ def cancel(connection: Connection, documents: Iterable[tuple[Origin, str]]) -> N
 def find(connection: Connection, client: Client, *conditions: ColumnElement[bool]) -> list[Version]:
     query = select(series).where(seen_by(client, series), *conditions)
     return list(map(Version._make, connection.execute(query).all()))
+
+
+def values_in(connection: Connection, message_id: str) -> int:
+    """How many were stored of one message."""
+    return connection.scalar(select(func.sum(series.c.size)).where(series.c.message_id == message_id)) or 0
 
 
 def overlapping(start: int | None, end: int | None) -> list[ColumnElement[bool]]:

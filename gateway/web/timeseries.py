@@ -2,24 +2,25 @@
 
 import asyncio
 import base64
-import codecs
 from collections.abc import Sequence
 from typing import Any, get_args
 from urllib.parse import quote
 
 import msgspec
 from aiohttp import web
-from msgspec.structs import replace
 from sqlalchemy import Connection
 
+from gateway.delivery import readings
 from gateway.delivery.intake import Receipt
+from gateway.formats.json.answers import field_name
 from gateway.model import time
-from gateway.model.findings import Finding, quoted
+from gateway.model.findings import Finding, errors, quoted
 from gateway.model.series import Direction, SeriesKind, SeriesMessage
-from gateway.store import listing
+from gateway.store import listing, series
 from gateway.store.clients import Client
 from gateway.store.current import Share
 from gateway.store.listing import Listed, Position
+from gateway.store.schema import storable
 from gateway.web import giving
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
@@ -38,6 +39,7 @@ from gateway.web.submissions import Members, json_submission, members, receipt_h
 routes = web.RouteTableDef()
 
 MOST_SERIES = 10_000  # in one request
+LONGEST_POINT = 100  # characters, so that the journal keeps the whole path
 _TYPES = [name.upper() for name in (*get_args(Direction), "calculated")]
 _Token = tuple[Position, int | None]  # and the count of the first page
 
@@ -62,27 +64,26 @@ async def post_series(request: web.Request) -> web.Response:
 @routes.post("/metering-points/{id}/values")
 async def post_readings(request: web.Request) -> web.Response:
     client = await authorize(request, "timeseries.write")
-    submission = await json_submission(request, client, "meter-values-json")
-    point, stated = msgspec.json.encode(request.match_info["id"]), members(submission.data)
-    if "meteringPointId" in stated and bytes(stated["meteringPointId"]) != point:
-        raise invalid("meteringPointId", "The body names another metering point than the path.")
-    if "meteringPointId" not in stated:  # the journal's copy must say whose readings these are
-        head, brace, rest = submission.data.partition(b"{")
-        if not stated and brace and rest.strip() == b"}":
-            raise invalid("values", "values is required.")
-        if head.removeprefix(codecs.BOM_UTF8).strip() or b"\0" in rest[:2]:
-            raise Problem(400, "The body must be a JSON object in UTF-8.")
-        submission = replace(submission, data=head + brace + b'"meteringPointId":' + point + b"," + rest)
-    receipt = await submit(request, submission)
+    point = request.match_info["id"]
+    if storable(point, LONGEST_POINT) != point:
+        raise invalid("id", f"A metering point's id has up to {LONGEST_POINT} characters, and no NUL.")
+    receipt = await submit(request, await json_submission(request, client, readings.MAPPING))
     if response := _not_accepted(request, receipt):
         return response
+    entry, faults = receipt.entry, errors(receipt.findings)
+    stored = await request.app[GATEWAY].store.read(series.values_in, entry.id)
     body = {
-        "messageId": receipt.entry.document_id or receipt.entry.id,
+        "messageId": entry.document_id or entry.id,
         "acceptanceTime": time.iso(receipt.received),
-        "acceptedCount": _length(stated.get("values")),
-        "rejectedCount": 0,
+        "acceptedCount": stored,
+        "rejectedCount": len({fault.place.item for fault in faults}),
     }
-    return json_response(body, 201, receipt_headers(receipt))
+    listed = [
+        {"code": each.code, "message": each.message, "field": field_name(each.place)} for each in faults
+    ]
+    return json_response(
+        body | ({"validationErrors": listed} if listed else {}), 201, receipt_headers(receipt)
+    )
 
 
 def _length(member: msgspec.Raw | None) -> int:
@@ -174,9 +175,8 @@ def _state(entries: Sequence[Listed]) -> list[Any]:
 
 
 def _shown(document: bytes, entry: Listed, message: SeriesMessage) -> Members:
-    one = {"timeSeriesId": _raw(message.series[0].name())} | members(
-        document
-    )  # readings have no id of their own
+    name = _raw(message.series[0].name())  # readings have no id of their own
+    one = {"timeSeriesId": name} | members(document)
     return one | {"measurementType": _raw("CALCULATED")} if entry.latest.calculated else one
 
 

@@ -249,6 +249,44 @@ async def test_meter_readings(demo):
         (MELO, "100.5", ""),
         (MELO, "104.5", ""),
     ]
-    values[1]["value"] = "many"
-    reply = await demo.post(f"/metering-points/{MALO}/values", json=body | {"messageId": "R2"})
-    assert (reply.status, reply.json["invalidParams"][0]["name"]) == (422, "values[1].value")
+    assert (await demo.get(reply.headers["Marktgate-Message"] + "/original")).body == json.dumps(
+        body
+    ).encode()
+    elsewhere = await demo.post(f"/v1/metering-points/{MALO}/values", json=body)
+    assert (elsewhere.status, elsewhere.json["invalidParams"][0]["code"]) == (422, "duplicate")
+    named = body | {"messageId": "R2", "meteringPointId": MELO}
+    assert (await demo.post(f"/v1/metering-points/{MALO}/values", json=named)).status == 422
+
+
+async def test_each_reading_stands_or_falls_alone(demo):
+    async def post(*texts, **members):
+        values = [
+            {"timestamp": iso(after(row)), "value": text, "unit": "KWH"} for row, text in enumerate(texts)
+        ]
+        return await demo.post(f"/metering-points/{MELO}/values", json={"values": values} | members)
+
+    first, retry = [await post("many", "1", "many", "2", {"a": 1}, messageId="R1") for _ in range(2)]
+    assert (first.status, first.json["acceptedCount"], first.json["rejectedCount"]) == (201, 2, 3)
+    assert [each["field"] for each in first.json["validationErrors"]] == [
+        f"values[{n}].value" for n in (0, 2, 4)
+    ]
+    assert retry.json == first.json
+    assert (await demo.get(first.headers["Marktgate-Message"])).json["state"] == "partial"
+    assert (await post("many", "more")).json["invalidParams"][0]["name"] == "values[0].value"
+    assert (await post("many", "3", measurementDate="today")).status == 422
+    assert (await post("4", *["many"] * 101)).status == 422
+    found = (await demo.get(f"/time-series?meteringPointId={MELO}")).json["meterValues"][0]["values"]
+    assert [(row["timestamp"], row["value"]) for row in found] == [(iso(after(1)), "1"), (iso(after(3)), "2")]
+
+
+@on("embedded")
+@pytest.mark.parametrize(
+    "row", [{"start": "9999-12-31T23:59:59Z"}, {"position": 999_999_999}, {"position": 280_000_000}]
+)
+async def test_a_value_beyond_the_calendar_is_refused_and_spoils_no_query(demo, row):
+    one = series("late", [], period={"start": iso(DAY), "end": "9999-12-31T23:59:59Z"})
+    reply = await demo.post(
+        "/v1/time-series", json=submission(one | {"intervals": [row | {"quantity": "1"}]})
+    )
+    assert (reply.status, reply.json["invalidParams"][0]["code"]) == (422, "interval")
+    assert await listed(demo) == []

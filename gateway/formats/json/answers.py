@@ -48,7 +48,7 @@ class WireAnswer(Record, frozen=True):
     sentences: tuple[str, ...] = ()
 
 
-def _field(place: Place) -> str:
+def field_name(place: Place) -> str:
     """A JSON pointer as the specifications write a field: timeSeries[0].intervals[5].quantity."""
     if not place.path.startswith("/"):
         return str(place) or "body"
@@ -60,7 +60,7 @@ def _error(reason: Reason) -> WireError:
     return WireError(
         reason.text or reason.code,
         reason.code,
-        _field(reason.place),
+        field_name(reason.place),
         int(interval[1]) + 1 if interval else None,
     )
 
@@ -79,9 +79,9 @@ def _sentence(reason: Reason) -> str:
         return (
             text
             if reason.place.path in ("/", "") and not reason.place.line
-            else f"{_field(reason.place)}: {text}"
+            else f"{field_name(reason.place)}: {text}"
         )
-    inner = _field(Place(reason.place.path[where.end() :]))
+    inner = field_name(Place(reason.place.path[where.end() :]))
     return f"timeSlice[{where[1]}]: {text}" + (
         "" if inner in ("body", "calculationFormula") else f" (at {inner})"
     )
