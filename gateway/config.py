@@ -137,6 +137,10 @@ class Contact(Section, frozen=True):
     name: Annotated[str, Meta(pattern=r"^[ -~\xa0-\xff]{1,256}\Z")] = "Marktkommunikation"
     email: Annotated[str, Meta(pattern=r"^[!-~]{1,200}@[!-~]{1,200}\Z")] = "edifact@marktgate.invalid"
 
+    @property
+    def is_placeholder(self) -> bool:
+        return self.email.endswith(".invalid")
+
 
 class Config(Section, frozen=True):
     parties: tuple[Name, ...] = ()  # our own ids; where there are any, other receivers must be partners

@@ -1,6 +1,7 @@
 """Puts one process's parts together, and takes them down in order."""
 
 import asyncio
+import logging
 from collections.abc import AsyncIterator, Coroutine, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
@@ -27,6 +28,8 @@ from gateway.store.engines import database_url
 from gateway.store.housekeeping import keep_house
 from gateway.translation.formats import catalog
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class Gateway:
@@ -51,6 +54,8 @@ async def opened_store(settings: Settings) -> AsyncIterator[Store]:
 async def running(settings: Settings, handlers: Sequence[Handler] = HANDLERS) -> AsyncIterator[Gateway]:
     config = settings.config
     _load_mappings(config)
+    if config.contact.is_placeholder and settings.workers and not settings.demo:
+        log.warning("Set `contact.email`: rejections of formulas would name %s.", config.contact.email)
     async with AsyncExitStack() as stack:
         store = await stack.enter_async_context(opened_store(settings))
         references = await store.write(instance.reserve_references)

@@ -1,5 +1,6 @@
 """Stores formulas, answers to formulas and definitions, and answers a formula that came as UTILTS."""
 
+import logging
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
@@ -15,11 +16,13 @@ from gateway.model.base import Channel, Contact, Header
 from gateway.model.definitions import DefinitionMessage
 from gateway.model.formula import Formula, FormulaAnswer, FormulaMessage, FormulaVerdict
 from gateway.model.messages import to_json
-from gateway.store import formulas, locations
+from gateway.store import formulas, journal, locations
 from gateway.store.formulas import Document
 from gateway.store.schema import to_ms
 from gateway.store.series import addressed, search_key
 from gateway.translation.results import Transaction
+
+log = logging.getLogger(__name__)
 
 _LAST_WITHOUT_SLICES = "1.1c"
 
@@ -84,7 +87,7 @@ def _answer(connection: Connection, work: Work, transactions: list[Transaction])
     # Up to 1.1c, consent and rejection are use cases of their own.
     for accepted in (None,) if has_slices else (True, False):
         if own := tuple(each for each in verdicts if accepted in (None, each.accepted)):
-            contact = None if all(each.accepted for each in own) else _contact(work)
+            contact = None if all(each.accepted for each in own) else _contact(connection, work)
             header = Header(work.references.issue(), time.now(), asked.receiver, asked.sender, contact)
             answer = FormulaAnswer(header, own)
             work.send(answer, format="edifact", dialect=_dialect(version))
@@ -106,8 +109,13 @@ def _verdict(connection: Connection, formula: Formula, has_slices: bool) -> Form
     )
 
 
-def _contact(work: Work) -> Contact:
+def _contact(connection: Connection, work: Work) -> Contact:
+    """The guide demands one, and the partner would refuse a rejection without it."""
     contact = work.config.contact
+    if contact.is_placeholder:
+        text = f"The rejection names {contact.email}, which reaches nobody. Set `contact.email`."
+        log.warning(text, extra={"messageId": work.entry.id})
+        journal.add_event(connection, work.entry.id, "placeholder-contact", text)
     return Contact(contact.name, (Channel("email", contact.email),))
 
 

@@ -153,6 +153,17 @@ async def test_e_0218_follows_the_master_data(start_gateway):
         assert version != "1.1e" or _answer_errors(answer.body) == []
 
 
+@on("embedded")
+async def test_a_placeholder_as_contact_does_not_go_unnoticed(start_gateway, caplog):
+    grid = await (market := await start_gateway()).login("grid")
+    assert "Set `contact.email`" in caplog.text
+    await _master_data(grid, {MELO: []})
+    reply = await (await market.login("metering")).send(utilts())
+    story = (await grid.get(reply.headers["Location"])).json
+    assert "placeholder-contact" in [each["event"] for each in story["timeline"]]
+    assert "reaches nobody" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("status", "direction", "has_slices", "code", "accepted"),
     [
