@@ -130,8 +130,8 @@ class RabbitBus:
     async def _relay(self, channel: AbstractChannel) -> None:
         queues = self._published_to = await self._declare(channel)
         self._up["publisher"] = True
-        next_poll, polled_at = 0.0, 0
-        confirmed: list[str] = []
+        next_poll = 0.0
+        confirmed: dict[str, int] = {}  # when each was sent
         while not channel.is_closed:
             self._wake.clear()
             batch, self._fresh = self._fresh, {}
@@ -140,13 +140,13 @@ class RabbitBus:
                     next_poll = time.monotonic() + POLL_SECONDS
                     # Marked late and together: most are done by now, and no commit stands between two sends.
                     if confirmed:
-                        await self._store.write(jobs.mark_published, confirmed, polled_at)
-                        confirmed = []
+                        await self._store.write(jobs.mark_published, confirmed)
+                        confirmed = {}
                     batch.update((job.id, job) for job in await self._overdue(queues))
-                    polled_at = now_ms()
             if batch:
+                sent = dict.fromkeys(batch, now_ms())
                 await self._send(channel, list(batch.values()))
-                confirmed += batch
+                confirmed |= sent
                 continue
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._wake.wait(), POLL_SECONDS)

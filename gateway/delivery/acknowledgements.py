@@ -44,7 +44,8 @@ class Matcher(NamedTuple):
         sent = select(column.id, column.message_id, column.sender).where(
             self._is_party(column.receiver), column.state != "held"
         )
-        tests = [column.transaction_id == storable(each) for each in (reference_id, quoted.id) if each]
+        calls = [storable(each) for each in (reference_id, quoted.id) if each]
+        tests: list[ColumnElement[bool]] = [column.transaction_id.in_({each, each.lower()}) for each in calls]
         tests += [column.reference == storable(reference)] if reference else []
         for test in tests:
             rows = self.connection.execute(sent.where(test).order_by(column.created_at).limit(100)).all()

@@ -4,7 +4,7 @@ The row is also the inbox mark. It is deleted in the commit that holds the handl
 so whoever gets the job a second time finds nothing to do.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import (
@@ -98,12 +98,12 @@ def due(connection: Connection, states: Sequence[str], queues: Sequence[str], ag
     return [Job(*row) for row in connection.execute(query.order_by(jobs.c.due_at).limit(DUE_AT_ONCE))]
 
 
-def mark_published(connection: Connection, ids: Sequence[str], polled_at: int) -> None:
-    # Skipped: a job that a handler holds, or that has failed since it was found due at `polled_at`.
-    now, sent = now_ms(), jobs.c.cause.is_(None) | (jobs.c.due_at <= polled_at)
-    free = select(jobs.c.id).where(jobs.c.id.in_(ids), jobs.c.state != "dead", sent)
-    chosen = jobs.c.id.in_(free.with_for_update(skip_locked=True))
-    connection.execute(update(jobs).where(chosen).values(state="published", due_at=now))
+def mark_published(connection: Connection, sent_at: Mapping[str, int]) -> None:
+    # Skipped: a job that a handler holds, or that has failed or been replayed since it was sent.
+    free = select(jobs.c.id, jobs.c.due_at).where(jobs.c.id.in_(list(sent_at)), jobs.c.state != "dead")
+    rows = connection.execute(free.with_for_update(skip_locked=True))
+    if ids := [job_id for job_id, due_at in rows if due_at <= sent_at[job_id]]:
+        connection.execute(update(jobs).where(jobs.c.id.in_(ids)).values(state="published", due_at=now_ms()))
 
 
 def fail(connection: Connection, job_id: str, cause: str, limits: Limits) -> Row[Any] | None:

@@ -194,6 +194,17 @@ async def test_what_a_handler_rejects_is_not_forwarded(start_hub):
 
 
 @on("embedded")
+async def test_each_receiver_of_a_file_gets_and_sees_only_its_part(hub):
+    file = series(EDI, CIM, "M1", [LOCATION]) + series(EDI, REST, "M2", [OTHER]).removeprefix(b"UNA:+.? '")
+    reply = await hub.callers[EDI].send(file)
+    for party, own, foreign in [(CIM, LOCATION, OTHER), (REST, OTHER, LOCATION)]:
+        document = (await hub.receive(party)).decode()
+        assert (own in document, foreign in document) == (True, False)
+        assert (await hub.callers[party].get(reply.headers["Location"] + "/original")).status == 404
+    assert b"RFF+ACE:M2'" in await hub.receive(EDI)
+
+
+@on("embedded")
 async def test_a_large_message_stays_one_document(hub):
     await hub.send(CIM, series(CIM, REST, "M1", [LOCATION, OTHER, UNKNOWN], count=5000))
     assert len(quantities(REST, await hub.receive(REST))) == 15_000

@@ -13,6 +13,7 @@ from sqlalchemy.exc import IntegrityError
 import gateway.store
 from gateway.config import ConfigError, Settings
 from gateway.runtime import opened_store
+from gateway.store import jobs
 from gateway.store.bulk import insert_rows, update_rows
 from gateway.store.database import StoreUnavailable
 from gateway.store.instance import instance, reserve_references
@@ -95,6 +96,15 @@ async def test_bulk_writes_keep_every_value_as_it_is(store):
     await store.write(update_rows, table, ("data",), [(bytes(range(256)), "000"), (None, "001")])
     stored = await store.read(lambda connection: connection.execute(select(table).order_by("id")).all())
     assert stored == [("000", "NULL", 0, bytes(range(256))), *rows[1:]]
+
+
+async def test_a_job_that_became_due_again_is_not_taken_for_published(store):
+    rows = [
+        jobs.NewJob(name, "M", 0, "q", False, None, None, due_at=at) for name, at in [("a", 10), ("b", 21)]
+    ]
+    await store.write(jobs.add, rows)
+    await store.write(jobs.mark_published, {"a": 20, "b": 20})
+    assert [job.id for job in await store.read(jobs.due, ("waiting",), ["q"])] == ["b"]
 
 
 async def test_references_differ_between_starts(store):
