@@ -40,7 +40,9 @@ def add_demo_data(connection: Connection) -> None:
     """With the lowest rank, so that a restart undoes nothing that was sent since."""
     for message in inspect((resources.SAMPLES / "locations.json").read_bytes()).messages:
         if isinstance(message, LocationMessage):
-            locations.save(connection, [(Rank(0, "demo", 0), each) for each in (*message.locations, _EXAMPLE)])
+            locations.save(
+                connection, [(Rank(0, "demo", 0), each) for each in (*message.locations, _EXAMPLE)]
+            )
 
 
 HANDLER = Handler("locations", ("locations",), handle, scope="locations.write")
