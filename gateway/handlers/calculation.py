@@ -1,8 +1,8 @@
 """Finds a calculation's formula and inputs, and stores its result as a series."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
-from operator import sub
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
@@ -27,6 +27,7 @@ from gateway.translation.results import Transaction
 
 _FLOWS: dict[str, Direction] = {"consumption": "consumption", "production": "generation"}
 _FOREVER = 2**40
+_SHORTEST_DAY = 23 * 3600
 
 
 class _Done(NamedTuple):
@@ -216,9 +217,9 @@ class _Run:
             if flow_of(one.direction) not in _FLOWS.values():
                 raise ValueError(f"series {quoted(series_id)} has no direction; name it by the key {name}")
         found = current.sources(self.connection, self.client, [leaf.melo], flow, *window).get(leaf.melo, [])
-        values, overruled = current.combined(found, "KWH", *window)
-        self.note_rivals(f"other values for {name}", found[0].owner if found else "", overruled)
-        return values
+        if senders := list(dict.fromkeys(source.owner for source in found)):
+            self.note_rivals(f"values for {name}, which fill any gaps", senders[0], senders[1:])
+        return current.combined(found, "KWH", *window)[0]
 
     def _named(self, series_id: str, window: Interval) -> Series:
         found = listing.named(self.connection, self.client, series_id)
@@ -229,6 +230,9 @@ class _Run:
         if count := listing.superseded(self.connection, self.client, entry):
             text = f"{count} values of series {quoted(series_id)} were since superseded under another id."
             self.warnings.append(Remark("SUPERSEDED_INPUT", text))
+        if count := found.beside(entry):
+            text = f"The id {quoted(series_id)} names several series; {count} values were not used."
+            self.warnings.append(Remark("AMBIGUOUS_INPUT", text))
         one = entry.message(*window).series[0]
         if None in one.values.starts or None in one.values.ends:
             raise ValueError(f"series {quoted(series_id)} does not consist of intervals")
@@ -245,9 +249,7 @@ class _Run:
         return known or next((leaf.direction for leaf in self.metered), "consumption")
 
     def result(self, name: str, values: Values, header: Header) -> SeriesMessage:
-        starts: Any = values.starts
-        ends: Any = values.ends
-        lengths, direction = set(map(sub, ends, starts)), _FLOWS[self._direction()]
+        direction = _FLOWS[self._direction()]
         one = Series(
             values,
             name,
@@ -255,13 +257,24 @@ class _Run:
             product=units.obis_for("profile", direction),
             direction=direction,
             unit="KWH",
-            resolution=time.duration(lengths.pop()) if len(lengths) == 1 and max(lengths) < 82800 else None,
+            resolution=_resolution(intervals_of(values)),
         )
         # It goes from the caller to the formula's other party; in doubt, back to whoever sent the formula.
         sender, receiver = self.header.receiver, self.header.sender
         if receiver and receiver.id in self.client.parties:
             sender, receiver = receiver, sender
         return SeriesMessage(replace(header, sender=sender, receiver=receiver), (one,))
+
+
+def _resolution(intervals: list[Interval]) -> str | None:
+    lengths = {end - start for start, end in intervals}
+    if len(lengths) == 1 and max(lengths) < _SHORTEST_DAY:
+        return time.duration(max(lengths))
+    for step in ("P1D", "P1M"):
+        with suppress(ValueError):
+            if all(time.advance(start, step) == end for start, end in intervals):
+                return step
+    return None
 
 
 def _energy(one: Series) -> Values:

@@ -171,13 +171,34 @@ class Named(NamedTuple):
     @property
     def entry(self) -> Listed | None:
         """Its values, whatever series with other ids say; None if all were withdrawn."""
-        standing = [version for version in self.versions if version[:2] not in self.withdrawn]
-        if not standing:
+        shares = next(self._registers(), None)
+        if shares is None:
             return None
-        subject = attrgetter("location", "register", "calculated")
-        own = [version for version in standing if subject(version) == subject(standing[0])]
-        register = current.registers(own[0].location, own)[0]
-        return max(_by_name(current.resolve(register)), key=lambda entry: entry.latest.rank)
+        entries = list(_by_name(shares))
+        if len(entries) > 1 and _can_join(shares):  # power, corrected in energy or the other way round
+            return Listed(shares)
+        return max(entries, key=lambda entry: entry.latest.rank)
+
+    def beside(self, entry: Listed) -> int:
+        """How many further values hold under this id: of other locations or registers, or said twice."""
+        held = sum(share.size for shares in self._registers() for share in shares)
+        return held - sum(share.size for share in entry.shares)
+
+    def _registers(self) -> Iterator[list[Share]]:
+        """That of the latest version first."""
+        standing = (version for version in self.versions if version[:2] not in self.withdrawn)
+        for own in grouped(standing, attrgetter("location", "register", "calculated")).values():
+            yield from map(current.resolve, current.registers(own[0].location, own))
+
+
+def _can_join(shares: list[Share]) -> bool:
+    try:
+        values = Listed(shares).message().series[0].values
+    except ValueError:
+        return False
+    return all(
+        end and start and end <= start for end, start in zip(values.ends, values.starts[1:], strict=False)
+    )
 
 
 def named(connection: Connection, client: Client, name: str, sender: str | None = None) -> Named:

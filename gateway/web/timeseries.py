@@ -214,6 +214,7 @@ def _one(
         raise Problem(404, f"The time series {quoted(name)} {fate}.")
     counts = {
         "superseded": 0 if version else listing.superseded(connection, client, entry),
+        "id-reused": 0 if version else found.beside(entry),
         "several-senders": len(found.other_senders),
     }
     return entry, entry.message(), [Finding("warning", code, "", count=n) for code, n in counts.items() if n]

@@ -31,6 +31,7 @@ from tests.support.api import (
     time_slice,
     utilts,
 )
+from tests.support.gateways import SUPPLIER
 from tests.support.messages import makotest_errors, rows, total
 from tests.support.services import eventually, on
 
@@ -199,3 +200,24 @@ async def test_a_formulas_call_is_not_taken_for_a_calculations(demo):
     assert (await demo.post("/formula/v0", json=body, headers=headers)).status == 202
     reply = await demo.post("/v1/calculations", json=body, headers=headers)
     assert (reply.status, reply.json["invalidParams"][0]["code"]) == (400, "duplicate")
+
+
+@on("embedded")
+async def test_a_day_of_mean_power_gives_a_day_of_energy(demo):
+    await define(demo, {"operand": meter()})
+    await submit(demo, at(MELO, "day", [24], start=LONG_DAY, minutes=1500, resolution="P1D", unit="KW"))
+    _, result = await calculate(demo)
+    assert (result["resolution"], quantities(result)) == ("P1D", ["600"])
+
+
+@on("embedded")
+async def test_an_input_from_two_senders_or_an_id_for_two_series_is_told(demo):
+    await define(demo, {"operand": meter()})
+    await submit(demo, at(OTHER_MELO, "own", [7]), at(MELO, "own", [1]))
+    await submit(demo, at(MELO, "other", [2], start=after(1)), sender=SUPPLIER)
+    for inputs, amounts, code in (
+        ({}, ["1", "2"], "SEVERAL_SENDERS"),
+        ({MELO: "own"}, ["1"], "AMBIGUOUS_INPUT"),
+    ):
+        outcome, result = await calculate(demo, inputTimeSeries=inputs)
+        assert (quantities(result), [each["code"] for each in outcome["warnings"]]) == (amounts, [code])

@@ -17,6 +17,7 @@ from tests.support.api import (
     after,
     call,
     cancellation,
+    exact,
     iso,
     listed,
     mscons,
@@ -290,3 +291,15 @@ async def test_a_value_beyond_the_calendar_is_refused_and_spoils_no_query(demo, 
     )
     assert (reply.status, reply.json["invalidParams"][0]["code"]) == (422, "interval")
     assert await listed(demo) == []
+
+
+@on("embedded")
+async def test_an_id_gives_all_its_values_or_says_that_it_does_not(demo):
+    await submit(demo, series("K", [4, 8, 12], unit="KW"))
+    await submit(demo, series("K", ["0.009"], after(1), unit="MWH"), day=3)
+    reply = await demo.get("/time-series/K")
+    assert (reply.json["unit"], exact(quantities(reply.json))) == ("KWH", [1, 9, 3])
+    assert "Marktgate-Findings" not in reply.headers
+    await submit(demo, series("K", [5], marketLocationId=OTHER_MALO), day=4)
+    reply = await demo.get("/time-series/K")
+    assert (quantities(reply.json), reply.headers["Marktgate-Findings"]) == (["5"], "warning:id-reused=3")
