@@ -2,14 +2,24 @@
 
 import sys
 from collections.abc import Iterable
+from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from gateway.model import time
 from gateway.model.findings import Finding, Place, refusal
 from gateway.translation import FORMATS
+
+
+def _instant(text: str) -> datetime:
+    try:
+        return time.parse_iso(text)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
 
 Format = StrEnum("Format", {name: name for name in FORMATS})  # type: ignore[misc]
 
@@ -35,6 +45,17 @@ Mappings = Annotated[
         help="Further mapping files.",
     ),
 ]
+Product = Annotated[str | None, typer.Option(metavar="OBIS", help="For series that name no product.")]
+Unit = Annotated[str | None, typer.Option(help="For series that name no unit.")]
+Area = Annotated[
+    str | None, typer.Option(metavar="EIC", help="The control area, for CIM sums and schedules.")
+]
+Start = Annotated[
+    datetime | None, typer.Option(parser=_instant, metavar="TIME", help="Of a bare CIM TimeSeries.")
+]
+Resolution = Annotated[str | None, typer.Option(help="Of a bare CIM TimeSeries, such as PT15M.")]
+PosIsPositive = Annotated[bool, typer.Option("--pos-is-positive", help="JSON `pos` means max(0, x).")]
+Contact = Annotated[str | None, typer.Option(help="'Name <e-mail or phone>', where UTILTS needs one.")]
 
 
 def content_of(file: Path, limit: int) -> bytes:

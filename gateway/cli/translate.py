@@ -1,7 +1,6 @@
 """marktgate translate"""
 
 import sys
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -10,16 +9,8 @@ import typer
 from gateway.cli import common
 from gateway.formats import csv
 from gateway.mapping.options import Options
-from gateway.model import time
 from gateway.model.findings import TranslationError
 from gateway.translation import SUFFIXES, translation
-
-
-def _instant(text: str) -> datetime:
-    try:
-        return time.parse_iso(text)
-    except ValueError as error:
-        raise typer.BadParameter(str(error)) from None
 
 
 def translate(
@@ -28,29 +19,19 @@ def translate(
     dialect: common.Dialect = None,
     sender: common.Sender = None,
     receiver: common.Receiver = None,
-    contact: Annotated[
-        str | None, typer.Option(help="'Name <e-mail or phone>', where UTILTS needs one.")
-    ] = None,
+    contact: common.Contact = None,
     strict: common.Strict = False,
     allow_loss: common.AllowLoss = False,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", help="A file, or a folder for a file per document.")
     ] = None,
     mappings: common.Mappings = None,
-    product: Annotated[
-        str | None, typer.Option(metavar="OBIS", help="For series that name no product.")
-    ] = None,
-    unit: Annotated[str | None, typer.Option(help="For series that name no unit.")] = None,
-    area: Annotated[
-        str | None, typer.Option(metavar="EIC", help="The control area, for CIM sums and schedules.")
-    ] = None,
-    start: Annotated[
-        datetime | None, typer.Option(parser=_instant, metavar="TIME", help="Of a bare CIM TimeSeries.")
-    ] = None,
-    resolution: Annotated[str | None, typer.Option(help="Of a bare CIM TimeSeries, such as PT15M.")] = None,
-    pos_is_positive: Annotated[
-        bool, typer.Option("--pos-is-positive", help="JSON `pos` means max(0, x).")
-    ] = False,
+    product: common.Product = None,
+    unit: common.Unit = None,
+    area: common.Area = None,
+    start: common.Start = None,
+    resolution: common.Resolution = None,
+    pos_is_positive: common.PosIsPositive = False,
 ) -> None:
     """Translate files; their format is detected. Data goes to standard output, findings to standard error."""
     options = Options(

@@ -2,14 +2,12 @@
 
 import sys
 from collections import Counter
-from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gateway.cli import common
-from gateway.cli.translate import _instant
 from gateway.mapping.options import Options
 from gateway.model.findings import TranslationError, errors, merged
 from gateway.translation.formats import catalog
@@ -19,16 +17,6 @@ if TYPE_CHECKING:
     from gateway.translation.explaining import Line
 
 Side = Annotated[Path, typer.Argument(exists=True, help="A file, a zip file or a folder.")]
-Product = Annotated[str | None, typer.Option(metavar="OBIS", help="For series that name no product.")]
-Unit = Annotated[str | None, typer.Option(help="For series that name no unit.")]
-Area = Annotated[
-    str | None, typer.Option(metavar="EIC", help="The control area, for CIM sums and schedules.")
-]
-Start = Annotated[
-    datetime | None, typer.Option(parser=_instant, metavar="TIME", help="Of a bare CIM TimeSeries.")
-]
-Resolution = Annotated[str | None, typer.Option(help="Of a bare CIM TimeSeries, such as PT15M.")]
-PosIsPositive = Annotated[bool, typer.Option("--pos-is-positive", help="JSON `pos` means max(0, x).")]
 _TEXT_WIDTH = 60
 
 
@@ -37,11 +25,11 @@ def compare(
     b: Side,
     strict: Annotated[bool, typer.Option("--strict", help="Fail on what only one side can say.")] = False,
     mappings: common.Mappings = None,
-    product: Product = None,
-    unit: Unit = None,
-    start: Start = None,
-    resolution: Resolution = None,
-    pos_is_positive: PosIsPositive = False,
+    product: common.Product = None,
+    unit: common.Unit = None,
+    start: common.Start = None,
+    resolution: common.Resolution = None,
+    pos_is_positive: common.PosIsPositive = False,
 ) -> None:
     """Compare two files or folders by meaning, across formats. Differences go to standard output."""
     from gateway.translation import comparing
@@ -110,18 +98,16 @@ def migrate(
     dialect: common.Dialect = None,
     sender: common.Sender = None,
     receiver: common.Receiver = None,
-    contact: Annotated[
-        str | None, typer.Option(help="'Name <e-mail or phone>', where UTILTS needs one.")
-    ] = None,
+    contact: common.Contact = None,
     strict: common.Strict = False,
     allow_loss: common.AllowLoss = False,
     mappings: common.Mappings = None,
-    product: Product = None,
-    unit: Unit = None,
-    area: Area = None,
-    start: Start = None,
-    resolution: Resolution = None,
-    pos_is_positive: PosIsPositive = False,
+    product: common.Product = None,
+    unit: common.Unit = None,
+    area: common.Area = None,
+    start: common.Start = None,
+    resolution: common.Resolution = None,
+    pos_is_positive: common.PosIsPositive = False,
     jobs: Annotated[int | None, typer.Option(min=1, help="Processes; by default one per core.")] = None,
 ) -> None:
     """Translate an archive, read each result back, compare it with its source, and write reports."""
@@ -169,8 +155,8 @@ def explain(
     everything: Annotated[bool, typer.Option("--all", help="Do not abridge long runs of values.")] = False,
     strict: common.Strict = False,
     mappings: common.Mappings = None,
-    start: Start = None,
-    resolution: Resolution = None,
+    start: common.Start = None,
+    resolution: common.Resolution = None,
 ) -> None:
     """Show a message segment by segment: what each means, where it lands in the model, and what is wrong."""
     from gateway.translation import explaining

@@ -4,10 +4,10 @@ import csv
 import io
 from collections.abc import Sequence
 
-from gateway.model import time
+from gateway.model import time, units
 from gateway.model.findings import Report, refusal
 from gateway.model.messages import Message
-from gateway.model.series import Cancellation, SeriesMessage
+from gateway.model.series import Cancellation, Series, SeriesMessage
 
 HEADER = "series,location,product,unit,start,end,value,quality"
 
@@ -19,6 +19,17 @@ def as_text(cell: str | None) -> str:
 
 def _stamp(seconds: int | None) -> str:
     return "" if seconds is None else time.iso_seconds(seconds)
+
+
+def _unsaid(series: Series) -> list[str]:
+    """What a reader of the rows alone could mistake."""
+    facts = {
+        f"direction ({series.direction})": series.direction
+        and not units.obis_meaning(series.product).direction,
+        "kind (capacity)": series.kind == "capacity",
+        "months": any(detail and detail.month for detail in series.values.details),
+    }
+    return [fact for fact, unsaid in facts.items() if unsaid]
 
 
 def write(messages: Sequence[Message], report: Report) -> bytes:
@@ -34,9 +45,14 @@ def write(messages: Sequence[Message], report: Report) -> bytes:
             )
         report.note("left-out", "CSV holds only the values; parties, references and remarks were left out.")
         for series in message.series:
+            for fact in _unsaid(series):
+                report.note("left-out", f"CSV has no column for the {fact} of series {series.name()}.")
             line, values = io.StringIO(), series.values
             csv.writer(line).writerow(
-                map(as_text, (series.name(), series.location, series.product, series.unit))
+                map(
+                    as_text,
+                    (series.name(), series.location or series.balancing_group, series.product, series.unit),
+                )
             )
             lead = line.getvalue()[:-2]
             rows = zip(values.starts, values.ends, values.quantities, values.qualities, strict=True)

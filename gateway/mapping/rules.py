@@ -14,6 +14,7 @@ from gateway.model.findings import Place, TranslationError, quoted
 
 # Without one of these the numbers are still right, but a reader could take them for something else.
 _TELLING_FIELDS = {"unit", "location", "qualities", "starts"}
+_VALUE_FIELDS = {"quantities", "meter_readings"}
 _PLAIN_NAMES = {
     "id": "id of the document or series",
     "created": "date of the document",
@@ -214,6 +215,9 @@ class Fields:
             else:
                 names = [_PLAIN_NAMES.get(keys[-1]) or keys[-1].replace("_", " ")]
             tell = context.report.warning if keys[-1] in _TELLING_FIELDS else context.report.note
+            if keys[-1] in _VALUE_FIELDS:
+                context.report.error("cannot-write", f"The target has no place for the {names[0]}.")
+                continue
             for name in names:
                 tell("left-out", f"Left out, as the target has no place for it: {name}.")
 

@@ -1,8 +1,10 @@
 """Reads the canonical JSON as strictly as any other format."""
 
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 
-from msgspec.structs import replace
+from msgspec import Struct
+from msgspec.structs import astuple, replace
 
 from gateway.formats.checks import CHECKS
 from gateway.mapping.codecs import COMMON
@@ -10,7 +12,7 @@ from gateway.mapping.syntax import Context
 from gateway.model import messages, time
 from gateway.model.findings import refusal
 from gateway.model.messages import Message
-from gateway.model.series import Series
+from gateway.model.series import Series, Values
 
 _SECONDS = range(
     time.seconds(time.EPOCH.replace(year=time.YEARS.start)), time.seconds(time.EPOCH.replace(year=9999))
@@ -25,11 +27,24 @@ def read(text: str, context: Context) -> Iterator[Message]:
         raise refusal("invalid-value", f"This is not canonical JSON: {error}.") from None
     for message in found:
         context.report.begin_message()
+        for moment in _moments(message):
+            if moment.utcoffset() != timedelta(0) or moment.year < time.YEARS.start:
+                raise refusal("invalid-value", f"{moment.isoformat()} is not a time in UTC from 1900 on.")
         if name := message.ITEMS:
             message = replace(
                 message, **{name: tuple(_checked(item, context) for item in getattr(message, name))}
             )
         yield message
+
+
+def _moments(value: object) -> Iterator[datetime]:
+    if isinstance(value, datetime):
+        yield value
+    elif isinstance(value, Values):
+        yield from _moments(tuple(filter(None, value.details)))
+    elif isinstance(value, Struct | tuple):
+        for part in astuple(value) if isinstance(value, Struct) else value:
+            yield from _moments(part)
 
 
 def _checked(item: object, context: Context) -> object:

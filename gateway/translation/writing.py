@@ -12,6 +12,7 @@ from gateway.mapping.mapping import SYNTAX_OF
 from gateway.mapping.options import Options
 from gateway.mapping.syntax import Context
 from gateway.model import identifiers, time
+from gateway.model.acknowledgement import Acknowledgement
 from gateway.model.base import Channel, Contact, Party
 from gateway.model.findings import Report, TranslationError, errors, merged, refusal
 from gateway.model.messages import Message, to_json
@@ -50,11 +51,22 @@ def _mapped(messages: Sequence[Message], to: str, options: Options, report: Repo
                 raise refusal(
                     "no-such-document", f"There is no {to} document for a message of the kind {message.kind}."
                 )
+            if isinstance(message, Acknowledgement):
+                _report_foreign_codes(message, to, report)
             written += mapping.write(message, context)
         if to != "edifact":  # only EDIFACT packs several messages into one file
             documents += context.syntax.serialise(written, context)
             written = []
     return documents + (context.syntax.serialise(written, context) if written and not report.faults else [])
+
+
+def _report_foreign_codes(answer: Acknowledgement, to: str, report: Report) -> None:
+    own = {"edifact": ("aperak:", "contrl:"), "cim": ("cim:",)}.get(to, ())
+    for reason in (*answer.reasons, *(reason for outcome in answer.outcomes for reason in outcome.reasons)):
+        if ":" in reason.code and own and not reason.code.startswith(own):
+            report.warning(
+                "approximated", f"The target has no reason {reason.code}; a general one was written."
+            )
 
 
 def _completed(message: Message, options: Options) -> Message:

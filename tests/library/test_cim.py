@@ -181,3 +181,15 @@ def test_a_long_id_is_never_cut():
     (written,) = gateway.write(message, "cim").documents
     assert gateway.read(written).messages[0].series[0].id == "x" * 80
     assert xsd_errors(written, "cim4eu-esmp-ns-measurementdatadocument-1_2") == []
+
+
+@pytest.mark.parametrize("dialect", ["schedule", "energy-account"])
+def test_readings_are_refused_where_they_have_no_place(dialect):
+    data = (SAMPLES / "mscons-reading.edi").read_bytes()
+    assert "meter readings" in refused(data, "cim", dialect=dialect, area=AREA).message
+
+
+def test_an_energy_account_has_no_phantom_side():
+    message = a_sum(direction="consumption", product=None, labels={"businessType": "A60"})
+    (written,) = gateway.write(message, "cim", area=AREA).documents
+    assert [series.direction for series in gateway.read(written).messages[0].series] == ["consumption"]

@@ -160,3 +160,9 @@ def test_any_text_stays_text(text):
     result = gateway.read(gateway.write(message, "edifact", dialect="2.4c").documents[0])
     assert (result.header.id, result.header.contact.name) == (text, text)
     assert "segment-count" not in codes(result)
+
+
+@pytest.mark.parametrize("tag", [b"UNB", b"UNH", b"LIN", b"QTY", b"UNT", b"UNZ"])
+@pytest.mark.parametrize("extra", [b"3", b":1"])
+def test_a_garbled_tag_is_refused(tag, extra):
+    assert refused(CLEAN.replace(tag + b"+", tag + extra + b"+", 1)).severity == "error"

@@ -279,3 +279,12 @@ def test_two_meters_of_one_location_do_not_become_one_series():
     document = json.loads(submission("1", meterLocationId=MELOS[0]))
     document["timeSeries"].append(document["timeSeries"][0] | {"meterLocationId": MELOS[1]})
     assert "apart" in refused(json.dumps(document).encode(), "edifact", **PARTIES).message
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [(b'"marktgate":1', b'"marktgate":2'), (b'00Z"', b'00"'), (b'["1"]', b'["1e3"]'), (b'["1"]', b"[]")],
+)
+def test_canonical_json_is_checked_like_any_input(old, new):
+    (document,) = gateway.translate(submission("1"), "canonical").documents
+    assert refused(document.replace(old, new)).code == "invalid-value"

@@ -45,7 +45,7 @@ def _wire_reason(reason: Reason) -> WireReason:
     code = (
         reason.code.removeprefix("cim:") if reason.code.startswith("cim:") else _CODES.get(reason.code, "999")
     )
-    foreign = reason.code if ":" in reason.code and code == "999" else None
+    foreign = reason.code if reason.code.startswith(("aperak:", "contrl:")) else None
     text = ": ".join(filter(None, (foreign, str(reason.place)[-200:], reason.text)))
     return WireReason(code, _UNPRINTABLE.sub(" ", text)[:512] or None)
 

@@ -185,7 +185,9 @@ def _write_series(series: Series, context: Context) -> WireSeries:
     flow = direction if direction in ("consumption", "generation") else None
     if direction and not flow:
         context.report.warning("left-out", f"CIM has no code for the direction {direction}; it was left out.")
-    business = labels.pop("businessType", None) or {"consumption": "A04", "generation": "A01"}.get(flow or "")
+    business = {"consumption": "A04", "generation": "A01"}.get(flow or "")
+    if context.settings.get("other_value") != "consumption":  # there it tells which side of a Point counts
+        business = labels.pop("businessType", business)
     is_melo = identifiers.location_kind(series.location or "") == "melo"
     identifier = fitted(name, int(context.settings.get("id_length", 60)))
     is_reading, group = series.kind == "reading", series.balancing_group

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from gateway.formats.edifact import grammar, tokens
 from gateway.formats.edifact.segments import locate, segment_node
 from gateway.formats.edifact.structure import Builder
-from gateway.formats.edifact.tokens import END
+from gateway.formats.edifact.tokens import ELEMENT, END
 from gateway.mapping.syntax import Document
 from gateway.mapping.tree import Node
 from gateway.model.base import Envelope, Party, Scheme
@@ -45,7 +45,7 @@ class Reader:
     def _stretch(self) -> Iterator[Document]:
         while (end := self.text.find(END, self.start)) >= 0:
             self.report.message = None
-            if self.text.startswith("UNH", self.start):
+            if self._tag() == "UNH":
                 yield from self._message(end)
                 continue
             node = segment_node(self.text[self.start : end], None, self.number, self.report)
@@ -60,6 +60,10 @@ class Reader:
                 self.envelope = None
             elif node.name not in ("UNG", "UNE") or not self.envelope:
                 self.report.error("segment-not-allowed", f"{node.name} is not allowed here.", locate(node))
+
+    def _tag(self) -> str | None:
+        opening = self.text[self.start : self.start + 4]
+        return opening[:3] if opening[3:] in (ELEMENT, END) else None
 
     def _opened(self, unb: Node) -> Envelope:
         def party(name: str, qualifier: str) -> Party | None:
@@ -95,7 +99,7 @@ class Reader:
         builder = Builder(structure, root, report) if structure else None
         closed = False
         while not closed and (end := text.find(END, self.start)) >= 0:
-            tag = text[self.start : self.start + 3]
+            tag = self._tag()
             if tag in _SERVICE_TAGS and self.number > root.number:
                 break
             closed = tag == "UNT"

@@ -161,6 +161,9 @@ def _read_readings(wire: WireSeries, context: Context) -> list[Series]:
 
 def _write_readings(series: Series, context: Context) -> WireSeries:
     series, count = _in_known_unit(series, context), len(series.values)
+    if not series.product and (product := units.obis_for("reading", series.direction)):
+        context.report.note("product-derived", f"The OBIS code {product} was derived from the direction.")
+        series = replace(series, product=product)
     values = recast(
         series.values, WireValues, units=(series.unit,) * count, products=(series.product,) * count
     )
