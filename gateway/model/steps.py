@@ -3,7 +3,9 @@
 import graphlib
 import math
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from gateway.model.formula import Constant, Metered, Operand, Step, StepResult, TimeSlice, Variable
@@ -85,8 +87,9 @@ def compute(steps: list[Step], value_of: Callable[[Metered | Variable], Fraction
             return Fraction(operand.value)
         if isinstance(operand, Variable):
             return value_of(operand)
-        factors = (operand.transformer_factor, operand.line_factor, operand.split_factor)
-        return math.prod((Fraction(factor) for factor in factors if factor != 1), start=value_of(operand))
+        return value_of(operand) * _product(
+            operand.transformer_factor, operand.line_factor, operand.split_factor
+        )
 
     for step in steps:
         values = list(map(value, step.operands))
@@ -103,6 +106,12 @@ def compute(steps: list[Step], value_of: Callable[[Metered | Variable], Fraction
                 result = max(values[0], Fraction(0))
         results[step.id] = result
     return results[steps[-1].id]
+
+
+@lru_cache(maxsize=4096)
+def _product(*factors: Decimal) -> Fraction:
+    """They are the same for every interval of a calculation."""
+    return math.prod(map(Fraction, factors), start=Fraction(1))
 
 
 class StepBuilder:
