@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from gateway.formats.series import flow_of
 from gateway.handlers.base import Handler, Work
-from gateway.handlers.evaluation import Failure, evaluate, input_name
+from gateway.handlers.evaluation import Budget, Failure, evaluate, input_name
 from gateway.handlers.intervals import Interval, described, intervals_of, stretches
 from gateway.handlers.timeseries import number_of, origin_of
 from gateway.model import steps, time, units
@@ -115,6 +115,7 @@ class _Run:
         self.slices = [each for each in self.formula.slices if request.slice in (None, each.id)]
         self.master_data = locations.get(connection, request.location)
         self.warnings: list[Remark] = []
+        self.budget = Budget()
         self.metered: list[Metered] = []
         self.unused = {*request.inputs, *request.variables}
 
@@ -183,7 +184,9 @@ class _Run:
             self.warnings.append(
                 Remark("MISSING_INPUT", f"{name} has no values in time slice {time_slice.id}.")
             )
-        return evaluate(steps.ordered(time_slice), inputs, self.request.variables, window, self.warnings)
+        return evaluate(
+            steps.ordered(time_slice), inputs, self.request.variables, window, self.warnings, self.budget
+        )
 
     def _single_meter(self, time_slice: TimeSlice) -> TimeSlice:
         """UTILTS does not name the meter, so the master data or the request must."""

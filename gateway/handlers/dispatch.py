@@ -59,7 +59,7 @@ class Dispatcher:
         try:
             if job.queue in self._preparers:
                 async with self._preparing:
-                    prepared = await _patiently(lambda: self._store.read(self._prepare, job))
+                    prepared = await _patiently(lambda: self._store.read_at_length(self._prepare, job))
             item = (job.id, transactions, prepared)
             async with self._bulk_lane if job.bulk else nullcontext():
                 entry = await _patiently(lambda: self._store.write_batched(self._batches[job.queue], item))

@@ -22,6 +22,18 @@ class Failure(Exception):
         self.remarks = remarks
 
 
+class Budget:
+    """Of one calculation, over all its time slices."""
+
+    spent = 0
+
+    def spend(self, ordered: list[Step], intervals: int) -> None:
+        self.spent += intervals * sum(len(step.operands) + len(step.subtracted) for step in ordered)
+        if self.spent > MOST_OPERATIONS:
+            text = f"Intervals times operands exceed {MOST_OPERATIONS}. Shorten the period."
+            raise Failure(Remark("TOO_LARGE", text))
+
+
 def input_name(leaf: Metered | Variable) -> str:
     return leaf.name if isinstance(leaf, Variable) else f"{leaf.melo}:{leaf.direction}"
 
@@ -32,9 +44,10 @@ def evaluate(
     variables: Mapping[str, Decimal],
     period: Interval,
     warnings: list[Remark],
+    budget: Budget,
 ) -> Values:
     """An interval that lacks some input is missing in the result. `inputs` are by `input_name`."""
-    targets = _targets(ordered, inputs, period)
+    targets = _targets(ordered, inputs, period, budget)
     columns = {name: summed_into(values, targets) for name, values in inputs.items()}
     for name, column in columns.items():
         if lacking := [target for index, target in enumerate(targets) if index not in column]:
@@ -63,11 +76,13 @@ def evaluate(
     return Values(starts, ends, tuple(quantities), tuple(qualities))
 
 
-def _targets(ordered: list[Step], inputs: Mapping[str, Values], period: Interval) -> Sequence[Interval]:
+def _targets(
+    ordered: list[Step], inputs: Mapping[str, Values], period: Interval, budget: Budget
+) -> Sequence[Interval]:
     start, end = period
     if not inputs:
         starts = range(start, end - QUARTER_HOUR + 1, QUARTER_HOUR)
-        _check_size(ordered, len(starts))
+        budget.spend(ordered, len(starts))
         return [(first, first + QUARTER_HOUR) for first in starts]
     try:
         targets = coarsest(inputs.values())
@@ -84,17 +99,8 @@ def _targets(ordered: list[Step], inputs: Mapping[str, Values], period: Interval
             "would change the result of this formula."
         )
         raise Failure(Remark("RESOLUTION_MISMATCH", text))
-    _check_size(ordered, len(targets))
+    budget.spend(ordered, len(targets))
     return targets
-
-
-def _check_size(ordered: list[Step], intervals: int) -> None:
-    operands = sum(len(step.operands) + len(step.subtracted) for step in ordered)
-    if intervals * operands > MOST_OPERATIONS:
-        text = (
-            f"{intervals} intervals times {operands} operands exceed {MOST_OPERATIONS}. Shorten the period."
-        )
-        raise Failure(Remark("TOO_LARGE", text))
 
 
 def _degree(ordered: list[Step], inputs: Mapping[str, Values]) -> int | None:

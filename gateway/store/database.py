@@ -65,8 +65,11 @@ class Store:
 
     async def read(self, query: Callable[..., Result], *arguments: Any) -> Result:
         """Runs `query(connection, *arguments)` on a reader."""
-        loop = asyncio.get_running_loop()
-        return await _in_time(loop.run_in_executor(self._readers, self._read, query, arguments))
+        return await _in_time(self.read_at_length(query, *arguments))
+
+    def read_at_length(self, query: Callable[..., Result], *arguments: Any) -> asyncio.Future[Result]:
+        """Like `read`, for work that must not be taken for an outage, however long it takes."""
+        return asyncio.get_running_loop().run_in_executor(self._readers, self._read, query, arguments)
 
     async def write(self, change: Callable[..., Result], *arguments: Any) -> Result:
         """Runs `change(connection, *arguments)` atomically, and returns once that is on disk."""

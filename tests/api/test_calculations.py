@@ -4,7 +4,7 @@ import threading
 from decimal import Decimal
 
 import gateway
-from gateway.handlers import calculation
+from gateway.handlers import calculation, evaluation
 from tests.support.api import (
     CSV,
     EDIFACT,
@@ -221,3 +221,12 @@ async def test_an_input_from_two_senders_or_an_id_for_two_series_is_told(demo):
     ):
         outcome, result = await calculate(demo, inputTimeSeries=inputs)
         assert (quantities(result), [each["code"] for each in outcome["warnings"]]) == (amounts, [code])
+
+
+@on("embedded")
+async def test_the_limit_of_a_calculation_holds_over_all_its_time_slices(demo, monkeypatch):
+    monkeypatch.setattr(evaluation, "MOST_OPERATIONS", 5)
+    slices = [time_slice({"operand": {"const": "1"}}, n + 1, **period(4, after(4 * n))) for n in range(2)]
+    await define(demo, *slices)
+    assert quantities((await calculate(demo, period=period(5)))[1]) == ["1"] * 5
+    assert (await calculate(demo, period=period(6)))[0]["errors"][0]["code"] == "TOO_LARGE"
