@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 client = typer.Typer(help="Manage the clients of the HTTP interface.", no_args_is_help=True)
 
 DATA = Path("data")
+_M_ARENA_MAX = -8
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 Demo = Annotated[
@@ -213,6 +214,7 @@ def settings_of(
 
 async def _until_stopped(settings: "Settings", log_level: str, listener: _Listener | None) -> None:
     import asyncio
+    import ctypes
     import gc
     import signal
     from contextlib import AsyncExitStack
@@ -222,6 +224,9 @@ async def _until_stopped(settings: "Settings", log_level: str, listener: _Listen
     from gateway.web.app import listening, server_tls
 
     log_as_json(log_level)
+    # glibc would reserve 64 MiB for each thread, which counts against a cap on the address space.
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_ARENA_MAX, 1)
     tls = server_tls(*listener.tls) if listener else None
     sys.setswitchinterval(0.001)  # the writer needs the interpreter back after every statement
     stop = asyncio.Event()

@@ -59,13 +59,18 @@ class Offload:
                 future = await asyncio.to_thread(pool.submit, _call, function, arguments)
                 return await asyncio.wrap_future(future)
             except MemoryError:
+                self._retire(pool)  # its heap stays full of holes
                 raise TooLarge(
                     f"The input is too large to read within the limit of {memory} bytes of memory."
                 ) from None
             except BrokenExecutor as error:
-                if self._pool is pool:
-                    self._pool = None
+                self._retire(pool)
                 raise Overloaded from error
+
+    def _retire(self, pool: ProcessPoolExecutor) -> None:
+        if self._pool is pool:
+            self._pool = None
+            pool.shutdown(wait=False)
 
     async def close(self) -> None:
         if self._pool:
