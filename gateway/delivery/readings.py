@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import msgspec
 from msgspec.structs import replace
 
 from gateway.formats import decoding
 from gateway.mapping.options import Options
-from gateway.model.findings import Finding, Place, Report, errors, quoted
+from gateway.model.findings import Finding, Place, errors, quoted
 from gateway.model.series import SeriesMessage
 from gateway.translation import inspect
 from gateway.translation.results import Reading, Transaction
@@ -17,6 +17,7 @@ from gateway.translation.results import Reading, Transaction
 MAPPING = "meter-values-json"
 MOST_FAULTY = 100  # values; with more, a request is refused as a whole
 
+_BLOCK = 64  # values that are searched for faults together
 _PATH = re.compile(r"(?:/v1)?/metering-points/(.+)/values", re.DOTALL)
 _encode = msgspec.json.Encoder().encode
 
@@ -51,13 +52,15 @@ def _located(transaction: Transaction, point: str) -> Transaction:
 
 def _in_part(data: bytes, options: Options) -> Reading | None:
     """None unless leaving out some values mends the request."""
-    text = decoding.decoded(decoding.unpacked(data, options.max_bytes), Report())
+    report = options.report()
+    text = decoding.decoded(decoding.unpacked(data, options.max_bytes), report)
     try:
         body = msgspec.json.decode(text, type=dict[str, msgspec.Raw])
         values = msgspec.json.decode(body["values"], type=list[msgspec.Raw])
     except (msgspec.DecodeError, KeyError, RecursionError):
         return None
-    faulty = dict(islice(_faulty(values, 0, options), MOST_FAULTY + 1))
+    blocks = (_faulty(values[row : row + _BLOCK], row, options) for row in range(0, len(values), _BLOCK))
+    faulty = dict(islice(chain.from_iterable(blocks), MOST_FAULTY + 1))
     if not 0 < len(faulty) < min(len(values), MOST_FAULTY + 1):
         return None
     sound = [value for row, value in enumerate(values) if row not in faulty]
@@ -70,7 +73,7 @@ def _in_part(data: bytes, options: Options) -> Reading | None:
         replace(each, place=Place("/values")) if each.place.path.startswith("/values/") else each
         for each in rest.findings
     ]
-    findings = [fault for faults in faulty.values() for fault in faults] + remarks
+    findings = [fault for faults in faulty.values() for fault in faults] + remarks + report.findings
     return replace(rest, transactions=rest.transactions + rejected, findings=findings)
 
 
@@ -81,7 +84,7 @@ def _faulty(
     faults = errors(inspect(_encode({"values": values}), options).findings)
     if faults and len(values) == 1:
         yield first, tuple(replace(each, place=_moved(each.place, first)) for each in faults)
-    elif faults and values:
+    elif faults:
         half = len(values) // 2
         yield from _faulty(values[:half], first, options)
         yield from _faulty(values[half:], first + half, options)

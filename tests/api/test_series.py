@@ -273,6 +273,9 @@ async def test_each_reading_stands_or_falls_alone(demo):
     ]
     assert retry.json == first.json
     assert (await demo.get(first.headers["Marktgate-Message"])).json["state"] == "partial"
+    marked = json.dumps({"values": [{"timestamp": iso(DAY), "value": "1"}, {}]}).encode("utf-8-sig")
+    reply = await demo.post("/metering-points/X/values", marked, headers={"Content-Type": "application/json"})
+    assert reply.json["rejectedCount"] == 1 and "byte-order-mark" in reply.headers["Marktgate-Findings"]
     assert (await post("many", "more")).json["invalidParams"][0]["name"] == "values[0].value"
     assert (await post("many", "3", measurementDate="today")).status == 422
     assert (await post("4", *["many"] * 101)).status == 422
