@@ -17,7 +17,7 @@ lint: .venv/.test .venv/.lint
 	$(BIN)/lint-imports
 	$(BIN)/marktgate mappings lint
 
-bench: .venv/.bench
+bench: .venv/.test .venv/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 faults: .venv/.test
@@ -34,4 +34,4 @@ $(BIN)/pip:
 .venv/.%: setup.cfg constraints.txt | $(BIN)/pip
 	$(INSTALL) '.[$*]'
 	@$(BIN)/python -m compileall -q gateway
-	@touch $@
+	@touch $@ .venv/.run
