@@ -57,7 +57,9 @@ x-shared:  # YAML anchors only; not served
   - &created {name: creationDateTime, in: header, schema: *time}
   - &retry {name: initialTransactionId, in: header, description: On a retry the id of the first call, schema: *uuid}
   - &optionalCall [*call, *created, *retry]
-  - &requiredCall [&mustCall {<<: *call, required: true}, &mustCreated {<<: *created, required: true}, *retry]
+  - &mustCall {<<: *call, required: true, description: A new one for each call, example: 3f2b8c1e-5a47-4d09-9c66-0e1d7a52b4f8}
+  - &mustCreated {<<: *created, required: true, example: "2026-12-01T08:00:00Z"}
+  - &requiredCall [*mustCall, *mustCreated, *retry]
 
   - &open {"500": {$ref: "#/components/responses/Failed"}, "503": {$ref: "#/components/responses/Unavailable"}}
   - &guarded
