@@ -22,7 +22,8 @@ def test_the_commands_of_the_readme(tmp_path):
     (tmp_path / "samples").symlink_to(SAMPLES)
     (tmp_path / ".venv").symlink_to(ROOT / ".venv")
     start, *others = blocks(ROOT / "README.md", "sh")
-    settings = os.environ | {"MARKTGATE_PORT": "0", "MARKTGATE_DATA": str(tmp_path / "data"), "MAKEFLAGS": ""}
+    settings = os.environ | {"MARKTGATE_PORT": "0", "MARKTGATE_DATA": str(tmp_path / "data")}
+    settings |= {"MAKEFLAGS": "", "ARGS": ""}  # those of `make test` are not meant for `make run`
     with subprocess.Popen(
         start.split(), cwd=ROOT, env=settings, stdout=subprocess.PIPE, text=True, start_new_session=True
     ) as server:
