@@ -78,8 +78,6 @@ class Work:
         `reference_id` is by default the id of the sender's call, if the message goes back to the sender.
         Raises TranslationError if the format cannot hold it.
         """
-        if message.kind == "formula_answer" and self.forwarded:
-            return []  # ours could contradict the receiver's
         receiver = to or self.sender
         documents = outgoing.documents(
             self.config, self.references, self.entry, message, receiver, format, dialect

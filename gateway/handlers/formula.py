@@ -67,9 +67,10 @@ def _subject(message: Any, item: Any) -> str:
 
 
 def _expects_answer(work: Work) -> bool:
-    """A supplier is only told the formula, and does not answer."""
+    """A supplier is only told the formula, and a partner that it is forwarded to answers for itself."""
     receiver = work.config.partner(work.receiver)
-    return work.entry.format == "edifact" and not (receiver and set(receiver.roles) == {"LF"})
+    is_supplier = receiver and set(receiver.roles) == {"LF"}
+    return work.entry.format == "edifact" and not (is_supplier or work.forwarded)
 
 
 def _answer(connection: Connection, work: Work, transactions: list[Transaction]) -> list[Document]:

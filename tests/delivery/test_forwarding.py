@@ -108,6 +108,7 @@ async def test_formulas_travel_both_ways_with_one_business_answer(hub):
     assert (hub.hook.calls[0].path, formula["maloId"]) == ("/formula/v0.0.1", "51000000029")
     assert b"RFF+TN:FORMULA1-1'" in await hub.receive(EDI)
     assert await sent_to(hub, EDI) == ["acknowledgement"] * 2  # and no 25010 of the gateway's own
+    assert (await hub.callers[EDI].get("/formulas/51000000029")).json["answers"] == []
 
     call = str(uuid.uuid4())
     headers = {"transactionId": call, "creationDateTime": "2026-10-02T09:00:00Z"}
