@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import AsyncIterator, Iterator
-from contextlib import ExitStack, asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -65,10 +65,14 @@ class Connection:
 
 
 def cpu_seconds(processes: list[Process]) -> float:
-    fields = [
-        Path(f"/proc/{each.popen.pid}/stat").read_text().rpartition(")")[2].split() for each in processes
-    ]
-    return sum(int(each[11]) + int(each[12]) for each in fields) / os.sysconf("SC_CLK_TCK")
+    """Of these processes and their children."""
+    ids, ticks = {str(each.popen.pid) for each in processes}, 0
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            fields = stat.read_text().rpartition(")")[2].split()
+            if ids & {stat.parent.name, fields[1]}:
+                ticks += int(fields[11]) + int(fields[12])
+    return ticks / os.sysconf("SC_CLK_TCK")
 
 
 async def throughput(caller: Caller, processes: list[Process], bodies: list[bytes]) -> tuple[float, float]:

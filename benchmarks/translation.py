@@ -6,6 +6,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import gateway
@@ -31,6 +32,12 @@ def best(work: Callable[[], object], rounds: int, clock: Callable[[], float] = t
     return min(times)
 
 
+def in_turns(works: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """Each round runs them all, so that a slow minute of the machine does not fall on one alone."""
+    times = [{name: best(work, 1) for name, work in works.items()} for _ in range(rounds)]
+    return {name: min(each[name] for each in times) for name in works}
+
+
 def cold(data: bytes, rounds: int) -> tuple[float, int]:
     """CPU seconds of the first translation in a new process, and that process's peak memory in bytes."""
     with tempfile.TemporaryDirectory() as folder:
@@ -51,38 +58,41 @@ def run(quick: bool) -> None:
     warnings.simplefilter("ignore")
     rounds, data = 2 if quick else 5, workloads.mscons()
 
-    def translating(source: bytes, to: str) -> float:
-        return best(lambda: gateway.translate(source, to), rounds)
-
-    pydifact = best(lambda: Interchange.from_str(data.decode()), 1 if quick else 2)
-    show(f"pydifact, parse only (A: {len(data) / 1e6:.1f} MB)", pydifact)
     as_json, as_cim = (b"\n".join(gateway.translate(data, to).documents) for to in ("json", "cim"))
-    plain = translating(data, "json")
-    first, _ = cold(data, rounds)
+    document = workloads.generation_document()
+    routes = {
+        "A to JSON": (data, "json"),
+        "A to CIM": (data, "cim"),
+        "JSON to MSCONS": (as_json, "edifact"),
+        "CIM to MSCONS": (as_cim, "edifact"),
+    }
+    variants = {
+        "decimal commas": (workloads.with_decimal_commas(data), "json"),
+        "line breaks": (workloads.with_line_breaks(data), "json"),
+        "another UNA": (workloads.with_other_service_characters(data), "json"),
+        "a tenth substituted": (workloads.mscons(substituted=0.1), "json"),
+    }
+    times = in_turns(
+        {name: partial(gateway.translate, *arguments) for name, arguments in (routes | variants).items()}
+        | {
+            "pydifact": lambda: Interchange.from_str(data.decode()),
+            "entsoe-py": lambda: parse_generation(document.decode()),
+            "reading": lambda: gateway.read(document),
+        },
+        rounds,
+    )
+
+    pydifact, (first, _) = times["pydifact"], cold(data, rounds)
+    show(f"pydifact, parse only (A: {len(data) / 1e6:.1f} MB)", pydifact)
     for what, seconds in (
-        ("A to JSON", plain),
+        *((name, times[name]) for name in routes),
         ("A to JSON, first call in a new process", first),
         ("  the same, if no two values share a time", cold(workloads.mscons(same_times=False), rounds)[0]),
-        ("A to CIM", translating(data, "cim")),
-        ("JSON to MSCONS", translating(as_json, "edifact")),
-        ("CIM to MSCONS", translating(as_cim, "edifact")),
     ):
         show(what, seconds, f"{pydifact / seconds:.0f} times as fast as pydifact")
-
-    for what, variant in (
-        ("decimal commas", workloads.with_decimal_commas(data)),
-        ("line breaks", workloads.with_line_breaks(data)),
-        ("another UNA", workloads.with_other_service_characters(data)),
-        ("a tenth substituted", workloads.mscons(substituted=0.1)),
-    ):
-        seconds = translating(variant, "json")
-        show(f"A to JSON, with {what}", seconds, f"{seconds / plain:.2f} times as long")
-
-    document = workloads.generation_document()
-    entsoe, ours = (
-        best(lambda: parse_generation(document.decode()), 2),
-        best(lambda: gateway.read(document), rounds),
-    )
+    for name in variants:
+        show(f"A to JSON, with {name}", times[name], f"{times[name] / times['A to JSON']:.2f} times as long")
+    entsoe, ours = times["entsoe-py"], times["reading"]
     show("entsoe-py, 20,160 points", entsoe)
     show("Reading CIM", ours, f"{entsoe / ours:.0f} times as fast as entsoe-py")
 

@@ -13,6 +13,7 @@ from gateway.bus.base import Bus
 from gateway.bus.embedded import EmbeddedBus
 from gateway.config import Config, ConfigError, Settings
 from gateway.delivery.admission import Route
+from gateway.delivery.bursts import Bursts
 from gateway.delivery.courier import Courier
 from gateway.delivery.inbox import Watcher
 from gateway.delivery.intake import Intake
@@ -61,6 +62,8 @@ async def running(settings: Settings, handlers: Sequence[Handler] = HANDLERS) ->
         references = await store.write(instance.reserve_references)
         offload = Offload(config.limits)
         stack.push_async_callback(offload.close)
+        bursts = Bursts(config.limits.reader_bytes)
+        stack.push_async_callback(bursts.close)
         waiting = Waiting(store, handled_elsewhere=bool(settings.broker) or not settings.workers)
         stack.push_async_callback(waiting.close)
         dispatcher = Dispatcher(store, config, references, handlers, waiting) if settings.workers else None
@@ -72,7 +75,7 @@ async def running(settings: Settings, handlers: Sequence[Handler] = HANDLERS) ->
             stack.push_async_callback(courier.stop)
             await courier.start()
         routes = {kind: Route(handler.name, handler.scope) for handler in handlers for kind in handler.kinds}
-        intake = Intake(store, config, references, routes, bus, dispatcher, waiting, offload)
+        intake = Intake(store, config, references, routes, bus, dispatcher, waiting, offload, bursts)
         for partner in config.partners if settings.workers else ():
             if partner.inbox:
                 await stack.enter_async_context(_in_background(Watcher(intake, partner, partner.inbox).run()))

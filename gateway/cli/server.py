@@ -242,7 +242,7 @@ async def _until_stopped(settings: "Settings", log_level: str, listener: _Listen
                 f"{greeting}, status at {url}" if listener.status_only else f"marktgate listens on {url}"
             )
         gc.freeze()  # a full collection over the imported modules would stall requests
-        gc.set_threshold(20_000)  # a message makes more objects than the default, and hardly any cycles
+        gc.set_threshold(20_000)  # one message makes more objects than the default
         typer.echo(greeting)
         if settings.demo and listener and not listener.status_only:
             typer.echo("Demo: POST /oauth/token with demo-client / demo-secret gives a token.")

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
 import msgspec
@@ -12,6 +13,7 @@ from gateway import telemetry
 from gateway.bus.base import Bus
 from gateway.config import Config
 from gateway.delivery.admission import Admitted, Part, Route, Submission, admit
+from gateway.delivery.bursts import Bursts
 from gateway.delivery.offload import Offload, TooLarge, is_large
 from gateway.delivery.waiting import Waiting
 from gateway.handlers.dispatch import Dispatcher
@@ -69,6 +71,7 @@ class Intake(msgspec.Struct, frozen=True):
     dispatcher: Dispatcher | None
     waiting: Waiting
     offload: Offload
+    bursts: Bursts
 
     async def submit(self, submission: Submission) -> Receipt:
         """Returns only after the commit. Raises StoreUnavailable or Overloaded; a retry is then harmless."""
@@ -85,7 +88,10 @@ class Intake(msgspec.Struct, frozen=True):
     async def _journal(self, submission: Submission, refusal: Finding | None = None) -> tuple[Entry, bool]:
         arguments = (submission, self.config, self.routes, self.references.issue(), now_ms(), refusal)
         try:
-            admitted = await self.offload.run(is_large(submission.data), admit, *arguments)
+            if is_large(submission.data):
+                admitted = await self.offload.run(True, admit, *arguments)
+            else:
+                admitted = await self.bursts.run(partial(admit, *arguments))
         except TooLarge as error:
             if refusal and refusal.code == "too-large":
                 raise

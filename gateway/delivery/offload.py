@@ -51,8 +51,7 @@ class Offload:
         readers, memory = self._limits.readers, self._limits.reader_bytes
         async with self._turn:
             if self._pool is None:
-                spawn = multiprocessing.get_context("spawn")
-                self._pool = ProcessPoolExecutor(readers, spawn, _prepare, (memory,))
+                self._pool = reader_pool(readers, memory)
             pool = self._pool
             try:
                 # Submitting may start a process, which takes a while.
@@ -75,6 +74,10 @@ class Offload:
     async def close(self) -> None:
         if self._pool:
             await asyncio.to_thread(self._pool.shutdown, cancel_futures=True)
+
+
+def reader_pool(processes: int, memory: int) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _prepare, (memory,))
 
 
 def _call(function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:

@@ -1,0 +1,64 @@
+"""Many small messages at once."""
+
+import asyncio
+import os
+import signal
+from functools import partial
+
+import pytest
+
+from gateway.config import SCOPES, Config
+from gateway.delivery.admission import Route, Submission, admit
+from gateway.delivery.bursts import Bursts
+from gateway.handlers.registry import HANDLERS
+from gateway.store.clients import Client
+from tests.support.shared import SAMPLES
+
+pytestmark = pytest.mark.skipif(os.cpu_count() == 1, reason="With one core there is no second process.")
+
+
+async def until_shared(bursts):
+    """The id of the second process."""
+    async with asyncio.timeout(60):
+        while not (others := set(await asyncio.gather(*map(bursts.run, [os.getpid] * 8))) - {os.getpid()}):
+            await asyncio.sleep(0.02)
+    return others.pop()
+
+
+@pytest.fixture
+async def bursts():
+    bursts = Bursts(2**30)
+    yield bursts
+    await bursts.close()
+
+
+async def test_each_call_gets_its_own_result_or_error(bursts):
+    await until_shared(bursts)
+    calls = [bursts.run(partial(divmod, 60, number)) for number in range(21)]
+    first, *others = await asyncio.gather(*calls, return_exceptions=True)
+    assert isinstance(first, ZeroDivisionError)
+    assert others == [(60 // number, 60 % number) for number in range(1, 21)]
+    assert await bursts.run(os.getpid) == os.getpid()
+
+
+async def test_no_call_is_lost_with_the_second_process(bursts):
+    first = await until_shared(bursts)
+    os.kill(first, signal.SIGKILL)
+    calls = [bursts.run(partial(abs, -number)) for number in range(20)]
+    assert await asyncio.gather(*calls) == list(range(20))
+    assert await until_shared(bursts) != first
+
+
+async def test_every_sample_comes_back_from_the_second_process_as_it_is_read_here(bursts):
+    client = Client("anyone", scopes=SCOPES, unrestricted=True)
+    routes = {kind: Route(handler.name, None) for handler in HANDLERS for kind in handler.kinds}
+    await until_shared(bursts)
+    for file in sorted(SAMPLES.glob("*.*")):
+        call = partial(parts_and_process, Submission(file.read_bytes(), client, "test"), routes)
+        (there, process), *_ = await asyncio.gather(*map(bursts.run, [call] * 3))
+        assert (there, process != os.getpid()) == (call()[0], True), file.name
+
+
+def parts_and_process(submission, routes):
+    admitted = admit(submission, Config(), routes, "REFERENCE", 1_800_000_000_000)
+    return (admitted.parts, admitted.payloads, admitted.entry.answer), os.getpid()
