@@ -137,6 +137,9 @@ async def measure(quick: bool) -> None:
             async with gateway(name, workers) as (caller, processes):
                 rate, cost = await throughput(caller, processes, bodies)
                 print(f"{title:36} {rate:6.0f} /s  {rate / bare:5.2f}  {cost:5.2f} ms CPU each", flush=True)
+                if not workers:
+                    size = sum(file.stat().st_size for file in processes[0].log.parent.rglob("*.db"))
+                    print(f"  stored for each: {size / len(bodies) / 1000:.1f} kB", flush=True)
                 print(f"  p99 while A is taken in: {await latencies(caller, 3 if quick else 10)}", flush=True)
         except pytest.skip.Exception as reason:
             print(f"{title:36} not measured: {reason}")

@@ -38,13 +38,13 @@ def in_turns(works: dict[str, Callable[[], object]], rounds: int) -> dict[str, f
     return {name: min(each[name] for each in times) for name in works}
 
 
-def cold(data: bytes, rounds: int) -> tuple[float, int]:
+def cold(data: bytes) -> tuple[float, int]:
     """CPU seconds of the first translation in a new process, and that process's peak memory in bytes."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "input"
         file.write_bytes(data)
-        runs = [subprocess.check_output([sys.executable, "-c", _COLD, file]).split() for _ in range(rounds)]
-    return min((float(seconds), int(kibibytes) * 1024) for seconds, kibibytes in runs)
+        seconds, kibibytes = subprocess.check_output([sys.executable, "-c", _COLD, file]).split()
+    return float(seconds), int(kibibytes) * 1024
 
 
 def show(what: str, seconds: float, ratio: str = "") -> None:
@@ -82,12 +82,17 @@ def run(quick: bool) -> None:
         rounds,
     )
 
-    pydifact, (first, _) = times["pydifact"], cold(data, rounds)
+    tenfold = workloads.mscons(messages=350)
+    inputs = (data, workloads.mscons(same_times=False), tenfold)
+    runs = [[cold(each) for each in inputs] for _ in range(rounds)]
+    (first, _), (unshared, _), (longer, peak) = map(min, zip(*runs, strict=True))
+
+    pydifact = times["pydifact"]
     show(f"pydifact, parse only (A: {len(data) / 1e6:.1f} MB)", pydifact)
     for what, seconds in (
         *((name, times[name]) for name in routes),
         ("A to JSON, first call in a new process", first),
-        ("  the same, if no two values share a time", cold(workloads.mscons(same_times=False), rounds)[0]),
+        ("  the same, if no two values share a time", unshared),
     ):
         show(what, seconds, f"{pydifact / seconds:.0f} times as fast as pydifact")
     for name in variants:
@@ -96,10 +101,8 @@ def run(quick: bool) -> None:
     show("entsoe-py, 20,160 points", entsoe)
     show("Reading CIM", ours, f"{entsoe / ours:.0f} times as fast as entsoe-py")
 
-    tenfold = workloads.mscons(messages=350)
-    seconds, peak = cold(tenfold, 1 if quick else 3)
-    growth = f"{seconds / first:.1f} times as long; peak memory {peak / len(tenfold):.1f} times the input"
-    show("Ten times A to JSON, in a new process", seconds, growth)
+    growth = f"{longer / first:.1f} times as long; peak memory {peak / len(tenfold):.1f} times the input"
+    show("Ten times A to JSON, in a new process", longer, growth)
 
     command = [sys.executable, "-m", "gateway", "translate", SAMPLES / "mscons-day.edi", "--to", "json"]
     wall = best(lambda: subprocess.run(command, check=True, capture_output=True), 5, time.perf_counter)

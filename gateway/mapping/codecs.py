@@ -59,7 +59,14 @@ class Block:
 
 
 def simple(decode: Callable[[str], Any], encode: Callable[[Any], str], gives: type = str) -> Codec:
+    if gives is str:
+        return Codec(lambda text, _: decode(_whole(text)), lambda value, _: encode(value))
     return Codec(lambda text, _: decode(text), lambda value, _: encode(value), gives)
+
+
+def _whole(text: str) -> str:
+    """Some JSON writers know only floats, and make 7.0 of an id or a house number."""
+    return Raw(match[1]) if isinstance(text, Raw) and (match := _INTEGER.fullmatch(text)) else text
 
 
 def code_table(codes: dict[str, Any], read_as: dict[str, Any], write_as: dict[Any, str]) -> Codec:
@@ -71,13 +78,11 @@ def code_table(codes: dict[str, Any], read_as: dict[str, Any], write_as: dict[An
     writable = {value: code.replace("+", JOIN) for code, value in codes.items()}
 
     spellings = {_folded(code): code for code in readable}
+    if any(value != readable[spellings[_folded(code)]] for code, value in readable.items()):
+        spellings = {}  # the spelling tells these codes apart
 
     def decode(text: str, context: Context) -> Any:
-        if (
-            text not in readable
-            and len(spellings) == len(readable)
-            and (code := spellings.get(_folded(text)))
-        ):
+        if text not in readable and (code := spellings.get(_folded(text))):
             raise Doubt(
                 decode(code, context), "unknown-code", f"{quoted(text)} was read as {code}.", breach=True
             )
@@ -188,7 +193,7 @@ def whole_seconds(parse: Callable[[str], datetime]) -> Callable[[str], int]:
     return decode
 
 
-TEXT = Codec(lambda text, _: str(text), lambda value, _: str(value))
+TEXT = simple(str, str)
 COMMON: dict[str, Codec] = {
     "text": TEXT,
     "integer": simple(_integer, Raw, int),

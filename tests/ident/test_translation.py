@@ -122,6 +122,19 @@ def test_a_house_number_that_is_no_integer_loses_nothing(house, number, addition
     assert (address.get("houseNumber"), address.get("houseNumberAddition")) == (number, addition)
 
 
+def test_whole_numbers_that_were_written_as_floats_stay_whole():
+    request = sample("ident-request")
+    request["identificationParameterAddress"]["address"] |= {"houseNumber": 7.0, "zipCode": 80331.0}
+    address = through(request, "json")["identificationParameterAddress"]["address"]
+    assert (address["houseNumber"], address.get("houseNumberAddition"), address["zipCode"]) == (
+        7,
+        None,
+        "80331",
+    )
+    refusal = sample("ident-negative") | {"networkOperator": 9900000000029.0}
+    assert through(refusal, "json")["networkOperator"] == 9900000000029
+
+
 def test_a_partner_id_keeps_its_leading_zero():
     refusal = sample("ident-negative") | {"networkOperator": 123456789012}
     bo4e = through(refusal, "bo4e")

@@ -193,6 +193,13 @@ def test_nesting_to_the_limit_and_beyond():
     assert refused(location(formula)).code == "too-deep"
 
 
+@pytest.mark.parametrize("spelling", ["Gültige\xa0Daten", "GÜLTIGE DATEN", "Gu\u0308ltige  Daten"])
+def test_a_code_in_another_spelling_is_read_with_a_warning(spelling):
+    reading = gateway.read((SAMPLES / "formula.json").read_text().replace("Gültige Daten", spelling).encode())
+    assert reading.messages[0].formulas[0].slices[0].status == "formula"
+    assert "unknown-code" in codes(reading)
+
+
 def test_there_is_no_formula_in_cim():
     assert refused(location({"operand": meter(A)}), "cim").code == "no-such-document"
 

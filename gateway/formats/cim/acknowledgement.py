@@ -13,7 +13,7 @@ _VERDICTS: dict[Verdict, str] = {"rejected": "A02", "partial": "A03", "accepted"
 _CODES = {
     "interval": "A04", "outside-period": "A04", "overlap": "A04", "resolution": "A41", "position": "A49",
     "decimal-mark": "A42", "no-quantity": "A42", "duplicate": "A51", "wrong-receiver": "A53",
-    "unknown-sender": "A78", "sender-not-allowed": "A78", "unknown-location": "A64", "missing": "A69",
+    "sender-not-allowed": "A78", "unknown-location": "A64", "missing": "A69",
     "direction-conflict": "A62", "cut-off": "B01", "not-well-formed": "A94", "doctype": "A94",
     "unknown-document": "A94", "unsupported-message": "A94", "cannot-forward": "A94", "too-large": "A94",
     "too-deep": "A94", "encoding": "A94", "unreadable": "A94", "unsupported": "A94", "negative": "A46",

@@ -6,10 +6,10 @@ CONTRL_CODES = {
     "unknown-code": "12", "unknown-document": "12", "cut-off": "13", "missing-element": "13",
     "missing-segment": "13", "no-envelope": "13", "segment-not-allowed": "15", "too-many-parts": "16",
     "decimal-mark": "19", "service-character": "20", "invalid-character": "21", "encoding": "21",
-    "byte-order-mark": "21", "unknown-sender": "23", "sender-not-allowed": "23", "test-flag": "25",
+    "byte-order-mark": "21", "sender-not-allowed": "23",
     "duplicate": "26", "reference-mismatch": "28", "segment-count": "29", "message-count": "29",
     "no-message": "32", "repeated": "35", "too-many-segments": "35", "too-many-groups": "36",
-    "not-numeric": "37", "no-leading-digit": "38", "too-long": "39", "too-short": "40",
+    "not-numeric": "37", "too-long": "39",
 }  # fmt: skip
 CONTRL_TEXTS = {
     "2": "syntax version not supported", "7": "not the recipient", "12": "invalid value", "13": "missing",
@@ -32,7 +32,7 @@ APERAK_CODES = {
     "formula-missing-step": "Z21", "formula-slices": "Z21", "bad-reference": "Z21",
     "missing": "Z29", "no-quantity": "Z29", "no-time": "Z29",
     "series-incomplete": "Z30", "unsupported-message": "Z31", "cannot-forward": "Z31", "interval": "Z34",
-    "sender-may-not": "Z37", "too-many-codes": "Z38", "code-not-allowed": "Z39", "too-many-repeats": "Z40",
+    "too-many-codes": "Z38", "code-not-allowed": "Z39", "too-many-repeats": "Z40",
     "overlap": "Z41", "outside-period": "Z41", "not-midnight": "Z41", "ambiguous-time": "Z41",
     "implausible-time": "Z41", "slices-overlap": "Z41",
 }  # fmt: skip
