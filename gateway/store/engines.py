@@ -35,6 +35,11 @@ _POSTGRES_DEFAULTS = {
     "keepalives_idle": "10",
     "options": "-c synchronous_commit=on -c idle_in_transaction_session_timeout=120s",
 }
+# The default, pglz, takes three times as long over a packed payload, and small messages wait for that commit.
+_PREFER_LZ4 = (
+    "SELECT set_config(name, 'lz4', false) FROM pg_settings "
+    "WHERE name = 'default_toast_compression' AND 'lz4' = ANY(enumvals)"
+)
 
 
 def database_url(data: Path, database: str | None) -> URL:
@@ -57,7 +62,10 @@ def open_engine(url: URL, *, writing: bool, connections: int) -> Engine:
     # Parameters stay out of error texts, which reach logs and dead letters.
     create = partial(create_engine, url, pool_size=connections, max_overflow=0, hide_parameters=True)
     if url.get_backend_name() != "sqlite":
-        return create()
+        engine = create()
+        if writing:
+            event.listen(engine, "connect", _prefer_lz4)
+        return engine
     engine = create(connect_args={"cached_statements": 512})
 
     @event.listens_for(engine, "connect")
@@ -78,6 +86,11 @@ def open_engine(url: URL, *, writing: bool, connections: int) -> Engine:
     engine.dialect.do_begin = lambda dbapi_connection: dbapi_connection.execute(begin)  # type: ignore[method-assign]
 
     return engine
+
+
+def _prefer_lz4(connection: Any, _: Any) -> None:
+    connection.execute(_PREFER_LZ4)
+    connection.commit()
 
 
 class WriteLock:
