@@ -109,6 +109,7 @@ async def calling(url):
 @asynccontextmanager
 async def in_process(setup, *, demo=False, config=None, handlers=HANDLERS, workers=True):
     """Yields a caller: demo-client in the demo, otherwise one without a token."""
+    setup.queues.update(handler.name for handler in handlers)
     settings = Settings(
         data=setup.data,
         config=msgspec.convert(configuration(setup, demo, config), Config),

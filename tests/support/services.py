@@ -5,7 +5,7 @@ import os
 import socket
 import uuid
 from contextlib import AsyncExitStack, asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -26,6 +26,7 @@ class Setup:
     queue_prefix: str
     database: str | None = None
     broker: str | None = None
+    queues: set[str] = field(default_factory=set)  # of handlers that a test brings along
 
 
 @asynccontextmanager
@@ -35,7 +36,7 @@ async def fresh(name, folder):
         if "rabbitmq" in name:
             _require("RabbitMQ", RABBITMQ)
             setup.broker = RABBITMQ
-            stack.push_async_callback(_remove_queues, setup.queue_prefix)
+            stack.push_async_callback(_remove_queues, setup.queue_prefix, setup.queues)
         if "postgres" in name:
             _require("PostgreSQL", POSTGRES)
             _administer(f"CREATE DATABASE {setup.queue_prefix}")
@@ -60,7 +61,7 @@ def _administer(statement):
         connection.execute(statement)
 
 
-async def _remove_queues(prefix):
+async def _remove_queues(prefix, further):
     import aio_pika
 
     from gateway.handlers.registry import HANDLERS
@@ -68,7 +69,7 @@ async def _remove_queues(prefix):
 
     async with await aio_pika.connect(RABBITMQ) as connection:
         channel = await connection.channel()
-        for name in [*{handler.name for handler in HANDLERS + recording.HANDLERS}, "dead"]:
+        for name in [*{handler.name for handler in HANDLERS + recording.HANDLERS}, *further, "dead"]:
             await channel.queue_delete(f"{prefix}.{name}")
         await channel.exchange_delete(f"{prefix}.dead")
 
