@@ -13,7 +13,7 @@ from sqlalchemy.exc import IntegrityError
 import gateway.store
 from gateway.config import ConfigError, Settings
 from gateway.runtime import opened_store
-from gateway.store import jobs
+from gateway.store import jobs, payloads
 from gateway.store.bulk import insert_rows, update_rows
 from gateway.store.database import StoreUnavailable
 from gateway.store.instance import instance, reserve_references
@@ -54,6 +54,17 @@ async def test_commits_wait_for_the_disk(store, setup):
     else:
         assert await store.write(ask, "PRAGMA synchronous") == 2  # FULL
         assert await store.write(ask, "PRAGMA journal_mode") == "wal"
+
+
+async def test_payloads_come_back_whole_and_postgres_compresses_them_with_lz4(store, setup):
+    original = b"QTY+220:1'" * 1000
+    await store.write(payloads.add, [("M", payloads.pack("original", original))])
+    assert await store.read(payloads.original, "M") == original
+    if setup.database:
+        offered = "SELECT 'lz4' = ANY(enumvals) FROM pg_settings WHERE name = 'default_toast_compression'"
+        if not await store.read(ask, offered):
+            pytest.skip("this PostgreSQL has no lz4")
+        assert await store.read(ask, "SELECT pg_column_compression(data) FROM payloads") == "lz4"
 
 
 async def test_a_failing_unit_is_undone_and_spares_its_group(store):
