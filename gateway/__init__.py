@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
-from gateway.mapping.options import Options
+from gateway.mapping.options import OptionArguments, Options
 from gateway.model.findings import Finding, TranslationError, errors
 from gateway.model.messages import Message
 from gateway.translation import inspect, render
@@ -14,7 +14,7 @@ from gateway.translation.results import Reading, Translation
 __all__ = ["Finding", "TranslationError", "read", "translate", "write"]
 
 
-def read(data: bytes, **options: Any) -> Reading:
+def read(data: bytes, **options: Unpack[OptionArguments]) -> Reading:
     """The canonical `.messages` of a file in any format, and the `.findings` about it."""
     reading = inspect(bytes(data), _options(options))
     if errors(reading.findings):
@@ -22,23 +22,26 @@ def read(data: bytes, **options: Any) -> Reading:
     return reading
 
 
-def write(messages: Reading | Message | Sequence[Message], to: str, **options: Any) -> Translation:
+def write(
+    messages: Reading | Message | Sequence[Message], to: str, **options: Unpack[OptionArguments]
+) -> Translation:
     """The `.documents` that hold the messages in another format, and the `.findings` about that."""
     if isinstance(messages, Reading):
         messages = messages.messages
     return render(messages if isinstance(messages, Sequence) else [messages], to, _options(options))
 
 
-def translate(data: bytes, to: str, **options: Any) -> Translation:
+def translate(data: bytes, to: str, **options: Unpack[OptionArguments]) -> Translation:
     """Both halves in one. Raises TranslationError rather than change a value or its meaning."""
     return _translation(bytes(data), to, _options(options))
 
 
-def _options(given: dict[str, Any]) -> Options:
+def _options(given: OptionArguments) -> Options:
     folders = given.get("mappings") or ()
     folders = [folders] if isinstance(folders, str | Path) else folders
     exact: dict[str, Any] = {
+        **given,
         "mappings": tuple(map(Path, folders)),
         "tolerate": frozenset(given.get("tolerate", ())),
     }
-    return Options(**(given | exact))
+    return Options(**exact)

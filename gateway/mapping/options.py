@@ -1,7 +1,9 @@
 """What a caller may say about one read or write."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
+from typing import TypedDict
 
 import msgspec
 
@@ -31,3 +33,27 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
 
     def report(self) -> Report:
         return Report(strict=self.strict, live=self.live, allow_loss=self.allow_loss, tolerate=self.tolerate)
+
+
+class OptionArguments(TypedDict, total=False):
+    """The same options as the keyword arguments of the library, for editors and type checkers."""
+
+    dialect: str | None
+    sender: str | None
+    receiver: str | None
+    contact: str | None
+    strict: bool
+    allow_loss: bool
+    tolerate: Iterable[str]
+    live: bool
+    expect: str | None
+    mappings: str | Path | Iterable[str | Path] | None
+    xsd_dir: Path | None
+    pos_is_positive: bool
+    start: datetime | None
+    resolution: str | None
+    unit: str | None
+    product: str | None
+    area: str | None
+    reference: str | None
+    max_bytes: int
