@@ -199,10 +199,12 @@ class Compiler:
         verb = next((verb for verb in _CONSTANT_KEYS if verb in spec), None)
         if verb is None:
             raise Lint(key, f"{key} binds no field, so it needs one of {', '.join(_CONSTANT_KEYS)}.")
-        self._allow(spec, {"at", verb})
-        path = self.path(text(spec, "ignore" if verb == "ignore" else "at") or ".", steps)[0]
+        ignored = verb in ("write", "derived", "ignore") and "ignore" in spec
+        self._allow(spec, {"at", verb, "ignore"} if ignored else {"at", verb})
+        path = self.path(text(spec, "ignore" if ignored else "at") or ".", steps)[0]
         value = str(text(spec, verb, ("index",) if verb == "derived" else None))
-        rule = Constant(label=str(key), path=path, checked=verb in ("fixed", "derived"))
+        checked = verb in ("fixed", "derived") and not ignored
+        rule = Constant(label=str(key), path=path, checked=checked, ignored=ignored)
         if verb == "derived":
             rule.text = lambda context: Raw(context.index + 1)
         elif verb in ("fixed", "write"):

@@ -94,8 +94,7 @@ class Mapping:
                     node.used = "match"
         result = self.root.read_one(root, context)
         for node in root.unused():
-            message = f"{self.syntax.describe(node)} has no place in the model and was left out."
-            context.report.note("unmapped", message, context.place(node))
+            context.leave_out(node)
         return result
 
     def write(self, message: Message, context: Context) -> Iterator[tuple[Any, Node]]:

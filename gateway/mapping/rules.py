@@ -10,10 +10,11 @@ from gateway.mapping.codecs import TEXT, Block, Codec, Doubt, fitted
 from gateway.mapping.paths import Path
 from gateway.mapping.syntax import Context, Item
 from gateway.mapping.tree import Node
-from gateway.model.findings import Place, TranslationError, quoted
+from gateway.model.findings import Place, Report, TranslationError, quoted
+from gateway.model.series import VOID_STATUSES
 
 # Without one of these the numbers are still right, but a reader could take them for something else.
-_TELLING_FIELDS = {"unit", "location", "qualities", "starts"}
+_TELLING_FIELDS = {"unit", "location", "qualities", "starts", "labels", "status"}
 _VALUE_FIELDS = {"quantities", "meter_readings"}
 _PLAIN_NAMES = {
     "id": "id of the document or series",
@@ -149,16 +150,33 @@ class Constant(Rule):
     """Binds no field: `fixed`, `write`, `derived`, `ignore` and `refuse`."""
 
     text: Callable[[Context], str] | None = None
-    checked: bool = False
+    checked: bool = False  # another text breaks the format's rules
+    ignored: bool = False  # whatever stands here says nothing about the values
     refusal: str | None = None
 
     def read(self, node: Node, context: Context) -> None:
+        expected = self.text(context) if self.text else None
         for leaf, text in self.path.take(node, self.label):
             if self.refusal:
                 context.report.error("unsupported", self.refusal, context.place(leaf))
-            elif self.checked and self.text and text != (expected := self.text(context)):
-                message = f"{self.path} should be {expected}, not {quoted(text)}."
-                context.report.warning("unexpected-value", message, context.place(leaf))
+            elif expected is None or text != expected:
+                self.report_other(leaf, text, expected, context)
+
+    def report_other(self, leaf: Node, text: str | None, expected: str | None, context: Context) -> None:
+        if self.checked:
+            message = f"{self.path} should be {expected}, not {quoted(text)}."
+            context.report.warning("unexpected-value", message, context.place(leaf))
+            context.keep_leftover(leaf)
+        elif not (text or leaf.children):
+            return
+        elif self.ignored:
+            context.ignore(leaf)
+        else:
+            message = (
+                f"{self.path} is {quoted(text)}, but the model does not hold it. We would write {expected}."
+            )
+            context.report.warning("not-carried", message, context.place(leaf))
+            context.keep_leftover(leaf)
 
     def write(self, value: Any, node: Node, context: Context) -> None:
         if self.text:
@@ -207,19 +225,30 @@ class Fields:
     def report_unwritten(self, source: Any, context: Context) -> None:
         for keys, default in self.unwritten:
             value = lookup(source, keys)
-            if isinstance(value, dict):  # free labels, of which single ones may have a rule
+            if value is None or value == default or (isinstance(value, tuple) and not any(value)):
+                continue
+            if isinstance(value, dict):  # labels or attributes, of which single ones may have a rule
                 bound = {rule.keys[-1] for rule in self.rules if rule.writes and rule.keys[:-1] == keys}
-                names = [f"label {name}" for name in value if name not in bound]
-            elif value is None or value == default or (isinstance(value, tuple) and not any(value)):
-                continue
-            else:
-                names = [_PLAIN_NAMES.get(keys[-1]) or keys[-1].replace("_", " ")]
-            tell = context.report.warning if keys[-1] in _TELLING_FIELDS else context.report.note
-            if keys[-1] in _VALUE_FIELDS:
-                context.report.error("cannot-write", f"The target has no place for the {names[0]}.")
-                continue
-            for name in names:
-                tell("left-out", f"Left out, as the target has no place for it: {name}.")
+                value = [name for name in value if name not in bound]
+            report_left_out(keys[-1], value, context.report)
+
+
+def report_left_out(name: str, value: Any, report: Report) -> None:
+    """Says that the target has no place for a field of the model, as gravely as its meaning demands."""
+    plain = _PLAIN_NAMES.get(name, name.replace("_", " "))
+    if name in _VALUE_FIELDS:
+        report.error("cannot-write", f"The target has no place for the {plain}.")
+    elif name == "status" and value in VOID_STATUSES:
+        report.error(
+            "cannot-write", f"The document is {value}, and the target would give its values as valid."
+        )
+    elif name == "nature":
+        report.loss("nature-lost", f"The values are of the nature {value}, and would pass for actual ones.")
+    else:
+        tell = report.warning if name in _TELLING_FIELDS else report.note
+        parts = [f"{name[:-1]} {key}" for key in value] if name in ("labels", "attributes") else [plain]
+        for part in parts:
+            tell("left-out", f"Left out, as the target has no place for it: {part}.")
 
 
 def lookup(source: Any, keys: tuple[str, ...]) -> Any:

@@ -8,7 +8,7 @@ from gateway.mapping.options import Options
 from gateway.mapping.paths import Path
 from gateway.mapping.tree import Node
 from gateway.model.base import Envelope
-from gateway.model.findings import NOWHERE, Place, Report
+from gateway.model.findings import NOWHERE, Leftover, Place, Report
 from gateway.model.messages import Message
 
 
@@ -29,6 +29,7 @@ class Syntax:
     codecs: Mapping[str, object]  # a Codec or a Block, by its name in the mapping files
     checks: Mapping[type, Callable[[Any, "Context"], Any]]  # run on each object of that model class
     has_lists = False  # whether one item differs from a list of one
+    is_extensible = False  # whether a sender may add members, so that unknown ones are only notes
 
     def parse(self, text: str, report: Report) -> Iterator[Document]:
         """Yields each message in turn, and reports faults of syntax rather than raising them."""
@@ -88,6 +89,23 @@ class Context:
     def place(self, node: Node | None = None) -> Place:
         node = node or self.node
         return self.syntax.locate(node) if node else NOWHERE
+
+    def leave_out(self, node: Node) -> None:
+        """Reports input that no rule reads."""
+        tell = self.report.note if self.syntax.is_extensible else self.report.warning
+        message = f"{self.syntax.describe(node)} has no place in the model and was left out."
+        tell("unmapped", message, self.place(node))
+        self.keep_leftover(node)
+
+    def ignore(self, node: Node) -> None:
+        """Reports input of which the mapping knows that it says nothing about the values."""
+        message = f"{self.syntax.describe(node)} says nothing about the values and was left out."
+        self.report.note("ignored", message, self.place(node))
+        self.keep_leftover(node, says_nothing=True)
+
+    def keep_leftover(self, node: Node, *, says_nothing: bool = False) -> None:
+        """Lets a comparison see what the model does not hold."""
+        self.report.leftovers.append(Leftover(node.path(), node.content(), says_nothing, self.report.message))
 
     def row_place(self, row: int) -> Place:
         """Where a row of the table read last stands."""

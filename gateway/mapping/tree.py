@@ -53,6 +53,16 @@ class Node:
         found = self.all(name)
         return found[0].text if found else None
 
+    def path(self) -> str:
+        """The names from the root to here."""
+        above = self.parent.path() if self.parent and self.parent.parent else ""
+        return f"{above}/{self.name}" if above else self.name
+
+    def content(self) -> str:
+        """Every text at and below this node, with its name."""
+        below = (f"{name}({child.content()})" for name in self.children for child in self.all(name))
+        return " ".join(filter(None, (self.text, *below)))
+
     def unused(self) -> "Iterator[Node]":
         """The topmost nodes that hold input which no rule took."""
         for name, group in self.children.items():

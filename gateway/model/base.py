@@ -58,6 +58,11 @@ class Header(Record, frozen=True):
     contact: Contact | None = None
     revision: int | None = None
     envelope: Envelope | None = None
+    # What else the source states, in its own terms. Unlike a series' labels, it tells nothing apart.
+    attributes: dict[str, str] = msgspec.field(default_factory=dict)
+
+    def __hash__(self) -> int:  # the generated one would fail on the attributes
+        return hash((self.id, self.created, self.sender, self.receiver))
 
 
 class BaseMessage(Record, frozen=True, tag_field="kind"):

@@ -49,6 +49,15 @@ class Finding(Record, frozen=True):
         return f"{self.severity} [{self.code}]{where}: {self.message}{repeats}"
 
 
+class Leftover(Record, frozen=True):
+    """Input that the model does not hold, as it stood in the file."""
+
+    name: str  # its path, without counters
+    text: str
+    says_nothing: bool = False  # about the values, by the word of the mapping
+    message: int | None = None  # as in `Place`
+
+
 class TranslationError(Exception):
     """The input was refused. `findings` holds the errors, and whatever else was found."""
 
@@ -102,6 +111,7 @@ class Report:
         self.item: int | None = None
         self._messages = 0
         self.faults = 0  # errors under any policy: what was being built is unusable
+        self.leftovers: list[Leftover] = []
         self._groups: dict[tuple[str, str, int | None, int | None], list[Finding]] = {}
 
     @property

@@ -39,6 +39,16 @@ SeriesKind = Literal[
     "price",
     "other",  # maxima, gas properties, weather
 ]
+Nature = Literal[
+    "actual",  # what flowed: metered, or substituted for a metered value
+    "forecast",
+    "schedule",
+    "balanced",  # the amount that went into balancing, as opposed to the metered one
+    "delivery_note",
+    "standard_profile",  # a normalised profile, not the consumption of a location
+    "other",
+]
+VOID_STATUSES = ("cancelled", "withdrawn")
 
 
 class Status(Record, frozen=True):
@@ -112,6 +122,9 @@ class Series(Record, frozen=True):
     version: datetime | None = None
     balancing_month: str | None = None  # YYYY-MM
     labels: dict[str, str] = field(default_factory=dict)  # what else tells it apart: fuel, domains, tariff
+    nature: Nature = "actual"
+    revision: int | None = None  # a version that is a number, where `version` is a time
+    attributes: dict[str, str] = field(default_factory=dict)  # as in `Header`
 
     def name(self) -> str:
         """Its id or, failing that, a stable one made of what and when it measures."""
@@ -140,6 +153,14 @@ class SeriesMessage(BaseMessage, frozen=True, tag="series"):
     use_case: str | None = None  # the Prüfidentifikator
     document_type: str | None = None  # the source's own code: BGM 1001, or CIM type
     request_id: str | None = None  # the order that these values answer
+    process: str | None = None  # the source's own code, such as CIM's A18 for intraday
+    status: str | None = None  # final, intermediate, cancelled, withdrawn, or the source's own code
+    period: Period | None = None  # as the document declares it
+
+    @property
+    def is_void(self) -> bool:
+        """Its values must never be taken for valid ones."""
+        return self.status in VOID_STATUSES
 
 
 class Cancellation(BaseMessage, frozen=True, tag="cancellation"):

@@ -165,7 +165,10 @@ class FileReader:
             transactions = [_judged(transaction, by_place, unreadable) for transaction in transactions]
         header = self.header or self._enveloped(Header(), self.envelope)
         several = self.interchanges if len(self.interchanges) > 1 else {}
-        return Reading(self.format, merged(findings), self.mapping, header, transactions, unreadable, several)
+        leftovers = self.report.leftovers
+        return Reading(
+            self.format, merged(findings), self.mapping, header, transactions, unreadable, several, leftovers
+        )
 
 
 def _judged(one: Transaction, by_place: dict[Any, list[Finding]], unreadable: bool) -> Transaction:

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from gateway.model.acknowledgement import Acknowledgement, Verdict
 from gateway.model.base import Envelope, Header
-from gateway.model.findings import Finding
+from gateway.model.findings import Finding, Leftover
 from gateway.model.messages import Message
 
 
@@ -33,6 +33,7 @@ class Reading(msgspec.Struct, frozen=True):
     transactions: list[Transaction] = []
     unreadable: bool = False  # a syntax fault: the whole file is refused
     interchanges: dict[int, Envelope] = {}  # by the segment number of UNB, where a file has several
+    leftovers: list[Leftover] = []
 
     @property
     def messages(self) -> list[Message]:

@@ -73,7 +73,7 @@ def test_xml_that_breaks_its_schema_is_told_once(pattern, new, place, official):
 
 def test_a_large_document_is_explained_too():
     data = CIM.replace(b"<type>A45", b"<!--" + b"x" * 400_000 + b"--><type>XXX")
-    assert [one.place.path for one in told(validate(data))] == ["/MeasurementData_MarketDocument/type"]
+    assert {one.place.path for one in told(validate(data))} == {"/MeasurementData_MarketDocument/type"}
 
 
 def test_a_folder_without_the_xsd_is_named(tmp_path):

@@ -130,6 +130,7 @@ class Json(Syntax):
     )  # fmt: skip
     checks = CHECKS
     has_lists = True
+    is_extensible = True
 
     def parse(self, text: str, report: Report) -> Iterator[Document]:
         values = parsing.documents(text)

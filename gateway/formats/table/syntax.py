@@ -72,6 +72,7 @@ def _layout(text: str) -> tuple[int, str]:
 
 class Table(Syntax):
     name = "table"
+    is_extensible = True
     codecs = (
         COMMON
         | locations.CODECS
