@@ -1,0 +1,55 @@
+"""Regular columns of instants. Nearly every series has them, and they need no look at single values."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+_LONGEST_SHARED = 10_000  # longer columns are not kept for reuse, which bounds the memory
+
+
+class Grid(tuple[int, ...]):
+    """`start`, `start + step` and so on. To all who do not ask for more, it is a plain tuple."""
+
+    start: int
+    step: int
+
+    def __reduce__(self) -> tuple[object, tuple[int, int, int]]:
+        return grid, (self.start, self.step, len(self))
+
+
+def grid(start: int, step: int, count: int) -> Grid:
+    """`step` and `count` are above 0. The series of one period share one object."""
+    return _shared(start, step, count) if count <= _LONGEST_SHARED else _made(start, step, count)
+
+
+def _made(start: int, step: int, count: int) -> Grid:
+    column = Grid(range(start, start + step * count, step))
+    column.start, column.step = start, step
+    return column
+
+
+_shared = lru_cache(maxsize=128)(_made)
+
+
+def intervals(start: int, step: int, count: int) -> tuple[Grid, Grid]:
+    """The starts and the ends of `count` intervals without a gap."""
+    return grid(start, step, count), grid(start + step, step, count)
+
+
+def as_grid(column: Sequence[int | None]) -> Grid | None:
+    """The same column as a grid, if it is regular. A single instant has no step, and is none."""
+    if type(column) is Grid:
+        return column
+    if len(column) < 2 or column[0] is None or column[1] is None:
+        return None
+    start, step = column[0], column[1] - column[0]
+    if step <= 0 or column[-1] != start + step * (len(column) - 1):
+        return None
+    regular = grid(start, step, len(column))
+    return regular if regular == tuple(column) else None
+
+
+def step_of(starts: Sequence[int | None], ends: Sequence[int | None]) -> int | None:
+    """The length of the intervals, if both columns are grids and each interval ends where the next starts."""
+    if type(starts) is Grid and type(ends) is Grid and starts.step == ends.step == ends.start - starts.start:
+        return starts.step
+    return None
