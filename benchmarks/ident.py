@@ -15,14 +15,14 @@ from typing import Any
 import aiohttp
 from sqlalchemy import create_engine
 
+from gateway.assembly import opened_store, running
 from gateway.config import Config, Limits, Settings
-from gateway.handlers.ident import REQUEST_PATH
+from gateway.handlers.ident.handler import REQUEST_PATH
+from gateway.handlers.locations import tables as locations
+from gateway.handlers.locations.tables import Rank
 from gateway.model.identifiers import check_digit
 from gateway.model.locations import Address, Customer, Location, MarketLocation, MeterLocation
-from gateway.runtime import opened_store, running
-from gateway.store import locations
 from gateway.store.engines import database_url
-from gateway.store.locations import Rank
 from gateway.web.app import listening
 
 REQUESTS = 200  # of each sort

@@ -13,15 +13,19 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from benchmarks.workloads import RECEIVER, SENDER, malo
-from gateway.handlers.balancing import group_sum
+from gateway.handlers.locations import tables as locations
+from gateway.handlers.timeseries import listing
+from gateway.handlers.timeseries import tables as series
+from gateway.handlers.timeseries.balancing import group_sum
+from gateway.handlers.timeseries.export import write_series
 from gateway.mapping.options import Options
 from gateway.model.base import Header, Party
 from gateway.model.locations import Balancing, Location, MarketLocation
 from gateway.model.series import Series, SeriesMessage, Values
 from gateway.model.time import advance, instant, seconds
-from gateway.store import engines, listing, locations, series
+from gateway.store import engines
 from gateway.store.clients import Client
-from gateway.web.giving import write_series
+from gateway.store.ownership import Origin
 
 YEAR = seconds(datetime(2025, 12, 31, 23, tzinfo=UTC))
 GROUP = "11XBENCHMARK---1"
@@ -98,7 +102,7 @@ def _fill(
                 )
             )
             expected += sum(amounts[offset : offset + size]) if month[0] <= first < month[1] else 0
-        origin, started = series.Origin(f"M{first}", last * 1000, SENDER, RECEIVER), time.process_time()
+        origin, started = Origin(f"M{first}", last * 1000, SENDER, RECEIVER), time.process_time()
         series.add(
             connection,
             [row for n, each in enumerate(messages) for row in series.versions_of(each, origin, n)],

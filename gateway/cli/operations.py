@@ -22,12 +22,12 @@ from gateway.cli.server import (
 
 if TYPE_CHECKING:
     from gateway.config import Settings
-    from gateway.delivery.intake import Intake
+    from gateway.pipeline.intake import Intake
 
 
 def dead_letters(data: Data = DATA, database: Database = None) -> None:
     """List what could not be handled or delivered: remedy, id, stage, partner, attempts and cause."""
-    from gateway.delivery import dead_letters as letters
+    from gateway.pipeline import dead_letters as letters
 
     async def show() -> None:
         async with existing_store(data, database) as store:
@@ -49,7 +49,7 @@ def replay(
     database: Database = None,
 ) -> None:
     """Process stored messages again. Give the server's --config: it says how to read and to answer."""
-    from gateway.delivery import dead_letters as letters
+    from gateway.pipeline import dead_letters as letters
 
     run(_again(letters.replay, ids, settings_of(demo, config, mappings, data, None, database, False)))
 
@@ -64,7 +64,7 @@ def resend(
     database: Database = None,
 ) -> None:
     """Send stored documents again. Give the server's --config: it says which way they go."""
-    from gateway.delivery import dead_letters as letters
+    from gateway.pipeline import dead_letters as letters
 
     run(_again(letters.resend, ids, settings_of(demo, config, None, data, None, database, False)))
 
@@ -87,8 +87,8 @@ def backup(
 async def _again(
     verb: Callable[["Intake", str], Awaitable[str]], ids: list[str], settings: "Settings"
 ) -> None:
-    from gateway.delivery.dead_letters import NotFound, NotPossible
-    from gateway.runtime import running
+    from gateway.assembly import running
+    from gateway.pipeline.dead_letters import NotFound, NotPossible
 
     refused = False
     require_store(settings.data, settings.database)

@@ -119,8 +119,8 @@ def add_client(
     import json
     import secrets
 
+    from gateway.assembly import opened_store
     from gateway.config import NAME, PARTNER_SCOPES, SCOPES, Settings
-    from gateway.runtime import opened_store
     from gateway.store import clients
 
     scopes = frozenset(" ".join(scope).split()) if scope else PARTNER_SCOPES
@@ -174,8 +174,8 @@ def remove_client(
 
 
 def existing_store(data: Path, database: str | None) -> "AbstractAsyncContextManager[Store]":
+    from gateway.assembly import opened_store
     from gateway.config import Settings
-    from gateway.runtime import opened_store
 
     require_store(data, database)
     return opened_store(Settings(data=data, database=database))
@@ -219,7 +219,7 @@ async def _until_stopped(settings: "Settings", log_level: str, listener: _Listen
     import signal
     from contextlib import AsyncExitStack
 
-    from gateway.runtime import running
+    from gateway.assembly import running
     from gateway.telemetry import log_as_json
     from gateway.web.app import listening, server_tls
 

@@ -1,1 +1,1 @@
-"""What is done with a message. Handlers see the canonical model, never a wire format."""
+"""A folder for each feature, with its routes, handler, tables and logic. Each offers a `FEATURE`."""

@@ -19,36 +19,34 @@ log = logging.getLogger(__name__)
 
 HOUR = 3_600_000  # milliseconds
 AT_ONCE = 200
-# Their routes give them back as they came, for as long as they apply.
-KEPT_KINDS = ("formula", "definitions", "calculation")
 
 
-async def keep_house(store: Store, config: Config) -> None:
+async def keep_house(store: Store, config: Config, kept_kinds: Sequence[str]) -> None:
     while True:
         with suppress(StoreUnavailable):
             if config.retention_days:
-                await expire(store, now_ms() - config.retention_days * 24 * HOUR)
+                await expire(store, now_ms() - config.retention_days * 24 * HOUR, kept_kinds)
             await store.write(give_up_stranded, config)
         await asyncio.sleep(HOUR / 1000)
 
 
-async def expire(store: Store, before: int) -> None:
+async def expire(store: Store, before: int, kept_kinds: Sequence[str] = ()) -> None:
     """The journal keeps each message's row with its keys and its answer, so a duplicate is still known."""
     after = ""
-    while ids := await store.read(_expired, before, after):
+    while ids := await store.read(_expired, before, after, kept_kinds):
         await store.write(_erase, ids)
         log.info("Erased the contents of old messages", extra={"count": len(ids)})
         after = ids[-1]
 
 
-def _expired(connection: Connection, before: int, after: str) -> Sequence[str]:
+def _expired(connection: Connection, before: int, after: str, kept_kinds: Sequence[str]) -> Sequence[str]:
     undelivered = exists().where(deliveries.c.message_id == messages.c.id, deliveries.c.state != "delivered")
     query = select(payloads.c.message_id).where(
         payloads.c.message_id > after,
         payloads.c.stage == "outline",
         payloads.c.message_id == messages.c.id,
         messages.c.finished_at < before,
-        (messages.c.state == "rejected") | messages.c.kind.not_in(KEPT_KINDS),
+        (messages.c.state == "rejected") | messages.c.kind.not_in(kept_kinds),
         ~undelivered,
     )
     return connection.scalars(query.order_by(payloads.c.message_id).limit(AT_ONCE)).all()

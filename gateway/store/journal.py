@@ -1,8 +1,7 @@
 """The journal: every message that came in, and what became of it."""
 
 from collections.abc import Collection, Sequence
-from operator import attrgetter
-from typing import Literal
+from typing import Any, Literal
 
 import msgspec
 from sqlalchemy import (
@@ -24,6 +23,7 @@ from sqlalchemy import (
 )
 
 from gateway.model.acknowledgement import Verdict
+from gateway.model.findings import Finding
 from gateway.store.bulk import insert_rows, update_rows
 from gateway.store.schema import metadata, now_ms, storable
 
@@ -130,19 +130,15 @@ class Entry(msgspec.Struct):
     unreadable: bool
     open_jobs: int
     deliver_answer: bool  # nobody waits for the acknowledgement, so it goes by the partner's delivery
-    headers: bytes  # JSON: ApiHeaders
-    findings: bytes  # JSON: the findings of reading
-    rejections: bytes  # JSON: the findings of admission and of the handlers
-    results: bytes  # JSON: what the handlers left for the route
+    headers: ApiHeaders
+    findings: list[Finding]  # of reading
+    rejections: list[Finding]  # of admission and of the handlers
+    results: list[Any]  # what the handlers left for the route
     verdict: Verdict  # until `finished_at`, verdict and answer are a draft that no one is given
     answer_format: str
     answer_media_type: str
     answer: bytes
     forwards: bool = False  # it has documents for other partners, which are held until it is finished
-
-    @property
-    def api_headers(self) -> ApiHeaders:
-        return _HEADERS.decode(self.headers)
 
     def finish(self) -> None:
         self.state, self.finished_at = self.verdict, now_ms()
@@ -150,7 +146,12 @@ class Entry(msgspec.Struct):
             self.document_key = self.request_key = None
 
 
-_HEADERS = msgspec.json.Decoder(ApiHeaders)
+_AS_JSON: dict[str, msgspec.json.Decoder[Any]] = {
+    "headers": msgspec.json.Decoder(ApiHeaders),
+    "findings": msgspec.json.Decoder(list[Finding]),
+    "rejections": msgspec.json.Decoder(list[Finding]),
+    "results": msgspec.json.Decoder(list[Any]),
+}
 _BY_IDS = select(messages).where(messages.c.id.in_(bindparam("ids", expanding=True)))
 _LOCK = _BY_IDS.order_by(messages.c.id).with_for_update()
 _SETTLED = _BY_IDS.where(messages.c.state != "received")
@@ -166,9 +167,21 @@ VERDICT = (
 )
 
 
+def entry_of(row: Sequence[Any]) -> Entry:
+    entry = Entry(*row)
+    for name, decoder in _AS_JSON.items():
+        setattr(entry, name, decoder.decode(getattr(entry, name)))
+    return entry
+
+
+def _values(entry: Entry, columns: Sequence[str]) -> tuple[Any, ...]:
+    values = ((name, getattr(entry, name)) for name in columns)
+    return tuple(msgspec.json.encode(value) if name in _AS_JSON else value for name, value in values)
+
+
 def add(connection: Connection, entries: Sequence[Entry]) -> set[str]:
     """The ids that were stored; the others have a key that is taken."""
-    rows = [msgspec.structs.astuple(entry) for entry in entries]
+    rows = [_values(entry, Entry.__struct_fields__) for entry in entries]
     ids = [entry.id for entry in entries]
     if insert_rows(connection, messages, rows, skip_taken=True) == len(rows):
         return set(ids)
@@ -183,24 +196,24 @@ def add_locations(connection: Connection, pairs: Sequence[tuple[str, str]]) -> N
 def key_holders(connection: Connection, entry: Entry) -> list[Entry]:
     keys = {"document_key": entry.document_key, "request_key": entry.request_key}
     taken = or_(*(messages.c[name] == key for name, key in keys.items() if key))
-    return [Entry(*row) for row in connection.execute(select(messages).where(taken))]
+    return [entry_of(row) for row in connection.execute(select(messages).where(taken))]
 
 
 def lock(connection: Connection, ids: Collection[str]) -> dict[str, Entry]:
-    return {row[0]: Entry(*row) for row in connection.execute(_LOCK, {"ids": list(ids)})}
+    return {row[0]: entry_of(row) for row in connection.execute(_LOCK, {"ids": list(ids)})}
 
 
 def get(connection: Connection, message_id: str) -> Entry:
-    return Entry(*connection.execute(select(messages).where(messages.c.id == message_id)).one())
+    return entry_of(connection.execute(select(messages).where(messages.c.id == message_id)).one())
 
 
 def settled(connection: Connection, ids: Sequence[str]) -> list[Entry]:
     """Those of the messages that are no longer worth waiting for."""
-    return [Entry(*row) for row in connection.execute(_SETTLED, {"ids": ids})]
+    return [entry_of(row) for row in connection.execute(_SETTLED, {"ids": ids})]
 
 
 def save(connection: Connection, entries: Collection[Entry], columns: tuple[str, ...]) -> None:
-    update_rows(connection, messages, columns, list(map(attrgetter(*columns, "id"), entries)))
+    update_rows(connection, messages, columns, [_values(entry, (*columns, "id")) for entry in entries])
 
 
 def add_event(connection: Connection, message_id: str, name: str, detail: str | None = None) -> None:

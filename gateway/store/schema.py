@@ -1,5 +1,6 @@
 """What the tables of all features share."""
 
+import hashlib
 import re
 import time
 from datetime import datetime, timedelta
@@ -42,3 +43,9 @@ def upsert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.I
 @cache
 def _insert(dialect: str, table: Table) -> postgresql.Insert | sqlite.Insert:
     return postgresql.insert(table) if dialect == "postgresql" else sqlite.insert(table)
+
+
+def search_key(name: str) -> str:
+    """A partner's id as it is indexed. Ids that differ keep different keys, however long they are."""
+    key = storable(name, 150)
+    return key if key == name else key + hashlib.sha256(ascii(name).encode()).hexdigest()[:32]

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Row, literal, select, tuple_
 
 from gateway.store import deliveries, jobs
 from gateway.store.clients import Client, visible_to
-from gateway.store.journal import Entry, events, message_locations, messages
+from gateway.store.journal import Entry, entry_of, events, message_locations, messages
 from gateway.store.schema import storable, to_ms
 
 _LISTED = (
@@ -73,7 +73,7 @@ def search(connection: Connection, client: Client, wanted: Search) -> Sequence[R
 def find(connection: Connection, client: Client, message_id: str) -> Entry | None:
     query = select(messages).where(messages.c.id == storable(message_id), _seen(client))
     row = connection.execute(query).first()
-    return None if row is None else Entry(*row)
+    return None if row is None else entry_of(row)
 
 
 def story(connection: Connection, client: Client, message_id: str) -> Story | None:

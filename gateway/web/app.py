@@ -8,46 +8,17 @@ from pathlib import Path
 from aiohttp import web
 
 from gateway.config import ConfigError
-from gateway.runtime import Gateway
 from gateway.store import instance
-from gateway.web import (
-    balancing,
-    calculations,
-    console,
-    dead_letters,
-    formulas,
-    ident,
-    locations,
-    mailbox,
-    messages,
-    meters,
-    oauth,
-    openapi,
-    operation,
-    timeseries,
-    translations,
-)
+from gateway.web import dead_letters, mailbox, messages, oauth, openapi, operation, translations
 from gateway.web.auth import AUTHORITY, Authority
-from gateway.web.context import GATEWAY
+from gateway.web.context import GATEWAY, Gateway
 from gateway.web.responses import problems
 from gateway.web.traffic import TRAFFIC, Traffic, measured
 
 ROUTES = [
-    balancing.routes,
-    calculations.routes,
-    console.routes,
-    dead_letters.routes,
-    formulas.routes,
-    ident.routes,
-    locations.routes,
-    mailbox.routes,
-    messages.routes,
-    meters.routes,
-    oauth.routes,
-    openapi.routes,
-    operation.routes,
-    timeseries.routes,
-    translations.routes,
+    route
+    for module in (dead_letters, mailbox, messages, oauth, openapi, operation, translations)
+    for route in module.routes
 ]
 
 API_VERSION = "1.0.0"  # a route of another version sets the header itself
@@ -58,10 +29,11 @@ STOP_SECONDS = 10
 async def application(gateway: Gateway) -> web.Application:
     app = _bare(gateway)
     app[AUTHORITY] = Authority(gateway, await gateway.store.write(instance.token_key))
-    await meters.load_keys(app)
-    await locations.load_demo(app)
-    for routes in ROUTES:
-        app.add_routes(routes)
+    app.add_routes(ROUTES)
+    for feature in gateway.features:
+        app.add_routes(feature.routes)
+        if feature.start:
+            await feature.start(app)
     return app
 
 
@@ -80,8 +52,11 @@ def _status(gateway: Gateway) -> web.Application:
 
 
 async def _common_headers(request: web.Request, response: web.StreamResponse) -> None:
-    version = formulas.API_VERSION if request.path.startswith("/formula") else API_VERSION
-    response.headers.setdefault("X-BDEW-VERSION", version)
+    for feature in request.app[GATEWAY].features:
+        for path, version in feature.versions.items():
+            if request.path.startswith(path):
+                response.headers.setdefault("X-BDEW-VERSION", version)
+    response.headers.setdefault("X-BDEW-VERSION", API_VERSION)
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Server"] = "marktgate"
 

@@ -12,10 +12,9 @@ from aiohttp import web
 from msgspec.structs import replace
 
 from gateway.config import NAME, SCOPES, secret_from_environment
-from gateway.runtime import Gateway
 from gateway.store import clients
 from gateway.store.clients import Account, Client
-from gateway.web.context import GATEWAY
+from gateway.web.context import GATEWAY, Gateway
 from gateway.web.ratelimit import RateLimit
 from gateway.web.responses import Problem
 

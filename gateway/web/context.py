@@ -1,7 +1,26 @@
 """How a route reaches the running gateway: `request.app[GATEWAY]`."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 from aiohttp import web
 
-from gateway.runtime import Gateway
+from gateway.bus.base import Bus
+from gateway.config import Settings
+from gateway.pipeline.intake import Intake
+from gateway.pipeline.offload import Offload
+from gateway.store.database import Store
+from gateway.web.feature import Feature
+
+
+@dataclass(frozen=True)
+class Gateway:
+    settings: Settings
+    store: Store
+    bus: Bus
+    intake: Intake
+    offload: Offload
+    features: Sequence[Feature]
+
 
 GATEWAY = web.AppKey("gateway", Gateway)

@@ -4,8 +4,8 @@ from collections.abc import Awaitable, Callable
 
 from aiohttp import web
 
-from gateway.delivery.dead_letters import NotFound, NotPossible, dead_letters, replay, resend
-from gateway.delivery.intake import Intake
+from gateway.pipeline.dead_letters import NotFound, NotPossible, dead_letters, replay, resend
+from gateway.pipeline.intake import Intake
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
 from gateway.web.requests import page_size

@@ -8,10 +8,9 @@ from aiohttp import web
 from sqlalchemy import Connection
 
 from gateway.config import NAME
-from gateway.delivery.admission import Submission
-from gateway.delivery.intake import Receipt
 from gateway.model.findings import quoted
 from gateway.model.messages import to_json
+from gateway.pipeline.submission import Receipt, Submission
 from gateway.store import payloads, search
 from gateway.store.clients import Client
 from gateway.store.journal import State
@@ -21,6 +20,7 @@ from gateway.web.context import GATEWAY
 from gateway.web.mailbox import delivery_summary
 from gateway.web.requests import api_headers, page_size, query_time, read_body
 from gateway.web.responses import Problem, document_response, invalid, json_response, timestamp
+from gateway.web.submissions import rejection_status
 
 routes = web.RouteTableDef()
 
@@ -42,18 +42,13 @@ async def post_message(request: web.Request) -> web.Response:
     return receipt_response(await request.app[GATEWAY].intake.submit(submission))
 
 
-def receipt_response(receipt: Receipt, accepted: int = 200, rejected: int = 422) -> web.Response:
+def receipt_response(receipt: Receipt) -> web.Response:
     """The acknowledgement with its status, or a 202 if the message is stored but not yet handled."""
     entry = receipt.entry
     headers = {"Location": f"/v1/messages/{entry.id}"}
     if not receipt.finished:
         return web.Response(status=202, headers=headers)
-    if entry.state != "rejected":
-        status = accepted
-    elif entry.unreadable:
-        status = 400
-    else:
-        status = 403 if any(each.code == "sender-not-allowed" for each in receipt.rejections) else rejected
+    status = rejection_status(receipt, 422) if entry.state == "rejected" else 200
     return document_response(entry.answer, entry.answer_media_type, status, headers)
 
 

@@ -16,7 +16,6 @@ from gateway.store.jobs import jobs
 from gateway.store.schema import now_ms
 from gateway.web.context import GATEWAY
 from gateway.web.responses import Problem, document_response, json_response
-from gateway.web.stats import formula_api_health
 
 routes = web.RouteTableDef()
 
@@ -26,8 +25,11 @@ VERSION = version("marktgate")
 @routes.get("/health")
 async def health(request: web.Request) -> web.Response:
     """The process lives. It needs neither database nor broker, so their outage restarts no one."""
-    about = await formula_api_health(request.app[GATEWAY])
-    return json_response({"status": "healthy", "timestamp": iso(now()), "version": VERSION} | about)
+    about = {"status": "healthy", "timestamp": iso(now()), "version": VERSION}
+    for feature in request.app[GATEWAY].features:
+        if feature.health:
+            about |= await feature.health(request.app)
+    return json_response(about)
 
 
 @routes.get("/ready")

@@ -10,8 +10,8 @@ import msgspec
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from gateway.delivery.offload import Overloaded
 from gateway.model.findings import Finding, TranslationError, quoted
+from gateway.pipeline.offload import Overloaded
 from gateway.store.database import StoreUnavailable
 from gateway.store.schema import from_ms, storable
 
@@ -36,7 +36,7 @@ class Problem(Exception):
         super().__init__(detail)
         self.status, self.detail, self.headers, self.fields = status, detail, headers or {}, fields
 
-    def response(self, request: web.Request) -> web.Response:
+    def response(self, request: web.Request, media_type: str = "application/problem+json") -> web.Response:
         title = HTTPStatus(self.status).phrase
         detail = storable(self.detail, 2000)
         body = {
@@ -50,7 +50,7 @@ class Problem(Exception):
         }
         if transaction_id := request.headers.get("transactionId"):
             body["transactionId"] = storable(transaction_id)
-        return json_response(body | self.fields, self.status, self.headers, "application/problem+json")
+        return json_response(body | self.fields, self.status, self.headers, media_type)
 
 
 def invalid(name: str, reason: str) -> Problem:

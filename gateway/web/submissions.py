@@ -1,13 +1,15 @@
-"""What the POST routes of the formula and time-series APIs share."""
+"""Handing a request's body to the pipeline, and turning a rejection into a response."""
 
 import codecs
+from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import msgspec
 from aiohttp import web
 
-from gateway.delivery.admission import Submission
-from gateway.delivery.intake import Receipt
+from gateway.model.findings import errors
+from gateway.pipeline.submission import Receipt, Submission
 from gateway.store.clients import Client
 from gateway.web.context import GATEWAY
 from gateway.web.requests import api_headers, read_body, require_json
@@ -46,25 +48,46 @@ def members(body: bytes) -> Members:
 async def submit(request: web.Request, submission: Submission) -> Receipt:
     """Raises a 403 if the client may not send this."""
     receipt = await request.app[GATEWAY].intake.submit(submission)
-    for finding in receipt.rejections:
-        if finding.code == "sender-not-allowed":
-            raise Problem(403, finding.message)
+    if forbidden := receipt.forbidden:
+        raise Problem(403, forbidden.message)
     return receipt
 
 
 def receipt_headers(receipt: Receipt) -> dict[str, str]:
-    call_id = receipt.entry.api_headers.call_id
+    call_id = receipt.entry.headers.call_id
     headers = {"Marktgate-Message": f"/v1/messages/{receipt.entry.id}"} | findings_header(receipt.findings)
     return headers | ({"referenceId": call_id} if call_id else {})
 
 
-def refusal(request: web.Request, receipt: Receipt, status: int) -> web.Response:
-    """The stored answer, with the members by which the other API's clients read an error."""
-    stored = msgspec.json.decode(receipt.entry.answer.split(b"\n")[0])
-    if stored.get("status") != status:
-        stored = {name: value for name, value in stored.items() if name not in ("type", "title", "status")}
-    detail = stored.pop("detail", None) or stored.get("message", "")
+def rejection_status(receipt: Receipt, status: int) -> int:
+    """`status` is the route's own for a message that was read, and that the client may send."""
+    if receipt.entry.unreadable:
+        return 400
+    return 403 if receipt.forbidden else status
+
+
+def listed_faults(receipt: Receipt) -> dict[str, Any]:
+    faults = errors(receipt.findings)
+    return {
+        "detail": " ".join(f"{fault.place}: {fault.message}".removeprefix(": ") for fault in faults[:3]),
+        "invalidParams": [{"name": str(fault.place) or "body", "reason": fault.message} for fault in faults],
+    }
+
+
+def stored_answer(receipt: Receipt) -> dict[str, Any]:
+    """For an API whose acknowledgement is its error body."""
+    stored: dict[str, Any] = msgspec.json.decode(receipt.entry.answer.split(b"\n")[0])
     stored.pop("error", None)
-    problem = Problem(status, detail, headers=receipt_headers(receipt))
-    problem.fields = stored
-    return problem.response(request)
+    return stored | {"detail": stored.get("detail") or stored.get("message", "")}
+
+
+def require_accepted(
+    receipt: Receipt, status: int, describe: Callable[[Receipt], dict[str, Any]] = listed_faults
+) -> None:
+    """Raises a Problem for a rejected message. `describe` gives its `detail`, and the API's own members."""
+    if receipt.entry.state != "rejected":
+        return
+    status, fields = rejection_status(receipt, status), describe(receipt)
+    if fields.pop("status", None) != status:  # they would name another status
+        fields = {name: value for name, value in fields.items() if name not in ("type", "title")}
+    raise Problem(status, fields.pop("detail"), headers=receipt_headers(receipt), **fields)

@@ -8,7 +8,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from gateway import telemetry
-from gateway.delivery.offload import LARGE, TooLarge
+from gateway.pipeline.offload import LARGE, TooLarge
 from gateway.web.responses import Problem
 
 _RETRY = {"Retry-After": "5"}

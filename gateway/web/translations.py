@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from aiohttp import web
 from msgspec.structs import replace
 
-from gateway.delivery.offload import is_large
 from gateway.mapping.options import Options
 from gateway.model.findings import Finding, TranslationError, errors
+from gateway.pipeline.offload import is_large
 from gateway.translation import FORMATS, MEDIA_TYPES, inspect, render
 from gateway.translation.results import Translation
 from gateway.web.auth import authorize

@@ -4,7 +4,7 @@ from decimal import Decimal
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from gateway.handlers.balancing import millionths
+from gateway.handlers.timeseries.balancing import millionths
 from tests.support.api import (
     DAY,
     EDIFACT,

@@ -4,7 +4,7 @@ import threading
 from decimal import Decimal
 
 import gateway
-from gateway.handlers import calculation, evaluation
+from gateway.handlers.formula import calculation, evaluation
 from tests.support.api import (
     CSV,
     EDIFACT,

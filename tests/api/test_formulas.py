@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from gateway.handlers.formula_check import verdict
+from gateway.handlers.formula.check import verdict
 from gateway.model.formula import Formula, TimeSlice
 from gateway.model.locations import MeterLocation
 from tests.support.api import (

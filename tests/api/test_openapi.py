@@ -9,6 +9,7 @@ from pathlib import Path
 from aiohttp import web
 from playwright.async_api import expect
 
+from gateway.assembly import FEATURES
 from gateway.config import SCOPES
 from gateway.web import openapi
 from gateway.web.app import ROUTES
@@ -26,7 +27,7 @@ CHECKS = (
 
 def test_the_document_and_the_router_list_the_same_routes():
     app = web.Application()
-    for routes in ROUTES:
+    for routes in (ROUTES, *(feature.routes for feature in FEATURES)):
         app.add_routes(routes)
     served = {
         (route.method.lower(), route.resource.canonical)

@@ -1,6 +1,6 @@
 import pytest
 
-from gateway.web import console
+from gateway import console
 from tests.support.gateways import METERING, SECRET
 from tests.support.services import on
 from tests.workbench.inputs import mscons

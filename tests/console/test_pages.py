@@ -5,10 +5,10 @@ import json
 import re
 import zipfile
 
-from gateway.handlers.base import Handler
+from gateway.console.chart import HEIGHT, chart
+from gateway.console.overview import samples
 from gateway.model.series import Values
-from gateway.web.console.chart import HEIGHT, chart
-from gateway.web.console.overview import samples
+from gateway.pipeline.handler import Handler
 from tests.support.services import on
 from tests.support.shared import SAMPLES
 from tests.workbench.inputs import MALO, OTHER_MALO, SENDER, mscons, series, submission

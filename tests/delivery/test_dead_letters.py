@@ -6,7 +6,7 @@ import subprocess
 
 from aiohttp import web
 
-from gateway.handlers.base import Handler
+from gateway.pipeline.handler import Handler
 from tests.support import recording
 from tests.support.partners import CIM, EDI, HUB, REST, accepting, hub_config, series
 from tests.support.processes import MARKTGATE

@@ -5,7 +5,7 @@ import gzip
 import os
 import re
 
-from gateway.delivery import inbox
+from gateway.pipeline import inbox
 from gateway.resources import SAMPLES
 from tests.support import recording
 from tests.support.partners import CIM, EDI, HUB, REST, drop, series, visible

@@ -9,8 +9,8 @@ from email.utils import formatdate
 import pytest
 from aiohttp import web
 
-from gateway.delivery.courier import backoff
-from gateway.handlers.base import Handler
+from gateway.pipeline.courier import backoff
+from gateway.pipeline.handler import Handler
 from tests.support import recording
 from tests.support.gateways import METERING, SUPPLIER
 from tests.support.recording import ECHOED, canonical

@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 import pytest
 
 import gateway
+from gateway.handlers.locations import tables as locations
+from gateway.handlers.locations.tables import Assignment, Rank
 from gateway.model.locations import Address, Location, MarketLocation
-from gateway.store import locations
-from gateway.store.locations import Assignment, Rank
 from tests.support.shared import SAMPLES
 
 JSON = (SAMPLES / "locations.json").read_bytes()

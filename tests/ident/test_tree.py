@@ -6,7 +6,9 @@ from datetime import UTC, datetime
 import pytest
 from sqlalchemy import create_engine
 
-from gateway.handlers import ident_tree
+from gateway.handlers.ident import tree as ident_tree
+from gateway.handlers.locations import tables as locations
+from gateway.handlers.locations.tables import Rank
 from gateway.model.ident import IdentRequest
 from gateway.model.locations import (
     Address,
@@ -20,8 +22,6 @@ from gateway.model.locations import (
     Tranche,
     Usage,
 )
-from gateway.store import locations
-from gateway.store.locations import Rank
 from tests.support.shared import shared
 
 WE, THEY = "9900000000029", "9900000000061"

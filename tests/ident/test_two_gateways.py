@@ -5,8 +5,8 @@ from contextlib import AsyncExitStack
 
 import msgspec
 
+from gateway.assembly import running
 from gateway.config import Config, Settings
-from gateway.runtime import running
 from gateway.web.app import listening
 from tests.ident.examples import identifications, sample
 from tests.support import services

@@ -8,7 +8,7 @@ from decimal import Decimal
 import pytest
 
 import gateway
-from gateway.handlers.meter_values import quarter_hours, register_values
+from gateway.handlers.meter.values import quarter_hours, register_values
 from gateway.model.meters import MeterReading
 from tests.meter.devices import REGISTRATION, Device
 from tests.support.gateways import SUPPLIER

@@ -7,10 +7,11 @@ from functools import partial
 
 import pytest
 
+from gateway.assembly import FEATURES, handlers_of
 from gateway.config import SCOPES, Config
-from gateway.delivery.admission import Route, Submission, admit
-from gateway.delivery.bursts import Bursts
-from gateway.handlers.registry import HANDLERS
+from gateway.pipeline.admission import Queue, admit
+from gateway.pipeline.bursts import Bursts
+from gateway.pipeline.submission import Submission
 from gateway.store.clients import Client
 from tests.support.shared import SAMPLES
 
@@ -51,14 +52,14 @@ async def test_no_call_is_lost_with_the_second_process(bursts):
 
 async def test_every_sample_comes_back_from_the_second_process_as_it_is_read_here(bursts):
     client = Client("anyone", scopes=SCOPES, unrestricted=True)
-    routes = {kind: Route(handler.name, None) for handler in HANDLERS for kind in handler.kinds}
+    queues = {kind: Queue(handler.name, None) for handler in handlers_of(FEATURES) for kind in handler.kinds}
     await until_shared(bursts)
     for file in sorted(SAMPLES.glob("*.*")):
-        call = partial(parts_and_process, Submission(file.read_bytes(), client, "test"), routes)
+        call = partial(parts_and_process, Submission(file.read_bytes(), client, "test"), queues)
         (there, process), *_ = await asyncio.gather(*map(bursts.run, [call] * 3))
         assert (there, process != os.getpid()) == (call()[0], True), file.name
 
 
-def parts_and_process(submission, routes):
-    admitted = admit(submission, Config(), routes, "REFERENCE", 1_800_000_000_000)
+def parts_and_process(submission, queues):
+    admitted = admit(submission, Config(), queues, "REFERENCE", 1_800_000_000_000)
     return (admitted.parts, admitted.payloads, admitted.entry.answer), os.getpid()

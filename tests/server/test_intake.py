@@ -5,10 +5,10 @@ import gzip
 import json
 import uuid
 
-from gateway.delivery.admission import Submission
-from gateway.handlers.base import Handler
 from gateway.model.messages import from_json, to_json
 from gateway.model.series import Cancellation
+from gateway.pipeline.handler import Handler
+from gateway.pipeline.submission import Submission
 from gateway.store.clients import Client
 from tests.support.gateways import GRID, METERING, STRANGER, SUPPLIER, in_process
 from tests.support.recording import (
@@ -95,8 +95,8 @@ async def test_a_file_may_mix_kinds_and_be_accepted_in_part(start_recording):
     data = to_json([profile("M1"), Cancellation(header("M2"), "M0"), profile("M3", [UNKNOWN])])
     receipt = await demo.gateway.intake.submit(Submission(data, Client("test", (METERING,)), "test"))
     assert receipt.entry.state == "partial"
-    assert [(each.code, each.place.message) for each in receipt.rejections] == [("unknown-location", 2)]
-    assert sorted(result["transactions"] for result in receipt.results) == [1, 2]
+    assert [(each.code, each.place.message) for each in receipt.entry.rejections] == [("unknown-location", 2)]
+    assert sorted(result["transactions"] for result in receipt.entry.results) == [1, 2]
     assert len(await recorded(demo.gateway.store)) == 2
 
 

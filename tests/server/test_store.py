@@ -1,6 +1,4 @@
 import asyncio
-import importlib
-import pkgutil
 import re
 from functools import partial
 
@@ -10,9 +8,8 @@ from alembic.migration import MigrationContext
 from sqlalchemy import BigInteger, Column, LargeBinary, MetaData, Table, Text, insert, select
 from sqlalchemy.exc import IntegrityError
 
-import gateway.store
+from gateway.assembly import opened_store
 from gateway.config import ConfigError, Settings
-from gateway.runtime import opened_store
 from gateway.store import jobs, payloads
 from gateway.store.bulk import insert_rows, update_rows
 from gateway.store.database import StoreUnavailable
@@ -43,8 +40,6 @@ def ask(connection, statement):
 
 
 async def test_migrations_build_the_tables_that_the_code_declares(store):
-    for module in pkgutil.walk_packages(gateway.store.__path__, "gateway.store."):
-        importlib.import_module(module.name)
     assert await store.read(lambda c: compare_metadata(MigrationContext.configure(c), metadata)) == []
 
 

@@ -8,11 +8,12 @@ from typing import Any
 import aiohttp
 import msgspec
 
+from gateway.assembly import FEATURES, handlers_of, running
 from gateway.config import PARTNER_SCOPES, SCOPES, Config, Settings
-from gateway.handlers.registry import HANDLERS
-from gateway.runtime import Gateway, running
 from gateway.store.clients import hash_secret
 from gateway.web.app import listening
+from gateway.web.context import Gateway
+from gateway.web.feature import Feature
 
 METERING, GRID, SUPPLIER, STRANGER = "9900000000011", "9900000000029", "9900000000037", "9900000000045"
 SECRET = "correct horse"
@@ -106,10 +107,16 @@ async def calling(url):
         yield Caller(url, session)
 
 
+def with_handlers(handlers):
+    """The gateway's routes, with these handlers in place of its own."""
+    return [*(replace(feature, handlers=()) for feature in FEATURES), Feature(handlers)]
+
+
 @asynccontextmanager
-async def in_process(setup, *, demo=False, config=None, handlers=HANDLERS, workers=True):
+async def in_process(setup, *, demo=False, config=None, handlers=None, features=FEATURES, workers=True):
     """Yields a caller: demo-client in the demo, otherwise one without a token."""
-    setup.queues.update(handler.name for handler in handlers)
+    features = with_handlers(handlers) if handlers else features
+    setup.queues.update(handler.name for handler in handlers_of(features))
     settings = Settings(
         data=setup.data,
         config=msgspec.convert(configuration(setup, demo, config), Config),
@@ -119,7 +126,7 @@ async def in_process(setup, *, demo=False, config=None, handlers=HANDLERS, worke
         workers=workers,
     )
     async with (
-        running(settings, handlers) as gateway,
+        running(settings, features) as gateway,
         listening(gateway, "127.0.0.1", 0) as url,
         calling(url) as caller,
     ):

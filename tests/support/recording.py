@@ -8,13 +8,12 @@ from datetime import UTC, datetime
 
 from sqlalchemy import select
 
-from gateway.handlers import acknowledgements
-from gateway.handlers.base import Handler
 from gateway.model.base import Header, Party
 from gateway.model.messages import to_json
 from gateway.model.series import Series, SeriesMessage, Values
+from gateway.pipeline.handler import Handler
 from gateway.store import journal
-from tests.support.gateways import GRID, METERING
+from tests.support.gateways import GRID, METERING, with_handlers
 
 PROGRAM = [sys.executable, "-m", "tests.support.recording"]
 LOCATION, UNKNOWN, POISON, ECHOED = "51238696781", "41373559241", "10000000009", "20000000008"
@@ -38,7 +37,6 @@ def record(connection, batch):
 HANDLERS = [
     Handler("timeseries", ("series",), record),
     Handler("cancellation", ("cancellation",), record),
-    acknowledgements.HANDLER,
 ]
 
 
@@ -69,8 +67,8 @@ def canonical(number="M1", locations=(LOCATION,), **options):
 
 
 if __name__ == "__main__":
+    from gateway import assembly
     from gateway.cli import main
-    from gateway.handlers import registry
 
-    registry.HANDLERS[:] = HANDLERS
+    assembly.FEATURES[:] = with_handlers(HANDLERS)
     main()

@@ -64,12 +64,16 @@ def _administer(statement):
 async def _remove_queues(prefix, further):
     import aio_pika
 
-    from gateway.handlers.registry import HANDLERS
+    from gateway.assembly import FEATURES, handlers_of
     from tests.support import recording
 
     async with await aio_pika.connect(RABBITMQ) as connection:
         channel = await connection.channel()
-        for name in [*{handler.name for handler in HANDLERS + recording.HANDLERS}, *further, "dead"]:
+        for name in [
+            *{handler.name for handler in handlers_of(FEATURES) + recording.HANDLERS},
+            *further,
+            "dead",
+        ]:
             await channel.queue_delete(f"{prefix}.{name}")
         await channel.exchange_delete(f"{prefix}.dead")
 

@@ -1,0 +1,143 @@
+"""Puts one process's parts together, and takes them down in order."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Coroutine, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from gateway import console
+from gateway.bus.base import Bus
+from gateway.bus.embedded import EmbeddedBus
+from gateway.config import Config, ConfigError, Settings
+from gateway.handlers import formula, ident, locations, meter, timeseries
+from gateway.model.findings import TranslationError, errors
+from gateway.pipeline import replies
+from gateway.pipeline.admission import Queue
+from gateway.pipeline.bursts import Bursts
+from gateway.pipeline.courier import Courier
+from gateway.pipeline.dispatch import Dispatcher
+from gateway.pipeline.handler import Handler
+from gateway.pipeline.inbox import Watcher
+from gateway.pipeline.intake import Intake
+from gateway.pipeline.offload import Offload
+from gateway.pipeline.waiting import Waiting
+from gateway.store import instance
+from gateway.store.database import Store
+from gateway.store.engines import database_url
+from gateway.store.housekeeping import keep_house
+from gateway.translation.formats import catalog
+from gateway.web.context import Gateway
+from gateway.web.feature import Feature
+
+log = logging.getLogger(__name__)
+
+# A kind of message that no handler of these takes is rejected.
+FEATURES = [
+    formula.FEATURE,
+    ident.FEATURE,
+    locations.FEATURE,
+    meter.FEATURE,
+    timeseries.FEATURE,
+    console.FEATURE,
+]
+
+
+def handlers_of(features: Sequence[Feature]) -> list[Handler]:
+    return [replies.HANDLER, *(handler for feature in features for handler in feature.handlers)]
+
+
+@asynccontextmanager
+async def opened_store(settings: Settings) -> AsyncIterator[Store]:
+    store = Store(database_url(settings.data, settings.database))
+    try:
+        await store.migrate()
+        yield store
+    finally:
+        await store.close()
+
+
+@asynccontextmanager
+async def running(settings: Settings, features: Sequence[Feature] = FEATURES) -> AsyncIterator[Gateway]:
+    config = settings.config
+    handlers = handlers_of(features)
+    _load_mappings(config)
+    if config.contact.is_placeholder and settings.workers and not settings.demo:
+        log.warning("Set `contact.email`: rejections of formulas would name %s.", config.contact.email)
+    async with AsyncExitStack() as stack:
+        store = await stack.enter_async_context(opened_store(settings))
+        references = await store.write(instance.reserve_references)
+        offload = Offload(config.limits)
+        stack.push_async_callback(offload.close)
+        bursts = Bursts(config.limits.reader_bytes)
+        stack.push_async_callback(bursts.close)
+        waiting = Waiting(store, handled_elsewhere=bool(settings.broker) or not settings.workers)
+        stack.push_async_callback(waiting.close)
+        dispatcher = Dispatcher(store, config, references, handlers, waiting) if settings.workers else None
+        bus = _bus(settings, store, [handler.name for handler in handlers], dispatcher)
+        stack.push_async_callback(bus.stop)
+        await bus.start()
+        if settings.workers:
+            courier = Courier(store, config, references, offload)
+            stack.push_async_callback(courier.stop)
+            await courier.start()
+        queues = {kind: Queue(handler.name, handler.scope) for handler in handlers for kind in handler.kinds}
+        intake = Intake(
+            store, config, references, handlers, queues, bus, dispatcher, waiting, offload, bursts
+        )
+        for partner in config.partners if settings.workers else ():
+            if partner.inbox:
+                await stack.enter_async_context(_in_background(Watcher(intake, partner, partner.inbox).run()))
+        if settings.workers:
+            kept_kinds = [kind for handler in handlers for kind in handler.kept_kinds]
+            await stack.enter_async_context(_in_background(keep_house(store, config, kept_kinds)))
+        yield Gateway(settings, store, bus, intake, offload, features)
+
+
+@asynccontextmanager
+async def _in_background(work: Coroutine[Any, Any, None]) -> AsyncIterator[None]:
+    task = asyncio.create_task(work)
+    try:
+        yield
+    finally:
+        task.cancel()
+        with suppress(asyncio.CancelledError):
+            await task
+
+
+def _load_mappings(config: Config) -> None:
+    """A faulty mapping or dialect stops the start, and no message has to wait for the compiler."""
+    profiles = {f"partners[{index}].": partner for index, partner in enumerate(config.partners)}
+    for key, partner in {"": None, **profiles}.items():
+        folders = config.options(partner.ids[0] if partner else None).mappings
+        try:
+            _lint(folders)
+        except TranslationError as error:
+            raise ConfigError(f"{error} - at `{key}mappings`") from None
+        dialects = {name for mapping in catalog(folders).all() for name in mapping.dialects}
+        if partner and partner.dialect and partner.dialect not in dialects:
+            raise ConfigError(f"No mapping has the dialect {partner.dialect} - at `{key}dialect`")
+
+
+@cache
+def _lint(folders: tuple[Path, ...]) -> None:
+    if faults := errors(catalog(folders).lint()):
+        raise TranslationError(faults)
+
+
+def _bus(settings: Settings, store: Store, queues: list[str], dispatcher: Dispatcher | None) -> Bus:
+    if settings.broker is None:
+        return EmbeddedBus(store, queues, dispatcher)
+    from yarl import URL
+
+    from gateway.bus.rabbitmq import RabbitBus  # slow to import
+
+    try:
+        url = URL(settings.broker)
+    except ValueError:
+        url = URL()
+    if url.scheme not in ("amqp", "amqps") or not url.host:
+        raise ConfigError("--broker: expected a URL like amqp://user:password@host/")
+    return RabbitBus(settings.broker, settings.config.queue_prefix, store, queues, dispatcher)

@@ -1,0 +1,46 @@
+"""Signing in as a client that has the `operator` scope. The session is that client's token, in a cookie."""
+
+import re
+
+from aiohttp import web
+
+from gateway.console.pages import HOME, LOGIN, SESSION_COOKIE, Visit, page, redirect
+from gateway.web.auth import AUTHORITY
+
+routes = web.RouteTableDef()
+
+
+def _own(target: str) -> str:
+    return target if re.fullmatch(r"/console(/[a-z][\w/-]*)?(\?[!-~]*)?", target, re.ASCII) else HOME
+
+
+@routes.get(LOGIN)
+@page(public=True)
+async def show_login(visit: Visit) -> web.Response:
+    target = _own(visit.request.query.get("next", ""))
+    return redirect(target) if visit.operator else visit.render("login", next=target, fault=None)
+
+
+@routes.post(LOGIN)
+@page(public=True)
+async def log_in(visit: Visit) -> web.Response:
+    authority, form = visit.request.app[AUTHORITY], visit.form
+    authority.rate_limit.spend(f"address {visit.request.remote}")
+    client = await authority.authenticate(
+        form.text("client"), form.get("secret", b"").decode(errors="replace")
+    )
+    target = _own(form.text("next"))
+    if client is None or "operator" not in client.scopes:
+        fault = "This client lacks the scope operator." if client else "Unknown client or wrong secret."
+        return visit.render("login", 403, next=target, fault=fault)
+    response = redirect(target)
+    visit.set_cookie(response, SESSION_COOKIE, authority.issue(client, frozenset({"operator"})))
+    return response
+
+
+@routes.post("/console/logout")
+@page(public=True)
+async def log_out(visit: Visit) -> web.Response:
+    response = redirect(LOGIN)
+    response.del_cookie(SESSION_COOKIE, path=HOME)
+    return response

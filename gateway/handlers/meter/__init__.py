@@ -1,0 +1,6 @@
+"""The meter portal."""
+
+from gateway.handlers.meter import handler, routes
+from gateway.web.feature import Feature
+
+FEATURE = Feature([handler.HANDLER], routes.routes, start=routes.load_keys)

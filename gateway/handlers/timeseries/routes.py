@@ -1,0 +1,256 @@
+"""The time-series API: submitting, querying, and meter readings."""
+
+import asyncio
+import base64
+from collections.abc import Sequence
+from typing import Any, get_args
+from urllib.parse import quote
+
+import msgspec
+from aiohttp import web
+from sqlalchemy import Connection
+
+from gateway.formats.json.answers import field_name
+from gateway.handlers.timeseries import export, listing, readings, tables
+from gateway.handlers.timeseries.listing import Listed, Position
+from gateway.handlers.timeseries.precedence import Share
+from gateway.model import time
+from gateway.model.findings import Finding, errors, quoted
+from gateway.model.series import Direction, SeriesKind, SeriesMessage
+from gateway.pipeline.submission import Receipt
+from gateway.store.clients import Client
+from gateway.store.schema import storable
+from gateway.web.auth import authorize
+from gateway.web.context import GATEWAY
+from gateway.web.requests import page_size, query_choice, query_period
+from gateway.web.responses import (
+    Problem,
+    document_response,
+    findings_header,
+    invalid,
+    json_response,
+    negotiate,
+    timestamp,
+)
+from gateway.web.submissions import (
+    Members,
+    json_submission,
+    members,
+    receipt_headers,
+    require_accepted,
+    stored_answer,
+    submit,
+)
+
+routes = web.RouteTableDef()
+
+MOST_SERIES = 10_000  # in one request
+LONGEST_POINT = 100  # characters, so that the journal keeps the whole path
+_TYPES = [name.upper() for name in (*get_args(Direction), "calculated")]
+_Token = tuple[Position, int | None]  # and the count of the first page
+
+
+@routes.post("/v1/time-series")
+@routes.post("/time-series")
+async def post_series(request: web.Request) -> web.Response:
+    client = await authorize(request, "timeseries.write")
+    submission = await json_submission(request, client, "timeseries-json")
+    if (count := _length(members(submission.data).get("timeSeries"))) > MOST_SERIES:
+        reason = f"A request holds {MOST_SERIES} series at most, not {count}."
+        raise Problem(422, reason, invalidParams=[{"name": "timeSeries", "reason": reason}])
+    receipt = await submit(request, submission)
+    if response := _not_accepted(receipt):
+        return response
+    first = next(iter(msgspec.json.decode(receipt.entry.answer).get("timeSeriesIds", ())), "")
+    headers = receipt_headers(receipt) | {"Location": f"/v1/time-series/{quote(first[:500], safe='')}"}
+    return document_response(receipt.entry.answer, receipt.entry.answer_media_type, 201, headers)
+
+
+@routes.post("/v1/metering-points/{id}/values")
+@routes.post("/metering-points/{id}/values")
+async def post_readings(request: web.Request) -> web.Response:
+    client = await authorize(request, "timeseries.write")
+    point = request.match_info["id"]
+    if storable(point, LONGEST_POINT) != point:
+        raise invalid("id", f"A metering point's id has up to {LONGEST_POINT} characters, and no NUL.")
+    receipt = await submit(
+        request, readings.for_point(await json_submission(request, client, readings.MAPPING))
+    )
+    if response := _not_accepted(receipt):
+        return response
+    entry, faults = receipt.entry, errors(receipt.findings)
+    stored = await request.app[GATEWAY].store.read(tables.values_in, entry.id)
+    body = {
+        "messageId": entry.document_id or entry.id,
+        "acceptanceTime": time.iso(receipt.received),
+        "acceptedCount": stored,
+        "rejectedCount": len({fault.place.item for fault in faults}),
+    }
+    listed = [
+        {"code": each.code, "message": each.message, "field": field_name(each.place)} for each in faults
+    ]
+    return json_response(
+        body | ({"validationErrors": listed} if listed else {}), 201, receipt_headers(receipt)
+    )
+
+
+def _length(member: msgspec.Raw | None) -> int:
+    is_list = member is not None and bytes(memoryview(member)[:1]) == b"["
+    return len(msgspec.json.decode(member or b"", type=list[msgspec.Raw])) if is_list else 0
+
+
+def _not_accepted(receipt: Receipt) -> web.Response | None:
+    entry = receipt.entry
+    if not receipt.finished:
+        body = {
+            "messageId": entry.document_id or entry.id,
+            "message": "Stored; the answer follows by delivery.",
+        }
+        return json_response(body, 202, receipt_headers(receipt) | {"Location": f"/v1/messages/{entry.id}"})
+    require_accepted(receipt, 422, stored_answer)
+    return None
+
+
+@routes.get("/v1/time-series")
+@routes.get("/time-series")
+async def query_series(request: web.Request) -> web.Response:
+    client = await authorize(request, "timeseries.read")
+    format, (query, known_total) = negotiate(request), _query(request)
+    store = request.app[GATEWAY].store
+    page = await store.read(listing.page, client, query)
+    total, token = known_total if query.after else page.total, None
+    if page.more:
+        token = (
+            base64.urlsafe_b64encode(msgspec.json.encode((page.entries[-1].position, total)))
+            .decode()
+            .rstrip("=")
+        )
+    headers = export.cache_headers(request, format, _state(page.entries), token, total)
+    if token:
+        headers["Link"] = f'<{request.rel_url.update_query(pageToken=token)}>; rel="next"'
+    messages = await asyncio.to_thread(
+        lambda: [entry.message(query.start, query.end) for entry in page.entries]
+    )
+    options = export.write_options(request, client, format)
+    result = await export.written(request, client, messages, format, options)
+    if format != "json":
+        return export.file_response(result, format, options, headers)
+    kept = [index for index in range(len(messages)) if index not in result.omitted]
+    lists: dict[str, list[Any]] = {"timeSeries": []}
+    for index, document in zip(kept, result.documents, strict=True):
+        name = "meterValues" if messages[index].series[0].kind == "reading" else "timeSeries"
+        lists.setdefault(name, []).append(_shown(document, page.entries[index], messages[index]))
+    count = {} if total is None else {"totalCount": total}
+    body = lists | count | {"pagination": {"pageSize": query.size, "nextPageToken": token} | count}
+    if result.omitted:
+        body["omitted"] = list(result.omitted.values())
+    return json_response(body, headers=headers | findings_header(result.findings))
+
+
+def _query(request: web.Request) -> tuple[listing.Query, int | None]:
+    given = {name: text for name, text in request.query.items() if text}
+    after, total = None, None
+    if token := given.get("pageToken"):
+        try:
+            after, total = msgspec.json.decode(base64.urlsafe_b64decode(token + "=="), type=_Token)
+        except (ValueError, msgspec.DecodeError):
+            raise invalid("pageToken", "pageToken must be the nextPageToken of an earlier answer.") from None
+    resolution = given.get("resolution")
+    if resolution:
+        try:
+            time.advance(0, resolution)
+        except ValueError as error:
+            raise invalid("resolution", f"{error}.") from None
+        resolution = time.duration(length) if (length := time.fixed_length(resolution)) else resolution
+    start, end = query_period(request)
+    direction = query_choice(request, "measurementType", _TYPES)
+    query = listing.Query(
+        location=given.get("marketLocationId"),
+        meter_location=given.get("meterLocationId") or given.get("meteringPointId"),
+        sender=given.get("sentBy"),
+        direction=direction and direction.lower(),
+        resolution=resolution,
+        kind=query_choice(request, "kind", get_args(SeriesKind)),
+        start=start,
+        end=end,
+        after=after,
+        size=page_size(request),
+    )
+    return query, total
+
+
+def _state(entries: Sequence[Listed]) -> list[Any]:
+    return [(share.version[:2], share.rows) for entry in entries for share in entry.shares]
+
+
+def _shown(document: bytes, entry: Listed, message: SeriesMessage) -> Members:
+    name = _raw(message.series[0].name())  # readings have no id of their own
+    one = {"timeSeriesId": name} | members(document)
+    return one | {"measurementType": _raw("CALCULATED")} if entry.latest.calculated else one
+
+
+def _raw(text: str) -> msgspec.Raw:
+    return msgspec.Raw(msgspec.json.encode(text))
+
+
+@routes.get("/v1/time-series/{id:[^/]+}")
+@routes.get("/time-series/{id:[^/]+}")
+async def get_series(request: web.Request) -> web.Response:
+    client = await authorize(request, "timeseries.read")
+    format, name, query = negotiate(request), request.match_info["id"], request.query
+    store = request.app[GATEWAY].store
+    entry, message, findings = await store.read(_one, client, name, query.get("sentBy"), query.get("version"))
+    headers = export.cache_headers(request, format, _state([entry]), findings)
+    options = export.write_options(request, client, format)
+    result = await export.written(request, client, [message], format, options)
+    result.findings.extend(findings)
+    if format != "json" or result.omitted:
+        return export.file_response(result, format, options, headers)
+    body = _shown(result.documents[0], entry, message)
+    return json_response(body, headers=headers | findings_header(result.findings))
+
+
+def _one(
+    connection: Connection, client: Client, name: str, sender: str | None, version: str | None
+) -> tuple[Listed, SeriesMessage, list[Finding]]:
+    found = _named(connection, client, name, sender)
+    if version:
+        entry = next((Listed([Share(each)]) for each in found.versions if each.message_id == version), None)
+    else:
+        entry = found.entry
+    if entry is None:
+        fate = f"has no version {quoted(version)}" if version else "was withdrawn by its sender"
+        raise Problem(404, f"The time series {quoted(name)} {fate}.")
+    counts = {
+        "superseded": 0 if version else listing.superseded(connection, client, entry),
+        "id-reused": 0 if version else found.beside(entry),
+        "several-senders": len(found.other_senders),
+    }
+    return entry, entry.message(), [Finding("warning", code, "", count=n) for code, n in counts.items() if n]
+
+
+def _named(connection: Connection, client: Client, name: str, sender: str | None) -> listing.Named:
+    found = listing.named(connection, client, name, sender)
+    if not found.versions:
+        raise Problem(404, f"There is no time series {quoted(name)}.")
+    return found
+
+
+@routes.get("/v1/time-series/{id:[^/]+}/versions")
+@routes.get("/time-series/{id:[^/]+}/versions")
+async def list_versions(request: web.Request) -> web.Response:
+    client = await authorize(request, "timeseries.read")
+    name = request.match_info["id"]
+    found = await request.app[GATEWAY].store.read(_named, client, name, request.query.get("sentBy"))
+    versions = [
+        {
+            "version": each.message_id,
+            "messageId": each.document_id,
+            "messageDate": timestamp(each.dated_at),
+            "receivedAt": timestamp(each.received_at),
+            "valueCount": each.size,
+            "withdrawn": each[:2] in found.withdrawn,
+        }
+        for each in found.versions
+    ]
+    return json_response({"timeSeriesId": name, "versions": versions, "otherSenders": found.other_senders})

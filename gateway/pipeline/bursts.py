@@ -1,0 +1,86 @@
+"""Gives small inputs to a second process when many come at once. One alone is quicker where it is."""
+
+import asyncio
+import logging
+import os
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from gateway.pipeline.offload import reader_pool
+
+log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
+
+FEWEST = 3  # inputs that are worth the way
+MOST = 8  # in one batch, so that the first can be stored while the next are read
+LANES = 2  # so that the process finds its next batch waiting
+
+
+class Bursts:
+    """For calls without side effects: whatever the other process cannot do is done here again."""
+
+    def __init__(self, memory: int) -> None:
+        self._memory = memory
+        self._waiting: list[tuple[Callable[[], Any], asyncio.Future[Any]]] = []
+        self._lanes: set[asyncio.Task[None]] = set()
+        self._pool: ProcessPoolExecutor | None = None
+        self._starting: asyncio.Task[Any] | None = None
+        self._open = (os.cpu_count() or 1) > 1
+
+    async def run(self, call: Callable[[], Result]) -> Result:
+        done: asyncio.Future[Result | None] = asyncio.get_running_loop().create_future()
+        self._waiting.append((call, done))
+        if len(self._lanes) < LANES:
+            self._lanes.add(asyncio.create_task(self._lane()))
+        result = await done
+        return call() if result is None else result
+
+    async def close(self) -> None:
+        self._open = False
+        await asyncio.gather(*self._lanes, *filter(None, [self._starting]))
+        if self._pool:
+            await asyncio.to_thread(self._pool.shutdown)
+
+    async def _lane(self) -> None:
+        while self._waiting:
+            batch, self._waiting = self._waiting[:MOST], self._waiting[MOST:]
+            results = await self._elsewhere([call for call, _ in batch])
+            for (_, done), result in zip(batch, results or [None] * len(batch), strict=True):
+                if not done.cancelled():
+                    done.set_result(result)
+        self._lanes -= {asyncio.current_task()}
+
+    async def _elsewhere(self, calls: list[Callable[[], Any]]) -> list[Any] | None:
+        if len(calls) < FEWEST or not self._open or (self._starting and not self._starting.done()):
+            return None
+        if self._pool is None:
+            self._starting = asyncio.create_task(self._start(calls[0]))
+            return None
+        pool = self._pool
+        try:
+            return await asyncio.wrap_future(pool.submit(_each, calls))
+        except Exception as error:
+            if isinstance(error, BrokenExecutor) and self._pool is pool:
+                self._pool = None
+            return None
+
+    async def _start(self, sample: Callable[[], Any]) -> None:
+        """Nobody waits while the process starts and compiles its mappings."""
+        try:
+            self._pool = reader_pool(1, self._memory)
+            await asyncio.wrap_future(await asyncio.to_thread(self._pool.submit, _each, [sample]))
+        except Exception:
+            log.exception("No second process could be started, so small messages are read in this one")
+            self._open = False
+
+
+def _each(calls: list[Callable[[], Any]]) -> list[Any]:
+    """None for a call that raises."""
+    results = [None] * len(calls)
+    for index, call in enumerate(calls):
+        with suppress(Exception):
+            results[index] = call()
+    return results

@@ -1,0 +1,153 @@
+"""What could not be handled or delivered, and the operator's two verbs: replay an input, resend an output."""
+
+import uuid
+from typing import Literal, NamedTuple
+
+from msgspec.structs import replace
+from sqlalchemy import Connection, func, literal, select, union_all, update
+
+from gateway.config import SCOPES, Config
+from gateway.model.findings import quoted
+from gateway.pipeline import outgoing
+from gateway.pipeline.intake import Intake
+from gateway.pipeline.submission import Receipt, Submission
+from gateway.store import forwarded, journal, payloads
+from gateway.store.clients import Client
+from gateway.store.deliveries import add, deliveries
+from gateway.store.jobs import jobs
+from gateway.store.journal import Entry
+from gateway.store.schema import now_ms, storable
+
+_REPLAYS = uuid.UUID("4d1e0f0a-6a0b-4d52-9d3c-6d61726b7467")
+
+
+class NotFound(Exception):
+    pass
+
+
+class NotPossible(Exception):
+    """The text says why."""
+
+
+class DeadLetter(NamedTuple):
+    id: str
+    message_id: str
+    remedy: Literal["replay", "resend"]  # replay takes `message_id`, resend takes `id`
+    stage: str  # the handler or the transport that gave up
+    partner: str | None  # who sent the message, or should have got the document
+    attempts: int
+    cause: str
+    created_at: int
+
+
+def dead_letters(connection: Connection, limit: int = 100) -> list[DeadLetter]:
+    """Of all partners, oldest first."""
+    job, document, message = jobs.c, deliveries.c, journal.messages.c
+    unhandled = (
+        select(job.id, job.message_id, literal("replay"), job.queue, job.sender, job.attempts, job.cause)
+        .add_columns(message.received_at.label("since"))
+        .where(job.state == "dead", job.message_id == message.id)
+    )
+    undelivered = (
+        select(document.id, document.message_id, literal("resend"), document.transport, document.receiver)
+        .add_columns(document.attempts, document.cause, document.created_at)
+        .where(document.transport.in_(("webhook", "folder")), document.state == "dead")
+    )
+    query = union_all(unhandled, undelivered).order_by("since").limit(limit)
+    return [DeadLetter(*row) for row in connection.execute(query)]
+
+
+async def replay(intake: Intake, message_id: str) -> str:
+    """Processes a stored input again, and returns the id of the message that carries on.
+
+    A failed message continues where it stopped. A rejected one is read again, with today's mappings and
+    profiles, as a new message. Either way the answer goes by the sender's delivery.
+    """
+    entry = await intake.store.write(_revive, storable(message_id))
+    if entry.state != "rejected":
+        return entry.id
+    submission = await intake.store.read(_submission, entry)
+    for handler in intake.handlers:
+        if handler.on_replay:
+            submission = handler.on_replay(submission)
+    replayed = (await intake.submit(submission)).entry
+    await intake.store.write(_link, entry.id, replayed.id)
+    return replayed.id
+
+
+def _revive(connection: Connection, message_id: str) -> Entry:
+    # Jobs before their message, which is the order in which handlers lock them.
+    dead = (jobs.c.message_id == message_id) & (jobs.c.state == "dead")
+    revived = connection.execute(
+        update(jobs).where(dead).values(state="waiting", attempts=0, due_at=now_ms())
+    )
+    entry = journal.lock(connection, [message_id]).get(message_id)
+    if entry is None:
+        raise NotFound(f"There is no message {quoted(message_id)}.")
+    if revived.rowcount:
+        entry.state = "received"
+        journal.save(connection, [entry], ("state",))
+        journal.add_event(connection, entry.id, "replayed")
+    elif entry.state != "rejected":
+        state = "is still being handled" if entry.finished_at is None else "has taken effect"
+        raise NotPossible(f"Message {entry.id} {state}. Only a failed or rejected message can be replayed.")
+    elif payloads.is_expired(connection, entry.id):
+        raise NotPossible(f"The contents of message {entry.id} were erased after the retention period.")
+    elif Receipt(entry).forbidden:
+        raise NotPossible(f"The client {entry.client} had no right to send message {entry.id}.")
+    return entry
+
+
+def _submission(connection: Connection, entry: Entry) -> Submission:
+    headers = entry.headers
+    if not headers.call_id:  # without a key, a second replay would take effect a second time
+        headers = replace(headers, transaction_id=str(uuid.uuid5(_REPLAYS, entry.id)))
+    is_json = entry.format in ("json", "bo4e")
+    return Submission(
+        payloads.original(connection, entry.id),
+        Client(entry.client, (entry.sender,) if entry.sender else (), SCOPES),
+        entry.channel,
+        headers,
+        expect=payloads.outline(connection, entry.id).mapping if is_json else None,
+        acknowledge="delivery",
+        receiver=entry.receiver,
+    )
+
+
+def _link(connection: Connection, original: str, replayed: str) -> None:
+    journal.add_event(connection, original, "replayed", f"as message {replayed}")
+    journal.add_event(connection, replayed, "replay-of", f"message {original}")
+
+
+async def resend(intake: Intake, delivery_id: str) -> str:
+    """Sends a stored output again, byte for byte, by its receiver's present transport.
+
+    A message's id stands for its acknowledgement. Returns the id of the message that the document belongs to.
+    """
+    return await intake.store.write(_resend, intake.config, storable(delivery_id))
+
+
+def _resend(connection: Connection, config: Config, delivery_id: str) -> str:
+    column = deliveries.c
+    this = (column.id == delivery_id) & (column.state != "held")
+    found = connection.execute(
+        select(column.message_id, column.receiver).where(this).with_for_update()
+    ).first()
+    if found:
+        transport = outgoing.transport_of(config, found.receiver)
+        due = None if transport == "mailbox" else now_ms()
+        change = update(deliveries).values(state="waiting", transport=transport, due_at=due, attempts=0)
+        call = func.coalesce(column.transaction_id, str(uuid.uuid4()))  # the first release stored none
+        connection.execute(change.where(this).values(delivered_at=None, cause=None, transaction_id=call))
+        forwarded.forget_verdicts(connection, delivery_id)
+    else:
+        entry = journal.lock(connection, [delivery_id]).get(delivery_id)
+        if entry is None:
+            raise NotFound(f"There is no document {quoted(delivery_id)}.")
+        if entry.finished_at is None or not entry.answer:
+            raise NotPossible(f"Message {entry.id} has no acknowledgement to send.")
+        entry.deliver_answer = True
+        add(connection, outgoing.acknowledgement(config, entry))
+    message_id: str = found.message_id if found else delivery_id
+    journal.add_event(connection, message_id, "resent", f"document {delivery_id}")
+    return message_id

@@ -1,0 +1,131 @@
+"""What a handler is given, and what it can do."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+from urllib.parse import urlencode
+
+from msgspec.structs import replace
+from sqlalchemy import Connection
+
+from gateway.config import Config
+from gateway.model.findings import Finding, Place
+from gateway.model.messages import Message
+from gateway.pipeline import outgoing
+from gateway.pipeline.forwarding import is_forwarded
+from gateway.pipeline.submission import Submission
+from gateway.store.deliveries import Outgoing
+from gateway.store.instance import References
+from gateway.store.journal import ApiHeaders, Entry
+from gateway.store.ownership import Origin, owner_of
+from gateway.store.schema import from_ms
+from gateway.translation.results import Transaction
+
+
+@dataclass(slots=True)
+class Work:
+    """Transactions of one file, from one sender to one receiver. A large file comes as several of these."""
+
+    transactions: Sequence[Transaction]  # each has its `content`
+    sender: str | None  # checked against the client; its first party where the message names none
+    receiver: str | None  # our own first party where the message names none
+    entry: Entry  # the file's row in the journal, to be read only: id, client, channel, format
+    config: Config
+    references: References
+    prepared: Any = None  # what the handler's `prepare` returned
+    result: Any = None  # anything small that JSON can hold; the route finds it in `Receipt.results`
+    rejections: list[Finding] = field(default_factory=list)
+    documents: list[Outgoing] = field(default_factory=list)
+
+    @property
+    def received(self) -> datetime:
+        return from_ms(self.entry.received_at)
+
+    @property
+    def headers(self) -> ApiHeaders:
+        return self.entry.headers
+
+    @property
+    def forwarded(self) -> bool:
+        """Whether another partner gets these transactions too. The business answer is then that partner's."""
+        return self.entry.forwards and any(
+            is_forwarded(self.config, self.sender, self.receiver, each.kind) for each in self.transactions
+        )
+
+    def holds(self, kind: str) -> bool:
+        return any(each.kind == kind for each in self.transactions)
+
+    def reject(self, transaction: Transaction, code: str, text: str) -> None:
+        """Puts an error into the acknowledgement. The handler must store nothing of that transaction."""
+        place = Place(message=transaction.message, item=transaction.item)
+        self.rejections.append(Finding("error", code, text, place))
+
+    def send(
+        self,
+        message: Message,
+        to: str | None = None,
+        format: str | None = None,
+        *,
+        dialect: str | None = None,
+        path: str | None = None,
+        query: Mapping[str, str] | None = None,
+        transaction_id: str | None = None,
+        reference_id: str | None = None,
+    ) -> list[str]:
+        """Sends a message to a party, by default back to the sender, and returns the deliveries' ids.
+
+        Without `format` it goes in the partner's, else in that of the file being handled.
+        `path` and `query` go below a webhook's URL. `transaction_id` is a UUID, by default a new one;
+        `reference_id` is by default the id of the sender's call, if the message goes back to the sender.
+        Raises TranslationError if the format cannot hold it.
+        """
+        receiver = to or self.sender
+        documents = outgoing.documents(
+            self.config, self.references, self.entry, message, receiver, format, dialect
+        )
+        for index, document in enumerate(documents):
+            self.documents.append(
+                replace(
+                    document,
+                    path=f"{path}?{urlencode(query)}" if path and query else path,
+                    transaction_id=transaction_id
+                    if transaction_id and not index
+                    else document.transaction_id,
+                    reference_id=reference_id or document.reference_id,
+                )
+            )
+        return [document.id for document in documents]
+
+
+@dataclass(frozen=True)
+class Handler:
+    """`handle` runs on the writer thread, inside the commit that marks its work as done.
+
+    It may be rolled back and called again, so it changes nothing but the database and its `Work`.
+    If it raises, each Work is tried alone, and one that keeps failing becomes a dead letter.
+    """
+
+    name: str  # also of its queue
+    kinds: tuple[str, ...]  # of the canonical messages that it takes
+    handle: Callable[[Connection, Sequence[Work]], None]
+    scope: str | None = None  # that a client needs to send these kinds, by whatever route
+    # Long work that only reads. It runs before `handle`, on a reader.
+    prepare: Callable[[Connection, Work], Any] | None = None
+    # What to do after another handler, by that one's name, with its batch and in its commit.
+    follows: Mapping[str, Callable[[Connection, Sequence[Work]], None]] = field(default_factory=dict)
+    # Restores what a route added to a submission, from the channel that the journal keeps.
+    on_replay: Callable[[Submission], Submission] | None = None
+    kept_kinds: tuple[
+        str, ...
+    ] = ()  # whose originals outlast the retention period, since routes give them back
+
+
+def origin_of(work: Work) -> Origin:
+    entry = work.entry
+    return Origin(entry.id, entry.received_at, owner_of(work.sender, entry.client), work.receiver)
+
+
+def number_of(transaction: Transaction) -> int:
+    """Its place in the file, with room for the series that it holds."""
+    return transaction.message << 42 | (transaction.item or 0) << 20

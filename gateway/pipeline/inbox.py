@@ -1,0 +1,161 @@
+"""Takes the files that a partner, or an AS4 adapter on its behalf, leaves in a folder."""
+
+import asyncio
+import fcntl
+import hashlib
+import logging
+import os
+import secrets
+import time
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from gateway.config import PARTNER_SCOPES, Inbox, Partner
+from gateway.pipeline.dead_letters import resend
+from gateway.pipeline.intake import Intake
+from gateway.pipeline.offload import LARGE, Overloaded
+from gateway.pipeline.submission import Incomplete, Submission
+from gateway.store.clients import Client
+from gateway.store.database import StoreUnavailable
+from gateway.store.journal import ApiHeaders
+
+log = logging.getLogger(__name__)
+
+IGNORED = (".tmp", ".part", ".filepart", ".partial", ".crdownload", ".refused", "~")
+PATIENCE = 60  # times the quiet period: for so long, a file that breaks off may still be continued
+AT_ONCE = 16
+
+
+class _Version(NamedTuple):
+    inode: int
+    changed: int
+    size: int
+
+
+class Watcher:
+    """A file is removed only after its commit. Processes that share the folder keep apart by a file lock."""
+
+    def __init__(self, intake: Intake, partner: Partner, settings: Inbox) -> None:
+        self._intake, self._partner, self._quiet = intake, partner, settings.quiet_seconds
+        self._folder = Path(settings.path)
+        self._client = Client(f"folder:{partner.name}", partner.ids, PARTNER_SCOPES)
+        self._thread = ThreadPoolExecutor(1, "inbox")  # its own, since a network share can hang
+        self._since: dict[tuple[str, _Version], float] = {}  # by our clock: a share's may differ
+        self._postponed: set[tuple[str, _Version]] = set()
+
+    async def run(self) -> None:
+        loop, reachable = asyncio.get_running_loop(), True
+        try:
+            while True:
+                try:
+                    await self._take_quiet(await loop.run_in_executor(self._thread, _listing, self._folder))
+                    reachable = True
+                except OSError as error:
+                    if reachable:
+                        log.error(
+                            "The inbox cannot be read: %s", error, extra={"partner": self._partner.name}
+                        )
+                    reachable = False
+                await asyncio.sleep(min(self._quiet, 1))
+        finally:
+            self._thread.shutdown(wait=False)
+
+    async def _take_quiet(self, files: list[tuple[str, _Version]]) -> None:
+        now = time.monotonic()
+        self._since = {file: self._since.get(file, now) for file in files}
+        self._postponed &= set(files)
+        quiet = [
+            file
+            for file, since in self._since.items()
+            if now - since >= self._quiet * (PATIENCE if file in self._postponed else 1)
+        ]
+        while quiet:
+            count = AT_ONCE if all(version.size <= LARGE for _, version in quiet[:AT_ONCE]) else 1
+            await asyncio.gather(*map(self._try, quiet[:count]))
+            del quiet[:count]
+
+    async def _try(self, file: tuple[str, _Version]) -> None:
+        try:
+            await self._take(*file, last_chance=file in self._postponed)
+        except (StoreUnavailable, Overloaded, BlockingIOError, FileNotFoundError):
+            pass  # it stays for the next round, or another process has it
+        except Incomplete:
+            self._postponed.add(file)
+        except Exception:
+            log.exception("A file in the inbox cannot be taken", extra={"partner": self._partner.name})
+            self._postponed.add(file)
+            self._since[file] = time.monotonic()
+
+    async def _take(self, name: str, version: _Version, last_chance: bool) -> None:
+        loop, path = asyncio.get_running_loop(), self._folder / name
+        limit = self._intake.config.limits.body_bytes
+        with await loop.run_in_executor(self._thread, _opened, path, version) as stream:
+            data, call_id = await loop.run_in_executor(self._thread, _read, stream, version, limit)
+            submission = Submission(
+                data,
+                self._client,
+                f"folder {name}",
+                ApiHeaders(call_id),
+                acknowledge="delivery",
+                may_continue=not last_chance,
+            )
+            receipt = await self._intake.submit(submission)
+            if receipt.repeated and receipt.answer and receipt.entry.headers.call_id != call_id:
+                await resend(self._intake, receipt.entry.id)  # its sender has missed the answer
+            await loop.run_in_executor(self._thread, _remove, path, version, len(data) > limit)
+
+
+def _version(status: os.stat_result) -> _Version:
+    return _Version(status.st_ino, status.st_mtime_ns, status.st_size)
+
+
+def _listing(folder: Path) -> list[tuple[str, _Version]]:
+    """Oldest first."""
+    found = []
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            if not (entry.name.startswith(".") or entry.name.lower().endswith(IGNORED)):
+                with suppress(FileNotFoundError):
+                    if entry.is_file(follow_symlinks=False):
+                        found.append((entry.name, _version(entry.stat(follow_symlinks=False))))
+    return sorted(found, key=lambda file: (file[1].changed, file[0]))
+
+
+def _opened(path: Path, version: _Version) -> BinaryIO:
+    stream = os.fdopen(os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK), "rb")
+    try:
+        try:
+            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise
+        except OSError:
+            pass  # some shares have no locks; the file's key still keeps it from taking effect twice
+        if not version == _version(os.fstat(stream.fileno())) == _version(path.lstat()):
+            raise BlockingIOError
+    except OSError:
+        stream.close()
+        raise
+    return stream
+
+
+def _read(stream: BinaryIO, version: _Version, limit: int) -> tuple[bytes, str]:
+    """The content, and an id that is the same if a crash makes us read this very file again."""
+    data = stream.read(min(version.size, limit + 1))
+    digest = hashlib.sha256(f"{version.changed} ".encode())
+    digest.update(data)
+    return data, str(uuid.UUID(bytes=digest.digest()[:16], version=4))
+
+
+def _remove(path: Path, version: _Version, too_large: bool) -> None:
+    """Moved aside first: by now the name may stand for a newer file, which then stays."""
+    aside = path.with_name(f"{secrets.token_hex(4)}-{path.name[-100:]}")
+    path.rename(aside)
+    if _version(aside.lstat()) != version:
+        return
+    if too_large:  # the journal has only its beginning
+        aside.rename(f"{aside}.refused")
+    else:
+        aside.unlink()

@@ -1,0 +1,1 @@
+"""Moves bytes in and out, and knows nothing of their content."""
