@@ -5,15 +5,19 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from gateway import resources
+from msgspec.structs import replace
+
 from gateway.mapping import source
-from gateway.mapping.compiler import Lint, text, unknown
+from gateway.mapping.folders import files
+from gateway.mapping.glossary import Glossary
+from gateway.mapping.lint import Lint, text, unknown
 from gateway.mapping.mapping import SYNTAX_OF, Mapping
 from gateway.mapping.syntax import Syntax
 from gateway.mapping.tree import Node
 from gateway.model.findings import Finding, Place, TranslationError, merged, refusal
 from gateway.model.messages import Message
 
+Source = dict[str, Any]
 _NOT_INHERITED = ("title", "dialects", "valid_from", "only")
 
 
@@ -25,25 +29,40 @@ class Catalog:
 
     def __init__(self, syntax_named: Callable[[str], Syntax], folders: Sequence[Path] = ()) -> None:
         self._syntax_named = syntax_named
+        self._syntaxes: dict[str, Syntax] = {}
         self._files: dict[str, list[tuple[int, Path]]] = {}  # later folders override earlier ones
-        self._sources: dict[Path, dict[str, Any]] = {}
+        self._sources: dict[Path, Source] = {}
         self._by_syntax: dict[str, list[Mapping]] = {}
-        for rank, folder in enumerate((resources.MAPPINGS, *folders)):
-            if not folder.is_dir():
-                raise refusal("mapping", "There is no such folder of mappings.", Place(str(folder)))
-            for file in sorted(folder.rglob("*.y*ml")):
-                self._files.setdefault(file.stem, []).append((rank, file))
-        if folders and (findings := self.lint()):
+        self.files = files(folders)
+        for file in self.files:
+            if file.role == "mapping":
+                self._files.setdefault(file.path.stem, []).append((file.rank, file.path))
+        self.glossary = Glossary([file.path for file in self.files if file.role == "glossary"])
+        if folders and (findings := self.lint(shipped=False)):
             raise TranslationError(findings)
 
-    def lint(self) -> list[Finding]:
-        findings = []
+    def lint(self, shipped: bool = True) -> list[Finding]:
+        """The shipped guides take a moment, and only a user's guide can break them."""
+        findings = self.glossary.lint()
         for name in self._names():
             try:
-                _ = self._mapping(name).root
+                mapping = self._mapping(name)
+                _ = mapping.root
+                if mapping.rank and mapping.guide:
+                    findings += mapping.guide.lint()
             except TranslationError as error:
                 findings += error.findings
-        return merged(findings)
+            except Lint as lint:
+                findings.append(lint.finding)
+        if shipped or any(file.role in ("guide", "segments", "messages") for file in self.files):
+            for syntax in list(self._syntaxes.values()):
+                findings += syntax.lint()
+        return [replace(finding, count=1) for finding in merged(findings)]
+
+    def syntax(self, name: str) -> Syntax:
+        if name not in self._syntaxes:
+            self._syntaxes[name] = self._syntax_named(name).extended(self.files)
+        return self._syntaxes[name]
 
     def all(self) -> list[Mapping]:
         return [mapping for syntax in dict.fromkeys(SYNTAX_OF.values()) for mapping in self.of_syntax(syntax)]
@@ -103,26 +122,29 @@ class Catalog:
     def _mapping(self, name: str) -> Mapping:
         rank, file = self._files[name][-1]
         try:
-            content = self._resolved(name, file, ())
+            content, baseline = self._resolved(name, file, ())
             target = text(content, "format", SYNTAX_OF)
             if target is None:
                 raise refusal("mapping", "A mapping needs `format`, or `extends`.", Place(str(file), 1))
-            return Mapping(name, content, self._syntax_named(SYNTAX_OF[target]), rank)
+            return Mapping(name, content, self.syntax(SYNTAX_OF[target]), rank, baseline)
         except Lint as lint:
             raise TranslationError([lint.finding]) from None
 
-    def _resolved(self, name: str, file: Path, chain: tuple[Path, ...]) -> dict[str, Any]:
+    def _resolved(self, name: str, file: Path, chain: tuple[Path, ...]) -> tuple[Source, Source]:
+        """The file with all that it extends, and the part of that which is shipped."""
+        is_shipped = (0, file) in self._files[name]
         if file not in self._sources:
             self._sources[file] = source.load(file)
         content = self._sources[file]
         parent = text(content, "extends", self._files)
         if parent is None:
-            return content
+            return content, content if is_shipped else {}
         # A file may extend the one that it overrides, which has its own name.
         candidates = [other for _, other in self._files[parent] if other not in (*chain, file)]
         if not candidates:
             raise Lint(parent, f"{name} extends itself through {parent}.")
-        base = self._resolved(parent, candidates[-1], (*chain, file))
+        base, baseline = self._resolved(parent, candidates[-1], (*chain, file))
         if parent != name:
             base = {key: value for key, value in base.items() if key not in _NOT_INHERITED}
-        return source.overlay(base, content)
+        content = source.overlay(base, content)
+        return content, content if is_shipped else baseline

@@ -9,6 +9,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+import msgspec
+
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import JOIN, Raw
 from gateway.model import numbers, time
@@ -43,6 +45,7 @@ class Codec:
     encode: Callable[[Any, Context], str]
     gives: type = str
     column: Callable[[Sequence[Any], str], Sequence[Any] | None] | None = None  # whole, in either direction
+    about: str = ""  # a sentence for `marktgate mappings codecs`
 
 
 @dataclass(frozen=True)
@@ -56,12 +59,16 @@ class Block:
     encode: Callable[[Any, Context], Any] = lambda model, _: model
     shape: type | None = None  # None: the model's own class
     despite_faults: bool = False  # `decode` runs for its findings even where a field could not be read
+    settings: type[msgspec.Struct] | None = None  # what it takes from the mapping's `settings`
+    about: str = ""
 
 
-def simple(decode: Callable[[str], Any], encode: Callable[[Any], str], gives: type = str) -> Codec:
+def simple(
+    decode: Callable[[str], Any], encode: Callable[[Any], str], gives: type = str, about: str = ""
+) -> Codec:
     if gives is str:
-        return Codec(lambda text, _: decode(_whole(text)), lambda value, _: encode(value))
-    return Codec(lambda text, _: decode(text), lambda value, _: encode(value), gives)
+        return Codec(lambda text, _: decode(_whole(text)), lambda value, _: encode(value), about=about)
+    return Codec(lambda text, _: decode(text), lambda value, _: encode(value), gives, about=about)
 
 
 def _whole(text: str) -> str:
@@ -193,23 +200,43 @@ def whole_seconds(parse: Callable[[str], datetime]) -> Callable[[str], int]:
     return decode
 
 
-TEXT = simple(str, str)
+TEXT = simple(str, str, about="Text as it stands.")
 COMMON: dict[str, Codec] = {
     "text": TEXT,
-    "integer": simple(_integer, Raw, int),
-    "boolean": simple(_boolean, lambda value: Raw("true" if value else "false"), bool),
-    "decimal": Codec(_number(Decimal), lambda value, _: numbers.plain(value), Decimal),
-    "number": Codec(_number(Decimal), lambda value, _: Raw(numbers.plain(value)), Decimal),
+    "integer": simple(_integer, Raw, int, "A whole number."),
+    "boolean": simple(_boolean, lambda value: Raw("true" if value else "false"), bool, "`true` or `false`."),
+    "decimal": Codec(
+        _number(Decimal),
+        lambda value, _: numbers.plain(value),
+        Decimal,
+        about="An exact decimal; a string in JSON.",
+    ),
+    "number": Codec(
+        _number(Decimal),
+        lambda value, _: Raw(numbers.plain(value)),
+        Decimal,
+        about="An exact decimal; a number in JSON.",
+    ),
     "quantity": Codec(
-        _number(numbers.plain), lambda text, _: numbers.plain(numbers.parse(text)), str, _plain_column
+        _number(numbers.plain),
+        lambda text, _: numbers.plain(numbers.parse(text)),
+        str,
+        _plain_column,
+        about="A column of exact decimals; strings in JSON.",
     ),
     "quantity_number": Codec(
-        _number(numbers.plain), lambda text, _: Raw(numbers.plain(numbers.parse(text))), str, _plain_column
+        _number(numbers.plain),
+        lambda text, _: Raw(numbers.plain(numbers.parse(text))),
+        str,
+        _plain_column,
+        about="A column of exact decimals; numbers in JSON.",
     ),
-    "timestamp": simple(time.parse_iso, time.iso, datetime),
-    "end_timestamp": simple(_period_end, time.iso, datetime),
-    "instant": simple(whole_seconds(time.parse_iso), time.iso_seconds, int),
-    "end_instant": simple(whole_seconds(_period_end), time.iso_seconds, int),
+    "timestamp": simple(time.parse_iso, time.iso, datetime, "A time by RFC 3339, with its offset."),
+    "end_timestamp": simple(
+        _period_end, time.iso, datetime, "Like `timestamp`, but …:59:59Z means the next second."
+    ),
+    "instant": simple(whole_seconds(time.parse_iso), time.iso_seconds, int, "`timestamp` for a column."),
+    "end_instant": simple(whole_seconds(_period_end), time.iso_seconds, int, "`end_timestamp` for a column."),
 }
 BY_TYPE = {str: "text", int: "integer", bool: "boolean", Decimal: "decimal", datetime: "timestamp"}
 BY_COLUMN = {"quantities": "quantity", "starts": "instant", "ends": "end_instant"}

@@ -1,7 +1,6 @@
 """Turns the `fields` of a mapping file into rules, and lints them on the way."""
 
-import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin
@@ -11,6 +10,7 @@ import msgspec
 from gateway import resources
 from gateway.mapping import codecs, paths
 from gateway.mapping.codecs import Block, Codec
+from gateway.mapping.lint import Lint, section, text, texts, unknown
 from gateway.mapping.rows import Rows
 from gateway.mapping.rules import Constant, Each, Fields, Group, Implied, Rule, Value, ValueList
 from gateway.mapping.source import overlay, place_of
@@ -22,43 +22,6 @@ _COMMON_KEYS = {"also", "required", "only"}
 _VALUE_KEYS = {"as", "codes", "read_as", "write_as", "default", "fit"}
 _OBJECT_KEYS = {"as", "fields", "use", "implied"}
 _CONSTANT_KEYS = ("fixed", "write", "derived", "ignore", "refuse")
-
-
-class Lint(Exception):
-    def __init__(self, culprit: object, message: str) -> None:
-        self.finding = Finding("error", "mapping", message, place_of(culprit))
-
-
-def unknown(what: str, name: object, known: Iterable[str]) -> Lint:
-    choices = sorted(known)
-    close = difflib.get_close_matches(str(name), choices, 1)
-    hint = f"Did you mean {close[0]}?" if close else f"Known: {', '.join(choices)}."
-    return Lint(name, f"Unknown {what} {name}. {hint}")
-
-
-def section(parent: dict[str, Any], key: str) -> dict[str, Any]:
-    value = parent.get(key) or {}
-    if not isinstance(value, dict):
-        raise Lint(next(name for name in parent if name == key), f"{key} must hold keys and values.")
-    return value
-
-
-def texts(parent: dict[str, Any], key: str) -> list[str]:
-    """One text or a list of them."""
-    value = parent.get(key) or []
-    values = value if isinstance(value, list) else [value]
-    if not all(isinstance(entry, str) for entry in values):
-        raise Lint(next(name for name in parent if name == key), f"{key} must be text.")
-    return values
-
-
-def text(parent: dict[str, Any], key: str, choices: Iterable[str] | None = None) -> str | None:
-    values = texts(parent, key)
-    if len(values) > 1:
-        raise Lint(values[1], f"{key} takes one value.")
-    if values and choices is not None and values[0] not in choices:
-        raise unknown(f"value of {key}:", values[0], choices)
-    return values[0] if values else None
 
 
 @cache
@@ -87,6 +50,7 @@ class Compiler:
         self.syntax, self.source = syntax, source
         self.match = {key: next(iter(texts(source["match"], key)), "") for key in section(source, "match")}
         self.findings: list[Finding] = []
+        self.blocks: list[Block] = []  # that the rules name
         self._open_parts: dict[tuple[str, type], Fields] = {}  # lets a part use itself
 
     def root(self, model: type) -> Group:
@@ -270,7 +234,10 @@ class Compiler:
     def _block(self, spec: dict[str, Any]) -> Block | None:
         named = {name: codec for name, codec in self.syntax.codecs.items() if isinstance(codec, Block)}
         name = text(spec, "as", named)
-        return named[name] if name else None
+        if name is None:
+            return None
+        self.blocks.append(named[name])
+        return named[name]
 
     def _target(self, shape: Any, key: str) -> Any:
         for name in key.split("."):

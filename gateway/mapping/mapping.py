@@ -9,24 +9,29 @@ from typing import Any
 from msgspec.structs import replace
 
 from gateway.mapping import paths
-from gateway.mapping.compiler import Compiler, Lint, section, text, texts, unknown
+from gateway.mapping.compiler import Compiler
+from gateway.mapping.lint import Lint, section, text, texts, unknown
 from gateway.mapping.rules import Each, Group
-from gateway.mapping.syntax import Context, Syntax
+from gateway.mapping.settings import Settings
+from gateway.mapping.syntax import Context, Guide, Syntax
 from gateway.mapping.tree import Node
 from gateway.model.findings import TranslationError
 from gateway.model.messages import KINDS, Message
 
 SYNTAX_OF = {"edifact": "edifact", "cim": "cim", "json": "json", "bo4e": "json", "csv": "table"}  # by format
 _KEYS = {
-    *("title", "model", "format", "extends", "match", "dialects", "valid_from", "when", "only"),
+    *("title", "model", "format", "extends", "guide", "match", "dialects", "valid_from", "when", "only"),
     *("transactions", "as", "implied", "settings", "rules", "parts", "fields"),
 }
 _ANY = "*"
 
 
 class Mapping:
-    def __init__(self, name: str, source: dict[str, Any], syntax: Syntax, rank: int) -> None:
+    def __init__(
+        self, name: str, source: dict[str, Any], syntax: Syntax, rank: int, baseline: dict[str, Any]
+    ) -> None:
         self.name, self.source, self.syntax = name, source, syntax
+        self.baseline = baseline  # the shipped file that it is or extends; empty if there is none
         for key in source:
             if key not in _KEYS:
                 raise unknown("key", key, _KEYS)
@@ -40,7 +45,7 @@ class Mapping:
         self.reads, self.writes = only != "write", only != "read"
         self.dialects = [name, *map(str, texts(source, "dialects"))]
         self.valid_from = _date(text(source, "valid_from"))
-        self.settings = section(source, "settings")
+        self.settings = Settings(section(source, "settings"), _last_key(source, "settings"))
         self.has_transactions = bool(text(source, "transactions", [KINDS[kind].ITEMS or ""]))
         self.when = {tuple(key.split(".")): texts(source["when"], key) for key in section(source, "when")}
         self._match = [(_path(key), texts(source["match"], key)) for key in source["match"]]
@@ -56,11 +61,18 @@ class Mapping:
             for key in self.source["match"]:
                 compiler.path(key, ())
             root = compiler.root(KINDS[self.kind])
+            for block in compiler.blocks:
+                if block.settings:
+                    self.settings.of(block.settings)
         except Lint as lint:
             compiler.findings.append(lint.finding)
         if compiler.findings:
             raise TranslationError(compiler.findings)
         return root
+
+    @cached_property
+    def guide(self) -> Guide | None:
+        return self.syntax.guide_of(self)
 
     def matches(self, root: Node, seen: dict[paths.Path, list[str]]) -> bool:
         """`seen` keeps what each path found, for the next mapping that asks."""
@@ -87,7 +99,7 @@ class Mapping:
 
     def read(self, root: Node, context: Context) -> tuple[dict[str, Any], Any]:
         """The fields as far as they could be read, and the message if all could."""
-        context.settings = self.settings
+        context.settings, context.guide = self.settings, self.guide
         for path, patterns in self._match:
             for node in path.select(root, "match") if patterns != [_ANY] else ():
                 if node.text:
@@ -99,7 +111,7 @@ class Mapping:
 
     def write(self, message: Message, context: Context) -> Iterator[tuple[Any, Node]]:
         """A tree for each document that the message becomes."""
-        context.settings = self.settings
+        context.settings, context.guide = self.settings, self.guide
         for single in self._one_per_document(message):
             for shaped in self.root.shaped(single, context):
                 root = Node("")
@@ -117,6 +129,11 @@ class Mapping:
         ):
             return [replace(message, **{name: (item,)}) for item in getattr(message, name)]
         return [message]
+
+
+def _last_key(source: dict[str, Any], name: str) -> str:
+    """That key, which knows its line, or else the last one of the file."""
+    return next((key for key in source if key == name), list(source)[-1])
 
 
 def _fits(value: str, patterns: list[str]) -> bool:

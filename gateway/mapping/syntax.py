@@ -2,14 +2,19 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from gateway.mapping.folders import File
 from gateway.mapping.options import Options
 from gateway.mapping.paths import Path
+from gateway.mapping.settings import Settings
 from gateway.mapping.tree import Node
 from gateway.model.base import Envelope
-from gateway.model.findings import NOWHERE, Leftover, Place, Report
+from gateway.model.findings import NOWHERE, Finding, Leftover, Place, Report
 from gateway.model.messages import Message
+
+if TYPE_CHECKING:
+    from gateway.mapping import mapping
 
 
 @dataclass(slots=True)
@@ -22,6 +27,17 @@ class Document:
     broken: bool = False  # only the envelope is of use
 
 
+class Guide:
+    """The rules that the documents of one mapping are judged by."""
+
+    def judge(self, document: Document, message: Message | None, report: Report) -> str | None:
+        """After the mapping has read the document. Gives the name of the rules, if any were applied."""
+        raise NotImplementedError
+
+    def lint(self) -> list[Finding]:
+        raise NotImplementedError
+
+
 class Syntax:
     """One wire format."""
 
@@ -30,6 +46,18 @@ class Syntax:
     checks: Mapping[type, Callable[[Any, "Context"], Any]]  # run on each object of that model class
     has_lists = False  # whether one item differs from a list of one
     is_extensible = False  # whether a sender may add members, so that unknown ones are only notes
+
+    def extended(self, files: Sequence[File]) -> "Syntax":
+        """With the grammars and guides among a user's files."""
+        return self
+
+    def lint(self) -> list[Finding]:
+        """The faults in its guides."""
+        return []
+
+    def guide_of(self, mapping: "mapping.Mapping") -> Guide | None:
+        """None in a format that has no guides."""
+        return None
 
     def parse(self, text: str, report: Report) -> Iterator[Document]:
         """Yields each message in turn, and reports faults of syntax rather than raising them."""
@@ -77,7 +105,7 @@ class Context:
     syntax: Syntax
     report: Report
     options: Options
-    settings: Mapping[str, Any] = field(default_factory=dict)  # the mapping's own `settings`
+    settings: Settings = field(default_factory=Settings)  # the mapping's own `settings`
     decimal_mark: str = "."
     by_column: bool = True
     node: Node | None = None  # what a block codec was called for
@@ -85,6 +113,7 @@ class Context:
     rows: tuple[Node, Path] | None = None  # the table read last
     filled: int = 0  # values made by expanding, which a file must not be able to do without end
     items: list[Item] = field(default_factory=list)
+    guide: Guide | None = None  # the mapping's
 
     def place(self, node: Node | None = None) -> Place:
         node = node or self.node

@@ -8,7 +8,6 @@ from msgspec.structs import replace
 
 from gateway.formats import decoding
 from gateway.formats.edifact.codes import CONTRL_CODES
-from gateway.formats.edifact.guides import walk
 from gateway.mapping.mapping import SYNTAX_OF, Mapping
 from gateway.mapping.options import Options
 from gateway.mapping.syntax import Context, Document, Syntax
@@ -18,7 +17,7 @@ from gateway.model.formula import Formula
 from gateway.model.messages import Message
 from gateway.model.series import Series
 from gateway.translation import canonical
-from gateway.translation.formats import catalog, detect, syntax_named
+from gateway.translation.formats import catalog, detect
 from gateway.translation.results import Reading, Transaction
 
 
@@ -43,6 +42,7 @@ class FileReader:
         self.envelope: Envelope | None = None  # of the first interchange
         self.interchanges: dict[int, Envelope] = {}
         self.transactions: list[Transaction] = []
+        self.guides: dict[str, None] = {}
         self.refused = False
         self.filled = 0
 
@@ -66,7 +66,7 @@ class FileReader:
             for message in canonical.read(text, Context(Syntax(), self.report, self.options)):
                 self._add_whole(message, message.header, message.kind)
             return
-        syntax = syntax_named(SYNTAX_OF[found])
+        syntax = mappings.syntax(SYNTAX_OF[found])
         for document in syntax.parse(text, self.report):
             self.envelope = self.envelope or document.envelope
             if document.broken and document.envelope and document.root.name == "UNB":
@@ -108,8 +108,8 @@ class FileReader:
         )
         fields, message = mapping.read(document.root, context)
         self.filled = context.filled
-        if syntax.name == "edifact":
-            walk.check(document, mapping, message, report)
+        if mapping.guide and (applied := mapping.guide.judge(document, message, report)):
+            self.guides[applied] = None
         header = self._enveloped(message.header if message else _partial_header(fields), document.envelope)
         message = message and replace(message, header=header)
         if not (mapping.has_transactions and context.items):
@@ -165,10 +165,10 @@ class FileReader:
             transactions = [_judged(transaction, by_place, unreadable) for transaction in transactions]
         header = self.header or self._enveloped(Header(), self.envelope)
         several = self.interchanges if len(self.interchanges) > 1 else {}
-        leftovers = self.report.leftovers
-        return Reading(
-            self.format, merged(findings), self.mapping, header, transactions, unreadable, several, leftovers
+        reading = Reading(
+            self.format, merged(findings), self.mapping, header, transactions, unreadable, several
         )
+        return replace(reading, leftovers=self.report.leftovers, guides=tuple(self.guides))
 
 
 def _judged(one: Transaction, by_place: dict[Any, list[Finding]], unreadable: bool) -> Transaction:

@@ -34,6 +34,7 @@ class Reading(msgspec.Struct, frozen=True):
     unreadable: bool = False  # a syntax fault: the whole file is refused
     interchanges: dict[int, Envelope] = {}  # by the segment number of UNB, where a file has several
     leftovers: list[Leftover] = []
+    guides: tuple[str, ...] = ()  # the rules that were applied, such as "mscons-2.5, use case 13025"
 
     @property
     def messages(self) -> list[Message]:

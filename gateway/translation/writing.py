@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from gateway.formats import csv
 from gateway.mapping.codecs import digest
-from gateway.mapping.compiler import unknown
+from gateway.mapping.lint import unknown
 from gateway.mapping.mapping import SYNTAX_OF
 from gateway.mapping.options import Options
 from gateway.mapping.syntax import Context
@@ -17,7 +17,7 @@ from gateway.model.base import Channel, Contact, Party
 from gateway.model.findings import Report, TranslationError, errors, merged, refusal
 from gateway.model.messages import Message, to_json
 from gateway.model.series import SeriesMessage
-from gateway.translation.formats import FORMATS, catalog, syntax_named
+from gateway.translation.formats import FORMATS, catalog
 from gateway.translation.results import Translation
 
 
@@ -40,7 +40,7 @@ def render(messages: Sequence[Message], to: str, options: Options = Options()) -
 
 
 def _mapped(messages: Sequence[Message], to: str, options: Options, report: Report) -> list[bytes]:
-    context = Context(syntax_named(SYNTAX_OF[to]), report, options)
+    context = Context(catalog(options.mappings).syntax(SYNTAX_OF[to]), report, options)
     written: list[Any] = []
     documents = []
     for whole in messages:

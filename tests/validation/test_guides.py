@@ -249,4 +249,4 @@ def test_each_rule_names_a_place_of_the_grammar(name):
     for use_case in (None, *content["use_cases"]):
         for holding in (False, True):
             root = rules.Guide(content, use_case).root
-            assert len(list(places(root, grammar.structure(content["message"]), holding))) > 30
+            assert len(list(places(root, grammar.shipped().structure(content["message"]), holding))) > 30

@@ -5,7 +5,8 @@ from datetime import UTC, datetime
 
 from msgspec.structs import replace
 
-from gateway.formats.edifact import grammar, tokens
+from gateway.formats.edifact import tokens
+from gateway.formats.edifact.grammar import Grammar, Root
 from gateway.formats.edifact.segments import locate, segment_node
 from gateway.formats.edifact.structure import Builder
 from gateway.formats.edifact.tokens import ELEMENT, END
@@ -21,8 +22,8 @@ _WITHOUT_TRAILER = "UTILTS:10A"  # its specification shows neither UNT nor an en
 
 
 class Reader:
-    def __init__(self, report: Report) -> None:
-        self.report = report
+    def __init__(self, report: Report, grammar: Grammar) -> None:
+        self.report, self.grammar = report, grammar
         self.text, self.start, self.number = "", 0, 1
         self.decimal_mark = "."
         self.envelope: Envelope | None = None  # while an interchange is open
@@ -48,7 +49,7 @@ class Reader:
             if self._tag() == "UNH":
                 yield from self._message(end)
                 continue
-            node = segment_node(self.text[self.start : end], None, self.number, self.report)
+            node = segment_node(self.text[self.start : end], None, self.number, self.report, self.grammar)
             self.start, self.number = end + 1, self.number + 1
             if node.name == "UNB" and self.envelope is None:
                 self.envelope, self.messages = self._opened(node), 0
@@ -93,9 +94,9 @@ class Reader:
         report, text = self.report, self.text
         report.begin_message()
         self.messages += 1
-        unh = segment_node(text[self.start : end], None, self.number, Report())
-        structure = grammar.structure(unh.value("0065"), unh.value("0054"))
-        root = Node("message", None, None, self.number)
+        unh = segment_node(text[self.start : end], None, self.number, Report(), self.grammar)
+        structure = self.grammar.structure_of(unh)
+        root = Root(self.grammar, self.number)
         builder = Builder(structure, root, report) if structure else None
         closed = False
         while not closed and (end := text.find(END, self.start)) >= 0:
@@ -107,7 +108,9 @@ class Reader:
                 self.start, self.number = builder.take(text, self.start, end, self.number)
             else:
                 if tag in ("UNH", "UNT"):
-                    root.children[tag] = [segment_node(text[self.start : end], root, self.number, report)]
+                    root.children[tag] = [
+                        segment_node(text[self.start : end], root, self.number, report, self.grammar)
+                    ]
                 self.start, self.number = end + 1, self.number + 1
         complete = self._check_message(root, closed, bool(structure and structure.name == _WITHOUT_TRAILER))
         identifier = ":".join(filter(None, map(unh.value, _IDENTIFIER)))

@@ -7,8 +7,7 @@ row's rest, or inside a captured text; the engine notices both and then reads se
 import re
 from functools import lru_cache
 
-from gateway.formats.edifact import grammar
-from gateway.formats.edifact.grammar import Entry
+from gateway.formats.edifact.grammar import Entry, Layout
 from gateway.formats.edifact.tokens import COMPONENT, ELEMENT, END, split
 from gateway.mapping.paths import Path
 from gateway.mapping.tree import Columns
@@ -38,7 +37,7 @@ def _pattern(group: Entry, paths: tuple[Path, ...], row: str) -> tuple[re.Patter
         return None
     waiting, expression = dict(enumerate(paths)), ""
     for segment in row.split(END)[:-1]:
-        one = _segment(segment, waiting)
+        one = _segment(segment, waiting, group.grammar.layouts)
         if one is None:
             break  # the rest
         expression += f"(?:{one}|)" if expression else one
@@ -48,10 +47,10 @@ def _pattern(group: Entry, paths: tuple[Path, ...], row: str) -> tuple[re.Patter
     return pattern, [pattern.groupindex.get(f"c{index}", 0) for index in range(len(paths))]
 
 
-def _segment(text: str, waiting: dict[int, Path]) -> str | None:
+def _segment(text: str, waiting: dict[int, Path], layouts: dict[str, Layout]) -> str | None:
     """Takes the paths that it serves out of `waiting`. None unless they account for all of the segment."""
     (tag, *_), *elements = split(text)
-    layout = grammar.layouts()[tag].elements if tag in grammar.layouts() else []
+    layout = layouts[tag].elements if tag in layouts else []
     if len(elements) > len(layout) or any(
         len(one) > len(slots) for one, slots in zip(elements, layout, strict=False)
     ):

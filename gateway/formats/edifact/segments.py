@@ -7,6 +7,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from gateway.formats.edifact import grammar, tokens
+from gateway.formats.edifact.grammar import Grammar, Root
 from gateway.mapping.tree import Node
 from gateway.model.findings import Place, Report, quoted
 
@@ -22,9 +23,9 @@ class _Problem(NamedTuple):
     component: int | None = None
 
 
-def segment_node(text: str, parent: Node | None, number: int, report: Report) -> Node:
+def segment_node(text: str, parent: Node | None, number: int, report: Report, known: Grammar) -> Node:
     """Made, but not yet one of its parent's children."""
-    tag, values, problems = _parsed(text) if len(text) < 200 else _parsed.__wrapped__(text)
+    tag, values, problems = _parsed(text, known) if len(text) < 200 else _parsed.__wrapped__(text, known)
     node = Node(tag, parent, None, number)
     node.children = {name: [Node(name, node, value, number)] for name, value in values}
     for fatal, code, message, element, component in problems:
@@ -34,11 +35,11 @@ def segment_node(text: str, parent: Node | None, number: int, report: Report) ->
 
 
 @lru_cache(maxsize=4096)
-def _parsed(text: str) -> tuple[str, list[tuple[str, str]], list[_Problem]]:
+def _parsed(text: str, known: Grammar) -> tuple[str, list[tuple[str, str]], list[_Problem]]:
     (tag, *nesting), *elements = tokens.split(text)
     if not _TAG.fullmatch(tag) or any(nesting):
         return "???", [], [_Problem(True, "segment-not-allowed", f"{quoted(tag, 20)} is not a segment tag.")]
-    layout = grammar.layouts().get(tag)
+    layout = known.layouts.get(tag)
     if layout is None:
         return tag, [("data", text[4:])], []
     values, problems = [], []
@@ -88,7 +89,8 @@ def locate(node: Node) -> Place:
     segment, root = segment_of(node), node
     while root.parent:
         root = root.parent
-    layout = grammar.layouts().get(segment.name)
+    layouts = root.grammar.layouts if isinstance(root, Root) else grammar.layouts()
+    layout = layouts.get(segment.name)
     slot = layout.slots.get(node.name) if layout and node.text is not None else None
     return Place(
         f"segment {segment.number} ({segment.name})",

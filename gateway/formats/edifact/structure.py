@@ -75,7 +75,7 @@ class Builder:
         """Adds the segment at text[start:end], or all rows from there. Gives the next start and number."""
         move = _move(self.grammar, self.state, text[start : start + 3])
         if move is None:
-            node = self._attach(segment_node(text[start:end], self.open[-1], number, self.report))
+            node = self._attach(text[start:end], number)
             self.report.breach("segment-not-allowed", f"{node.name} is not allowed here.", locate(node))
             return end + 1, number + 1
         del self.open[move.depth + 1 :]
@@ -90,15 +90,16 @@ class Builder:
             ):
                 return self._take_rows(group, move, text, start, number)
             self.open.append(parent.add(group.name, None, number))
-        node = self._attach(segment_node(text[start:end], self.open[-1], number, self.report))
+        node = self._attach(text[start:end], number)
         self._check(move, node)
         for group, opened in zip(move.opened, self.open[move.depth + 1 :], strict=True):
             self._check_count(group, opened, "too-many-groups")
         self._check_count(move.entry, node, "too-many-segments")
         return end + 1, number + 1
 
-    def _attach(self, node: Node) -> Node:
+    def _attach(self, text: str, number: int) -> Node:
         parent = self.open[-1]
+        node = segment_node(text, parent, number, self.report, self.grammar.grammar)
         parent.children[node.name] = [*parent.all(node.name), node]
         return node
 
@@ -172,4 +173,4 @@ class Run(Table):
 
 @cache
 def _holder(group: Entry) -> Entry:
-    return Entry("", entries=[Entry(group.name, True, 1 << 30, group.entries)])
+    return Entry("", group.grammar, entries=[Entry(group.name, group.grammar, True, 1 << 30, group.entries)])

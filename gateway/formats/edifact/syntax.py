@@ -17,12 +17,16 @@ from gateway.formats.edifact import (
     verdicts,
     writer,
 )
+from gateway.formats.edifact.guides.judge import Judge
+from gateway.formats.edifact.guides.library import Library
 from gateway.formats.edifact.reader import Reader
+from gateway.mapping import mapping
 from gateway.mapping.codecs import COMMON, Block
-from gateway.mapping.syntax import Context, Document, Syntax
+from gateway.mapping.folders import File
+from gateway.mapping.syntax import Context, Document, Guide, Syntax
 from gateway.mapping.tree import Node
 from gateway.model import identifiers
-from gateway.model.findings import Place, Report, quoted
+from gateway.model.findings import Finding, Place, Report, quoted
 from gateway.model.messages import Message
 
 _PARTY = Block(
@@ -30,7 +34,7 @@ _PARTY = Block(
 )
 
 
-class Edifact(Syntax):
+class Edifact(grammar.WithGrammar):
     name = "edifact"
     codecs = (
         COMMON
@@ -44,8 +48,25 @@ class Edifact(Syntax):
     )
     checks = CHECKS
 
+    def __init__(self, files: Sequence[File] = ()) -> None:
+        super().__init__(
+            *([one.path for one in files if one.role == role] for role in ("segments", "messages"))
+        )
+        self.guides = Library(self.grammar, [file.path for file in files if file.role == "guide"])
+
+    def extended(self, files: Sequence[File]) -> Syntax:
+        return (
+            Edifact(files) if any(file.role in ("guide", "segments", "messages") for file in files) else self
+        )
+
+    def lint(self) -> list[Finding]:
+        return self.guides.lint()
+
+    def guide_of(self, one: mapping.Mapping) -> Guide:
+        return Judge(self.guides, one)
+
     def parse(self, text: str, report: Report) -> Iterator[Document]:
-        return Reader(report).documents(text)
+        return Reader(report, self.grammar).documents(text)
 
     def locate(self, node: Node) -> Place:
         return segments.locate(node)
@@ -66,12 +87,12 @@ class Edifact(Syntax):
         return f"the message {quoted(name)}{lacking}"
 
     def path_fault(self, match: Mapping[str, str], names: Sequence[str]) -> str | None:
-        entry = grammar.structure(match.get("UNH/0065"), match.get("UNH/0054"))
+        entry = self.grammar.structure(*map(match.get, ("UNH/0065", "UNH/0054", "UNH/0057")))
         if entry is None:
             return "`match` must give a known message type as UNH/0065"
         for depth, name in enumerate(names):
             if not entry.entries:
-                known = name in grammar.layouts()[entry.name].slots and depth == len(names) - 1
+                known = name in self.grammar.layouts[entry.name].slots and depth == len(names) - 1
                 return None if known else f"{entry.name} has no data element {name}"
             parent, entry = entry, entry.child(name)
             if entry is None:

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from gateway.formats.edifact import grammar
-from gateway.formats.edifact.grammar import Entry
+from gateway.formats.edifact.grammar import Entry, Grammar, of_context
 from gateway.formats.edifact.reader import SCHEMES
 from gateway.formats.edifact.tokens import UNA, escape
 from gateway.mapping.codecs import digest
@@ -23,9 +22,8 @@ def party_qualifier(party: Party) -> str:
     return _QUALIFIERS[party.scheme or identifiers.party_scheme(party.id) or "bdew"]
 
 
-def _structure(root: Node) -> Entry:
-    unh = root.all("UNH")[0]
-    structure = grammar.structure(unh.value("0065"), unh.value("0054"))
+def _structure(root: Node, context: Context) -> Entry:
+    structure = of_context(context).structure_of(root.all("UNH")[0])
     assert structure, "the linter has checked the mapping's message type"
     return structure
 
@@ -35,7 +33,7 @@ def row_text(row: Node, context: Context) -> str:
     while node.parent:
         names.append(node.name)
         node = node.parent
-    entry = _structure(node)
+    entry = _structure(node, context)
     for name in reversed(names):
         entry = entry.child(name) or entry
     return "".join(_segments(row, entry, context))
@@ -59,15 +57,15 @@ def _segment(node: Node, context: Context) -> str:
 
 
 def segment_text(tag: str, values: tuple[tuple[str, str], ...], context: Context) -> str:
-    text, faults = _joined(tag, values)
+    text, faults = _joined(tag, values, of_context(context))
     for fault in faults:
         context.report.error("cannot-write", fault, Place(tag))
     return text
 
 
 @lru_cache(maxsize=4096)
-def _joined(tag: str, values: tuple[tuple[str, str], ...]) -> tuple[str, list[str]]:
-    layout, known = grammar.layouts()[tag], dict(values)
+def _joined(tag: str, values: tuple[tuple[str, str], ...], grammar: Grammar) -> tuple[str, list[str]]:
+    layout, known = grammar.layouts[tag], dict(values)
     faults = [
         f"{tag} {name} holds {layout.slots[name].longest} characters, and {quoted(value)} has more."
         for name, value in values
@@ -110,7 +108,7 @@ def interchanges(written: Sequence[tuple[Message, Node]], context: Context) -> l
         bodies = files.setdefault(key, (header, []))[1]
         reference = str(len(bodies) + 1)
         unh.add("0062", reference)
-        body = "".join(_segments(root, _structure(root), context))
+        body = "".join(_segments(root, _structure(root, context), context))
         bodies.append(f"{body}UNT+{_count(body) + 1}+{reference}'")
     return [
         _interchange(header, bodies, index, context) for index, (header, bodies) in enumerate(files.values())
