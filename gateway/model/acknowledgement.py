@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from gateway.model.base import BaseMessage, Header, Record
+from gateway.model.base import BaseMessage, Header, Period, Record
 from gateway.model.findings import NOWHERE, Place
 
 Verdict = Literal["accepted", "partial", "rejected"]
@@ -14,17 +14,19 @@ class Reason(Record, frozen=True):
     code: str
     text: str | None = None
     place: Place = NOWHERE
+    period: Period | None = None  # the faulty interval, where the reason is about one
 
 
 class Outcome(Record, frozen=True):
     """What became of one transaction."""
 
     id: str | None = None  # IDE number or series id; None for a message that is one transaction
-    accepted: bool = True
+    accepted: bool = True  # with reasons: accepted in spite of them
     reasons: tuple[Reason, ...] = ()
     original: Header | None = None  # its message, where the acknowledgement covers several
     location: str | None = None
     slices: tuple[int, ...] = ()  # of a formula
+    revision: int | None = None  # of a series
 
 
 class Acknowledgement(BaseMessage, frozen=True, tag="acknowledgement"):

@@ -7,6 +7,9 @@ rules:
     read_as: {A23: MSB, A24: MSB, A17: NB, A50: NB, A49: UENB, "*": "*"}
     write_as: {"*": A33}
 parts:
+  interval:
+    start: {at: start, as: cim_minutes, required: true}
+    end: {at: end, as: cim_minutes, required: true}
   sender:
     id: sender_MarketParticipant.mRID
     scheme: {at: sender_MarketParticipant.mRID/@codingScheme, like: scheme}

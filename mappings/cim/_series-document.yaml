@@ -16,9 +16,6 @@ rules:
   curve: {at: curveType, codes: {A01: points, A03: blocks}}
   flow: {codes: {E17: consumption, E18: generation}, read_as: {E20: exchange, "*": ""}}
 parts:
-  interval:
-    start: {at: start, as: cim_minutes, required: true}
-    end: {at: end, as: cim_minutes, required: true}
   period:
     interval: {in: timeInterval, use: interval, required: true}
     resolution: {at: resolution, required: true}

@@ -10,6 +10,9 @@ as: cim_acknowledgement
 settings: {id_length: 60, roles: [MSB, NB, LF, BKV, UENB, BIKO, A32, A33]}
 parts:
   reason: {code: {at: code, required: true}, text: text}
+  faulty_period:
+    interval: {in: timeInterval, use: interval}
+    reasons: {each: Reason, use: reason}
 fields:
   header.id: {at: mRID, fit: 60}
   header.created: createdDateTime
@@ -22,7 +25,8 @@ fields:
     each: Rejected_TimeSeries
     fields:
       id: mRID
-      period_reasons: {each: InError_Period/Reason, use: reason}
+      revision: version
+      periods: {each: InError_Period, use: faulty_period}
       reasons: {each: Reason, use: reason}
   reasons: {each: Reason, use: reason, required: true}
-  period_reasons: {each: InError_Period/Reason, use: reason}
+  periods: {each: InError_Period, use: faulty_period}
