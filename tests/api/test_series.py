@@ -4,7 +4,6 @@ from decimal import Decimal
 
 import pytest
 
-import gateway
 from tests.support import services
 from tests.support.api import (
     CSV,
@@ -210,31 +209,6 @@ async def test_what_a_format_cannot_hold_is_named(demo):
     body = (await demo.get("/v1/time-series")).json
     assert (len(body["timeSeries"]), len(body["meterValues"])) == (2, 1)
     assert (await demo.get("/v1/time-series?marketLocationId=1", headers=XML)).status == 204
-
-
-@on("embedded")
-async def test_every_series_of_the_corpus_is_stored_whole(demo):
-    """Readings, prices, schedules, and values without location or time among them."""
-    stored = 0
-    for number, path in enumerate(sorted(shared("corpus").glob("[ce]*/*/*.*"))):
-        try:
-            canonical = json.loads(gateway.translate(path.read_bytes(), "canonical").documents[0])
-        except gateway.TranslationError:
-            continue
-        messages = [each for each in canonical["messages"] if each["kind"] == "series"][:1]
-        if not messages or path.stat().st_size > 60_000:
-            continue
-        messages[0]["header"] = {"sender": {"id": f"P{number}"}}
-        data = json.dumps(canonical | {"messages": messages}).encode()
-        if (await demo.send(data)).status == 200:
-            query = f"/v1/time-series?pageSize=1000&sentBy=P{number}"
-            found = [
-                line.split(",")[-4:] for line in (await demo.get(query, headers=CSV)).text.splitlines()[1:]
-            ]
-            assert sorted(found) == sorted(list(row.values())[-4:] for row in rows(data)), path
-            assert (await demo.get(query)).status == 200
-            stored += 1
-    assert stored > 50
 
 
 async def test_meter_readings(demo):

@@ -2,6 +2,7 @@
 
 import json
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
@@ -52,17 +53,22 @@ def test_unsafe_files_are_refused_by_name(name, code):
     assert refused((CORPUS / name).read_bytes()).code == code
 
 
-def test_no_file_causes_a_traceback_and_what_we_write_reads_again():
-    written = 0
-    for file in sorted(path for path in CORPUS.rglob("*") if path.is_file()):
+def test_only_the_listed_files_are_refused_and_what_we_write_reads_again():
+    found = []
+    for file in sorted(path for path in CORPUS.glob("[cej]*/*/*") if path.suffix != ".yml"):
+        codes = []
         for target in ("edifact", "cim", "json", "bo4e", "canonical"):
             try:
                 documents = gateway.translate(file.read_bytes(), target, **PARTIES).documents
             except gateway.TranslationError as error:
-                assert str(error)
-                continue
-            written += all(gateway.read(document).messages for document in documents)
-    assert written > 400
+                codes.append(next(each.code for each in error.findings if each.severity == "error"))
+            else:
+                assert documents and all(gateway.read(each).messages for each in documents), (file, target)
+                codes.append("-")
+        if codes != ["-", "-", "-", "no-such-document", "-"]:
+            found.append(" ".join([file.relative_to(CORPUS).as_posix(), *codes]))
+    listed = Path(__file__).with_name("corpus_refusals.txt").read_text().splitlines()
+    assert found == [line for line in listed if not line.startswith("#")]
 
 
 @pytest.mark.parametrize("number", range(1, 8))
