@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from msgspec.structs import replace
 
 from gateway.cli import common
 from gateway.mapping.options import Options
@@ -45,7 +46,7 @@ def compare(
     if (unread_a and not ours) or (unread_b and not theirs):
         print("Not compared: one side has nothing that can be read.", file=sys.stderr)
         raise typer.Exit(1)
-    result = comparing.compare(ours, theirs, strict=strict)
+    result = comparing.compare(ours, theirs, replace(options, strict=strict))
     for difference in result.differences:
         print(printable(difference))
     findings = merged(result.report.findings)
@@ -55,7 +56,10 @@ def compare(
         print(f"Not the same: {counts}.", file=sys.stderr)
         raise typer.Exit(1)
     counts = f"{result.values:,} values, {result.formulas:,} formulas, {result.others:,} other transactions"
-    print(f"The same: {counts}.", file=sys.stderr)
+    if result.is_complete:
+        print(f"The same: {counts}.", file=sys.stderr)
+    else:
+        print(f"Equal, but with loss: {counts} agree, and the findings name the rest.", file=sys.stderr)
 
 
 def _side(root: Path, other: Path, options: Options) -> tuple[list["Source"], int]:
@@ -78,7 +82,7 @@ def _side(root: Path, other: Path, options: Options) -> tuple[list["Source"], in
             common.tell(faults, printable(f"{root if root.is_dir() else root.parent}/{entry.name}"))
         else:
             alone = entry.path == root and entry.member is None
-            sources.append(Source(found.format or "", found.messages, "" if alone else entry.name))
+            sources.append(Source.of(found, "" if alone else entry.name))
     return sources, unread
 
 

@@ -23,11 +23,12 @@ _ANNOUNCED = {
     "approximated": ("quality", "direction"),
     "left-out": ("quality", "direction", "unit", "location", "message"),
     "missing-left-out": (),
-    "reworded": (),
+    "nature-lost": ("nature", "quality"),
     "product-changed": ("product",),
     "formula-not-expressible": ("formula",),
     "status-not-expressible": ("formula",),
 }
+_UNREAD = ("unmapped", "not-carried")  # a reader's word for input that the model does not hold
 
 
 class Task(NamedTuple):
@@ -87,47 +88,70 @@ def _judge(source: Reading, written: Translation, options: Options, outcome: Out
         outcome.state = "different"
         outcome.causes = [Finding("error", "read-back", f"The result cannot be read back: {faults[0]}")]
         return
-    comparison = compare(
-        [Source(source.format or "", source.messages)],
-        [Source(reading.format or "", reading.messages) for reading in readings],
-    )
+    comparison = compare([Source.of(source)], list(map(Source.of, readings)), plain, b_is_result=True)
     outcome.values, outcome.formulas = comparison.values, comparison.formulas
-    losses = list(filter(_is_loss, written.findings))
-    outcome.remarks += [finding for finding in written.findings if finding not in losses]
-    if any(map(_is_rewording, comparison.differences)):
-        message = "The verdict is the same, but the target gives the reasons or the reference in another way."
-        losses.append(Finding("warning", "reworded", message))
-    silent = _unannounced(comparison, losses)
-    omissions = [one for one in outcome.remarks if one.code == "left-out"]
-    if omissions and silent and all(difference.b == ABSENT for difference in silent):
-        outcome.remarks = [one for one in outcome.remarks if one not in omissions]
-        losses, silent = losses + omissions, []
-    outcome.differences = _listed(silent or comparison.differences)
+    differences = [one for one in comparison.differences if not _is_filled_in(one)]
+    said = [*source.findings, *written.findings]
+    silent = _unannounced(differences, said)
+    outcome.differences = _listed(silent or differences)
     if silent:
         message = "The result differs from its source, and no finding says so."
         outcome.state, outcome.causes = "different", [Finding("error", "silent-change", message)]
-        outcome.remarks += losses
-        return
-    approximated = any(loss.code == "approximated" for loss in losses)
-    outcome.causes = losses + [
-        finding
-        for finding in merged(comparison.report.findings)
-        if finding.severity == "warning" and not (approximated and finding.code == "quality-wording")
-    ]
-    outcome.state = "with loss" if outcome.causes else "exact"
+    else:
+        outcome.causes = _losses(said, differences, comparison)
+        outcome.state = "with loss" if outcome.causes else "exact"
+    outcome.remarks = [finding for finding in said if finding not in outcome.causes]
+
+
+def _is_filled_in(difference: Difference) -> bool:
+    """The target demands what the source did not state."""
+    return difference.beside_values and difference.a == ABSENT
 
 
 def _is_loss(finding: Finding) -> bool:
+    if finding.code in _UNREAD:
+        return True
     about_content = not finding.place.path.startswith("header")
     return finding.severity == "warning" and finding.code in _ANNOUNCED and about_content
 
 
-def _unannounced(comparison: Comparison, losses: list[Finding]) -> list[Difference]:
-    announced = {aspect for loss in losses for aspect in _ANNOUNCED[loss.code]}
+def _unannounced(differences: list[Difference], said: list[Finding]) -> list[Difference]:
+    losses = list(filter(_is_loss, said))
+    announced = {aspect for loss in losses for aspect in _ANNOUNCED.get(loss.code, ())}
     rounded = sum(loss.count for loss in losses if loss.code == "rounded")
-    if sum(difference.aspect == "value" for difference in comparison.differences) > rounded:
+    if sum(difference.aspect == "value" for difference in differences) > rounded:
         announced.discard("value")
-    return [one for one in comparison.differences if one.aspect not in announced and not _is_rewording(one)]
+    left_out = any(finding.code == "left-out" for finding in said)
+
+    def is_announced(one: Difference) -> bool:
+        if one.aspect in announced or one.unread or _is_rewording(one):
+            return True
+        if one.beside_values:
+            return bool(said)
+        return left_out and one.b == ABSENT
+
+    return [one for one in differences if not is_announced(one)]
+
+
+def _losses(said: list[Finding], differences: list[Difference], comparison: Comparison) -> list[Finding]:
+    losses = list(filter(_is_loss, said))
+    if any(map(_is_rewording, differences)):
+        message = "The verdict is the same, but the target gives the reasons or the reference in another way."
+        losses.append(Finding("warning", "reworded", message))
+    explained = {aspect for loss in losses for aspect in _ANNOUNCED.get(loss.code, ())}
+    changed = {one.aspect for one in differences if not (one.unread or _is_rewording(one))} - explained
+    if changed:
+        losses.append(Finding("warning", "not-kept", f"The result changes: {', '.join(sorted(changed))}."))
+    if comparison.losses:
+        lacking = ", ".join(comparison.losses)
+        losses.append(Finding("warning", "not-kept", f"The target cannot hold: {lacking}."))
+    approximated = any(loss.code == "approximated" for loss in losses)
+    for finding in merged(comparison.report.findings):
+        if finding.severity == "warning" and not (approximated and finding.code == "quality-wording"):
+            losses.append(finding)
+    if differences and not losses:
+        losses.append(Finding("warning", "not-kept", "The result lacks content that no rule reads."))
+    return losses
 
 
 def _is_rewording(difference: Difference) -> bool:

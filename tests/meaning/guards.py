@@ -118,10 +118,10 @@ def _other_texts(wire, leaf, known, chance):
     """The smallest change, and a text that stands in this place in another file: that one is plausible."""
     same = wire.meaning(leaf)
     others = sorted(text for text in known if wire.meaning(leaf._replace(text=text)) != same)
-    return [_nudged(leaf.text), *chance.sample(others, min(1, len(others)))]
+    return [nudged(leaf.text), *chance.sample(others, min(1, len(others)))]
 
 
-def _nudged(text):
+def nudged(text):
     if text in ("true", "false"):
         return "false" if text == "true" else "true"
     is_time = ISO_TIME.fullmatch(text) or re.fullmatch(r"20\d{10,12}[+-]\d\d", text)

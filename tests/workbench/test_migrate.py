@@ -2,6 +2,7 @@ import gzip
 import io
 import json
 import os
+import re
 import signal
 import zipfile
 from concurrent.futures.process import BrokenProcessPool
@@ -204,7 +205,7 @@ def test_the_report_accounts_for_every_file_of_the_corpus(tmp_path, to):
     corpus = shared("corpus")
     assert migrate(corpus, tmp_path, to, "--allow-loss").exit_code == 1  # some of its files are invalid
     found = states(tmp_path)
-    assert set(found) == set(snapshot(corpus))
-    assert not {"crashed", "interrupted", "mapping"} & set(found.values())
+    assert {re.sub(r"(?<=\.zip)/.*", "", name) for name in found} == set(snapshot(corpus))
+    assert not {"crashed", "interrupted", "mapping", "silent-change", "read-back"} & set(found.values())
     listed = etree.parse(tmp_path / "junit.xml").xpath("//property[@name='output']/@value")
     assert {*listed, "report.html", "junit.xml"} == set(snapshot(tmp_path))

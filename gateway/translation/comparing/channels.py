@@ -15,6 +15,7 @@ from gateway.translation.comparing.base import Source, in_file
 UNSTATED = "none"
 Row = tuple[int | None, int | None, str, Quality]  # start, end, amount in the channel's unit, quality
 _NAMES = ("meter_location", "meter_number", "configuration_id", "balancing_group", "area", "balancing_month")
+FACET_FIELDS = (*_NAMES, "location", "direction", "product", "unit", "version", "labels", "nature")
 
 
 @dataclass(eq=False)
@@ -45,6 +46,9 @@ class Channel:
         series, file, quantity = self._origins[row]
         return in_file(" ".join(filter(None, (quantity, series.unit, f"({row[3]})"))), file)
 
+    def amounts(self) -> set[tuple[int | None, int | None, str]]:
+        return {row[:3] for row in self._stated}
+
     def times_stated(self, row: Row) -> int:
         return self._stated[row]
 
@@ -73,18 +77,21 @@ def channels(members: Sequence[tuple[Series, Source]]) -> list[Channel]:
     found: dict[object, Channel] = {}
     for series, source in members:
         unit = _common_unit(series)
-        facets = _facets(series, unit, source.format)
+        facets = facets_of(series, source.format)
         key = (source.format, *sorted(facets.items()))
         channel = found.setdefault(key, Channel(owner_of(series), facets, source.format))
         channel.add(series, source.name, _amounts(series, unit))
     return list(found.values())
 
 
-def _facets(series: Series, unit: str | None, source_format: str) -> dict[str, str]:
+def facets_of(series: Series, source_format: str) -> dict[str, str]:
+    unit = _common_unit(series)
     facets = {"direction": flow_of(series.direction), "product": _product(series), "unit": unit or UNSTATED}
     if source_format != "csv":  # which has no column for either
         facets["direction"] = facets["direction"] or UNSTATED
         facets["kind"] = series.kind if series.kind in ("price", "capacity") else UNSTATED
+    if source_format != "csv" or series.nature != "actual":
+        facets["nature"] = series.nature
     facets |= {name.replace("_", " "): getattr(series, name) for name in _NAMES}
     facets["version"] = time.iso(series.version) if series.version else None
     facets |= {f"label {name}": value for name, value in series.labels.items()}

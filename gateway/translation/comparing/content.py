@@ -2,22 +2,18 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
-from decimal import Decimal
 from itertools import zip_longest
 from typing import Any
 
-import msgspec
 from msgspec.structs import replace
 
-from gateway.model import numbers
 from gateway.model.acknowledgement import Acknowledgement
 from gateway.model.base import Header
 from gateway.model.findings import quoted
 from gateway.model.formula import FormulaMessage
 from gateway.model.messages import Message
 from gateway.model.series import SeriesMessage
-from gateway.translation.comparing.base import ABSENT, Comparison, Difference, Source, in_file
+from gateway.translation.comparing.base import ABSENT, Comparison, Difference, Source, in_file, leaves
 
 _Content = tuple[tuple[str, str], ...]  # every field that has a value, by its path
 
@@ -60,7 +56,7 @@ def _by_kind(side: Sequence[Source]) -> dict[str, list[tuple[_Content, str]]]:
     for source in side:
         for message in source.messages:
             if not isinstance(message, SeriesMessage | FormulaMessage):
-                found[message.kind] += [(tuple(_leaves(part, "")), source.name) for part in _parts(message)]
+                found[message.kind] += [(tuple(leaves(part, "")), source.name) for part in _parts(message)]
     return found
 
 
@@ -87,20 +83,3 @@ def _gist(answer: Acknowledgement) -> dict[str, Any]:
             {"code": reason.code, "text": reason.text, "place": str(reason.place)} for reason in reasons
         ],
     }
-
-
-def _leaves(value: Any, path: str) -> Iterator[tuple[str, str]]:
-    if isinstance(value, msgspec.Struct):
-        value = {"type": value.__struct_config__.tag, **msgspec.structs.asdict(value)}
-    if isinstance(value, dict):
-        for name in sorted(value):
-            yield from _leaves(value[name], f"{path}.{name}" if path else name)
-    elif isinstance(value, tuple | list):
-        for index, entry in enumerate(value):
-            yield from _leaves(entry, f"{path}[{index}]")
-    elif isinstance(value, Decimal):
-        yield path, numbers.shortest(value)
-    elif isinstance(value, datetime):
-        yield path, value.astimezone(UTC).isoformat()
-    elif value not in (None, ""):
-        yield path, str(value)

@@ -38,7 +38,7 @@ def compare(a: Sequence[Source], b: Sequence[Source], result: Comparison) -> Non
     for location in ours | theirs:
         first, second = ours.get(location, []), theirs.get(location, [])
         if first and second:
-            result.differences += _joined(_over_time(location, first, second, result))
+            result.differences += _joined(_over_time(location, first, second))
             continue
         present = first or second
         text = in_file("a formula message", present[0].file)
@@ -56,9 +56,7 @@ def _by_location(side: Sequence[Source]) -> dict[str, list[_Entry]]:
     return found
 
 
-def _over_time(
-    location: str, first: list[_Entry], second: list[_Entry], result: Comparison
-) -> Iterator[Difference]:
+def _over_time(location: str, first: list[_Entry], second: list[_Entry]) -> Iterator[Difference]:
     slices = [entry.slice for entry in first + second]
     bounds = sorted({time.seconds(bound) for one in slices for bound in (one.start, one.end) if bound})
     known: dict[tuple[int, int], tuple[str, str] | None] = {}
@@ -66,7 +64,7 @@ def _over_time(
     def disagreement(ours: _Entry, theirs: _Entry) -> tuple[str, str] | None:
         key = (id(ours), id(theirs))
         if key not in known:
-            known[key] = _disagreement(ours, theirs, result)
+            known[key] = _disagreement(ours, theirs)
         return known[key]
 
     for start, end in zip(bounds, [*bounds[1:], None], strict=True):
@@ -97,7 +95,7 @@ def _joined(differences: Iterator[Difference]) -> list[Difference]:
     return joined
 
 
-def _disagreement(ours: _Entry, theirs: _Entry, result: Comparison) -> tuple[str, str] | None:
+def _disagreement(ours: _Entry, theirs: _Entry) -> tuple[str, str] | None:
     if ours.slice.status != theirs.slice.status:
         return str(ours), str(theirs)
     stated = (
@@ -107,8 +105,6 @@ def _disagreement(ours: _Entry, theirs: _Entry, result: Comparison) -> tuple[str
     for name, one, other in stated:
         if one and other and one != other:
             return in_file(f"{one} as {name}", ours.file), in_file(f"{other} as {name}", theirs.file)
-        if bool(one) != bool(other):
-            result.only_stated_by("A" if one else "B", name)
     if ours.slice.status != "formula":
         return None
     first, second = steps.ordered(ours.slice), steps.ordered(theirs.slice)

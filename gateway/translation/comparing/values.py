@@ -6,12 +6,15 @@ from datetime import datetime
 from itertools import product
 from typing import Any
 
+import msgspec
+
 from gateway.model import time, units
 from gateway.model.series import Detail, Series, SeriesMessage
-from gateway.translation.comparing.base import Comparison, Difference, Source
+from gateway.translation.comparing.base import ABSENT, Comparison, Difference, Source
 from gateway.translation.comparing.channels import UNSTATED, Channel, Row, channels, owner_of
 
-_TELLING = ("direction", "product", "kind")  # without them, the same numbers could mean something else
+# Without these, the same numbers could mean something else.
+_TELLING = ("direction", "product", "kind", "nature")
 # Formats have different words within a family, and none has them all.
 _FAMILIES = {
     **dict.fromkeys(("validated", "unspecified", "delivered", "sum", "calculated"), "measured"),
@@ -67,8 +70,11 @@ def _compare_owner(first: list[Channel], second: list[Channel], result: Comparis
             result.differences += [_between(aspect, a, ours, b, theirs) for ours, theirs in found]
     for a, b in pairs:
         if (a, b) in matched:
-            _tell_one_sided("A", a, b, first, result)
-            _tell_one_sided("B", b, a, second, result)
+            if a.format == b.format:
+                result.differences += _one_sided_facets(a, b)
+            else:
+                _tell_one_sided("A", a, b, first, result)
+                _tell_one_sided("B", b, a, second, result)
             _compare_details(a, b, result)
 
 
@@ -109,26 +115,43 @@ def _between(aspect: str, a: Channel, ours: Row, b: Channel, theirs: Row) -> Dif
     return Difference(aspect, a.subject, a.shown(ours), b.shown(theirs), *ours[:2])
 
 
+def _one_sided_facets(a: Channel, b: Channel) -> Iterator[Difference]:
+    for name in sorted(a.facets.keys() ^ b.facets.keys()):
+        ours, theirs = a.facets.get(name, ABSENT), b.facets.get(name, ABSENT)
+        if _says_no_more(a, name) not in (ours, theirs):
+            yield Difference(name, a.subject, ours, theirs, beside_values=True)
+
+
+def _says_no_more(channel: Channel, facet: str) -> str | None:
+    """The value of a facet that a reader would assume anyway."""
+    first = channel.members[0][0]
+    if facet == "product":
+        return units.obis_for(first.kind, first.direction)
+    return "actual" if facet == "nature" else UNSTATED
+
+
 def _tell_one_sided(
     side: str, own: Channel, other: Channel, siblings: list[Channel], result: Comparison
 ) -> None:
     for name in sorted(own.facets.keys() - other.facets.keys()):
         tells_apart = any(one.conflicts(own) == [name] for one in siblings)
-        first = own.members[0][0]
-        says_no_more = units.obis_for(first.kind, first.direction) if name == "product" else UNSTATED
-        if own.facets[name] != says_no_more or tells_apart:
+        if own.facets[name] != _says_no_more(own, name) or tells_apart:
             result.only_stated_by(side, name, telling=tells_apart or name in _TELLING)
 
 
 def _compare_details(a: Channel, b: Channel, result: Comparison) -> None:
     ours, theirs = _details(a), _details(b)
-    for key, stated in ours.items():
-        if key in theirs and sorted(stated) != sorted(theirs[key]):
-            both = ("; ".join(sorted(side[key])) for side in (ours, theirs))
-            result.differences.append(Difference(key[0], a.subject, next(both), next(both), *key[1:3]))
-    for side, own, other in (("A", ours, theirs), ("B", theirs, ours)):
-        for name in sorted({key[0] for key in own.keys() - other.keys()}):
-            result.only_stated_by(side, f"{name} of a value", telling=name == "month")
+    in_both = a.amounts() & b.amounts() if ours or theirs else set()
+    for key in (key for key in ours | theirs if key[1:] in in_both):
+        one, other = ("; ".join(sorted(side.get(key, ()))) or ABSENT for side in (ours, theirs))
+        one_sided = ABSENT in (one, other)
+        if one_sided and a.format != b.format:
+            side = "A" if key in ours else "B"
+            result.only_stated_by(side, f"{key[0]} of a value", telling=key[0] == "month")
+        elif one != other:
+            result.differences.append(
+                Difference(key[0], a.subject, one, other, *key[1:3], beside_values=one_sided)
+            )
 
 
 def _details(channel: Channel) -> dict[tuple[str, Any, Any, Any], set[str]]:
@@ -145,10 +168,13 @@ def _details(channel: Channel) -> dict[tuple[str, Any, Any, Any], set[str]]:
 
 
 def _detail_text(value: Any) -> str:
-    if isinstance(value, tuple):
-        return ", ".join(
-            sorted("/".join(filter(None, (one.category, one.code, one.reason))) for one in value)
-        )
+    parts = value if isinstance(value, tuple) else [value]
+    return ", ".join(sorted(map(_joined_fields, parts)))
+
+
+def _joined_fields(value: Any) -> str:
+    if isinstance(value, msgspec.Struct):
+        return "/".join(map(_joined_fields, filter(None, msgspec.structs.astuple(value))))
     return time.iso(value) if isinstance(value, datetime) else str(value)
 
 
