@@ -144,7 +144,7 @@ def _losses(said: list[Finding], differences: list[Difference], comparison: Comp
         losses.append(Finding("warning", "not-kept", f"The result changes: {', '.join(sorted(changed))}."))
     if comparison.losses:
         lacking = ", ".join(comparison.losses)
-        losses.append(Finding("warning", "not-kept", f"The target cannot hold: {lacking}."))
+        losses.append(Finding("warning", "not-kept", f"The result lacks: {lacking}."))
     approximated = any(loss.code == "approximated" for loss in losses)
     for finding in merged(comparison.report.findings):
         if finding.severity == "warning" and not (approximated and finding.code == "quality-wording"):

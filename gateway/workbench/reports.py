@@ -1,8 +1,8 @@
 """The two reports of a migration: HTML for people, JUnit XML for a CI server."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import jinja2
@@ -10,6 +10,7 @@ from lxml import etree
 
 from gateway.model import time
 from gateway.workbench import targets
+from gateway.workbench.advice import advice_for
 from gateway.workbench.outcomes import STATES, Outcome
 from gateway.workbench.targets import HTML_REPORT, JUNIT_REPORT, MARK
 from gateway.workbench.text import printable
@@ -60,25 +61,44 @@ def _junit(outcomes: Sequence[Outcome], to: str) -> bytes:
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
-def _gist(message: str) -> str:
-    """One code has several causes. Their first words tell them apart, less any value that they quote."""
-    return " ".join(re.sub(r"'[^']*'|\S*[0-9]\S*", "", message).split()[:4])
+@dataclass
+class _Cause:
+    """All findings of one code that gave files one state."""
+
+    state: str
+    code: str
+    files: dict[str, list[int]] = field(default_factory=dict)  # for each sentence, the files that it is about
+
+    @property
+    def advice(self) -> str:
+        return advice_for(self.code)
+
+    @property
+    def count(self) -> int:
+        return len({number for numbers in self.files.values() for number in numbers})
+
+
+def _causes(outcomes: Sequence[Outcome]) -> list[_Cause]:
+    """The gravest first, and then the most frequent."""
+    causes: dict[tuple[str, str], _Cause] = {}
+    for number, outcome in enumerate(outcomes):
+        for code, message in dict.fromkeys((finding.code, finding.message) for finding in outcome.causes):
+            cause = causes.setdefault((outcome.state, code), _Cause(outcome.state, code))
+            cause.files.setdefault(message, []).append(number)
+    return sorted(causes.values(), key=lambda cause: (-STATES.index(cause.state), -cause.count))
 
 
 def _html(outcomes: Sequence[Outcome], source: Path, to: str) -> bytes:
-    causes: dict[tuple[str, str, str], dict[int, str]] = defaultdict(dict)
     partners: dict[str | None, Counter[str]] = defaultdict(Counter)
-    for number, outcome in enumerate(outcomes):
+    for outcome in outcomes:
         partners[outcome.partner][outcome.state] += 1
-        for cause in outcome.causes:
-            causes[outcome.state, cause.code, _gist(cause.message)].setdefault(number, cause.message)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     page = environment.get_template("report.html").render(
         mark=MARK, source=source, to=to, created=time.iso(time.now()), outcomes=outcomes, states=STATES,
         totals=Counter(outcome.state for outcome in outcomes),
-        causes=sorted(causes.items(), key=lambda item: (-STATES.index(item[0][0]), -len(item[1]))),
+        causes=_causes(outcomes),
         partners=sorted(partners.items(), key=lambda item: -item[1].total()),
     )  # fmt: skip
     return printable(page).encode()

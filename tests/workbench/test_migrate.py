@@ -166,6 +166,18 @@ def test_a_field_that_the_target_has_no_place_for_is_a_loss(tmp_path):
     assert states(tmp_path) == {"ident-start.json": "with loss"}
 
 
+def test_the_report_names_each_cause_once_and_says_what_to_do(tmp_path):
+    files = {f"{name}.json": submission(series("1", **{name: "x"})) for name in ("remark", "colour", "shift")}
+    migrate(folder(tmp_path / "in", files | {"notes.txt": b"notes"}), tmp_path / "out", "edifact")
+    sections = html.parse(tmp_path / "out" / "report.html").xpath("//section[@class='cause']")
+    headings = [" ".join(section.find("h3").text_content().split()) for section in sections]
+    assert headings[0] == "refused unknown-format in 1 file"
+    assert headings.count("with loss unmapped in 3 files") == 1
+    unmapped = sections[headings.index("with loss unmapped in 3 files")]
+    assert "--mappings" in unmapped.find("p").text_content()
+    assert sorted(unmapped.xpath(".//a/text()")) == sorted(files)
+
+
 def test_a_mapping_that_changes_a_meaning_unannounced_is_caught(tmp_path):
     swapped = """
 extends: timeseries-json
