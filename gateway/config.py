@@ -3,7 +3,7 @@
 import os
 import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 from urllib.parse import urlsplit
 
 import msgspec
@@ -46,6 +46,9 @@ class ConfigError(Exception):
 
 class Section(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     pass
+
+
+_Section = TypeVar("_Section", bound=Section)
 
 
 class Limits(Section, frozen=True):
@@ -91,10 +94,36 @@ class Webhook(Pushed, frozen=True, kw_only=True, tag="webhook"):
     certificate: str | None = None  # PEM files: ours, its key, and who vouches for the partner's
     key: str | None = None
     ca: str | None = None
+    password_env: str | None = None  # the environment variable with the password of an encrypted key
 
 
 class Folder(Pushed, frozen=True, kw_only=True, tag="folder"):
     path: str
+
+
+class As4Delivery(Pushed, frozen=True, kw_only=True, tag="as4"):
+    certificate: str  # the partner's for encryption; the file may hold one for each id, and successors
+    url: str | None = None  # in place of the address in that certificate
+    ca: str | None = None  # vouches for a server whose certificate is not from `as4.trust`
+
+
+class KeyPair(Section, frozen=True):
+    certificate: str
+    key: str | None = None  # unless it is in the same file
+    password_env: str | None = None
+
+
+class As4Identity(Section, frozen=True):
+    signing: KeyPair
+    encryption: Annotated[tuple[KeyPair, ...], Meta(min_length=1)]
+    tls: KeyPair | None = None
+
+
+class As4(Section, frozen=True):
+    trust: Annotated[tuple[str, ...], Meta(min_length=1)]
+    crls: Annotated[tuple[str, ...], Meta(min_length=1)]  # files or URLs
+    identities: Annotated[tuple[As4Identity, ...], Meta(min_length=1)]
+    crl_refresh_seconds: Seconds = 3600
 
 
 class Inbox(Section, frozen=True):
@@ -114,7 +143,7 @@ class Partner(Section, frozen=True):
     pos: Literal["absolute", "positive"] = "absolute"
     allow_loss: bool = False  # in what is written for it
     default_receiver: Name | None = None  # of its formulas and series that name none
-    delivery: Mailbox | Webhook | Folder = Mailbox()
+    delivery: Mailbox | Webhook | Folder | As4Delivery = Mailbox()
     inbox: Inbox | None = None
 
 
@@ -151,6 +180,8 @@ class Config(Section, frozen=True):
     limits: Limits = Limits()
     retention_days: Annotated[int, Meta(gt=0, le=36_500)] | None = None
     queue_prefix: Name = "marktgate"
+    as4: As4 | None = None
+    certificate_warning_days: Count = 30
 
     def partner(self, party: str | None) -> Partner | None:
         return next((partner for partner in self.partners if party in partner.ids), None)
@@ -195,7 +226,9 @@ def load_config(path: Path) -> Config:
             _located(path, partner, f"partners[{index}]") for index, partner in enumerate(config.partners)
         )
         _check_inboxes(partners)
-        return replace(config, partners=partners, mappings=_folders(path, config.mappings, "mappings"))
+        as4 = _located_as4(path, config.as4) if config.as4 else None
+        mappings = _folders(path, config.mappings, "mappings")
+        return replace(config, partners=partners, mappings=mappings, as4=as4)
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from None
     except (yaml.YAMLError, msgspec.ValidationError, ConfigError) as error:
@@ -229,12 +262,38 @@ def _located(file: Path, partner: Partner, key: str) -> Partner:
     if isinstance(delivery, Folder):
         delivery = replace(delivery, path=_folders(file, (delivery.path,), f"{key}.delivery.path")[0])
     elif isinstance(delivery, Webhook):
-        given = {name: getattr(delivery, name) for name in ("certificate", "key", "ca")}
-        delivery = replace(delivery, **{name: str(file.parent / at) for name, at in given.items() if at})
+        delivery = _with_paths(file, delivery, "certificate", "key", "ca")
+    elif isinstance(delivery, As4Delivery):
+        delivery = _with_paths(file, delivery, "certificate", "ca")
+        partner = replace(partner, format=partner.format or "edifact")  # what the profile's service carries
     if inbox:
         inbox = replace(inbox, path=_folders(file, (inbox.path,), f"{key}.inbox.path")[0])
     mappings = _folders(file, partner.mappings, f"{key}.mappings")
     return replace(partner, delivery=delivery, inbox=inbox, mappings=mappings)
+
+
+def _with_paths(file: Path, section: _Section, *names: str) -> _Section:
+    given = {name: getattr(section, name) for name in names}
+    return replace(section, **{name: str(file.parent / at) for name, at in given.items() if at})
+
+
+def _located_as4(file: Path, as4: As4) -> As4:
+    def pair(files: KeyPair) -> KeyPair:
+        return _with_paths(file, files, "certificate", "key")
+
+    for location in as4.crls:
+        if "://" in location and not _is_web_address(location):
+            raise _fault("as4.crls", "Expected a file, or a URL like http://host/path, without a password")
+    identities = tuple(
+        As4Identity(
+            pair(each.signing), tuple(map(pair, each.encryption)), pair(each.tls) if each.tls else None
+        )
+        for each in as4.identities
+    )
+    crls = tuple(each if "://" in each else str(file.parent / each) for each in as4.crls)
+    return replace(
+        as4, trust=tuple(str(file.parent / each) for each in as4.trust), crls=crls, identities=identities
+    )
 
 
 def _check_inboxes(partners: tuple[Partner, ...]) -> None:
@@ -256,6 +315,13 @@ def _check_webhook(webhook: Webhook, key: str) -> None:
         raise _fault(f"{key}.paths", f"{wrong[0]} is neither a standard path, such as /v1/messages, nor *")
     if webhook.key and not webhook.certificate:
         raise _fault(f"{key}.key", "A key needs its `certificate`")
+
+
+def _check_as4_delivery(config: Config, delivery: As4Delivery, key: str) -> None:
+    if config.as4 is None:
+        raise _fault(key, "Sending by AS4 needs the section `as4`")
+    if delivery.url is not None and not _is_web_address(delivery.url):
+        raise _fault(f"{key}.url", "Expected a URL like https://host/path, without a password")
 
 
 def _is_web_address(url: str) -> bool:
@@ -283,6 +349,8 @@ def _check_partners(config: Config) -> None:
             raise _fault(f"partners[{index}].default_receiver", "This is neither our own id nor a partner's")
         if isinstance(partner.delivery, Webhook):
             _check_webhook(partner.delivery, f"partners[{index}].delivery")
+        if isinstance(partner.delivery, As4Delivery):
+            _check_as4_delivery(config, partner.delivery, f"partners[{index}].delivery")
 
 
 def _check_clients(config: Config) -> None:
