@@ -15,13 +15,14 @@ from typing import Any
 import aiohttp
 from sqlalchemy import create_engine
 
-from gateway.assembly import opened_store, running
+from gateway.assembly import running
 from gateway.config import Config, Limits, Settings
 from gateway.handlers.ident.handler import REQUEST_PATH
 from gateway.handlers.locations import tables as locations
 from gateway.handlers.locations.tables import Rank
 from gateway.model.identifiers import check_digit
 from gateway.model.locations import Address, Customer, Location, MarketLocation, MeterLocation
+from gateway.store.database import opened_store
 from gateway.store.engines import database_url
 from gateway.web.app import listening
 

@@ -25,8 +25,7 @@ from gateway.pipeline.intake import Intake
 from gateway.pipeline.offload import Offload
 from gateway.pipeline.waiting import Waiting
 from gateway.store import instance
-from gateway.store.database import Store
-from gateway.store.engines import database_url
+from gateway.store.database import Store, opened_store
 from gateway.store.housekeeping import keep_house
 from gateway.translation.formats import catalog
 from gateway.web.context import Gateway
@@ -50,20 +49,10 @@ def handlers_of(features: Sequence[Feature]) -> list[Handler]:
 
 
 @asynccontextmanager
-async def opened_store(settings: Settings) -> AsyncIterator[Store]:
-    store = Store(database_url(settings.data, settings.database))
-    try:
-        await store.migrate()
-        yield store
-    finally:
-        await store.close()
-
-
-@asynccontextmanager
 async def running(settings: Settings, features: Sequence[Feature] = FEATURES) -> AsyncIterator[Gateway]:
     config = settings.config
     handlers = handlers_of(features)
-    _load_mappings(config)
+    load_mappings(config)
     if config.contact.is_placeholder and settings.workers and not settings.demo:
         log.warning("Set `contact.email`: rejections of formulas would name %s.", config.contact.email)
     async with AsyncExitStack() as stack:
@@ -107,7 +96,7 @@ async def _in_background(work: Coroutine[Any, Any, None]) -> AsyncIterator[None]
             await task
 
 
-def _load_mappings(config: Config) -> None:
+def load_mappings(config: Config) -> None:
     """A faulty mapping or dialect stops the start, and no message has to wait for the compiler."""
     profiles = {f"partners[{index}].": partner for index, partner in enumerate(config.partners)}
     for key, partner in {"": None, **profiles}.items():
@@ -130,14 +119,6 @@ def _lint(folders: tuple[Path, ...]) -> None:
 def _bus(settings: Settings, store: Store, queues: list[str], dispatcher: Dispatcher | None) -> Bus:
     if settings.broker is None:
         return EmbeddedBus(store, queues, dispatcher)
-    from yarl import URL
-
     from gateway.bus.rabbitmq import RabbitBus  # slow to import
 
-    try:
-        url = URL(settings.broker)
-    except ValueError:
-        url = URL()
-    if url.scheme not in ("amqp", "amqps") or not url.host:
-        raise ConfigError("--broker: expected a URL like amqp://user:password@host/")
     return RabbitBus(settings.broker, settings.config.queue_prefix, store, queues, dispatcher)

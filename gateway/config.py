@@ -20,6 +20,7 @@ SCOPES = frozenset(
         "formulas.read",
         "formulas.write",
         "calculations.execute",
+        "calculations.read",
         "timeseries.read",
         "timeseries.write",
         "balancing.read",
@@ -179,6 +180,7 @@ class Config(Section, frozen=True):
     contact: Contact = Contact()
     limits: Limits = Limits()
     retention_days: Annotated[int, Meta(gt=0, le=36_500)] | None = None
+    require_exp_or_jti: frozenset[Literal["kundenportal", "stromzaehler"]] = frozenset()  # in their tokens
     queue_prefix: Name = "marktgate"
     as4: As4 | None = None
     certificate_warning_days: Count = 30

@@ -411,7 +411,7 @@ paths:
     get:
       tags: [Formulas]
       summary: The latest calculations
-      security: &calculating [oauth: [calculations.execute], oauth: [formulas.read]]
+      security: &calculating [oauth: [calculations.read], oauth: [calculations.execute], oauth: [formulas.read]]
       parameters: [*pageSize]
       responses:
         <<: *queried
@@ -984,6 +984,7 @@ components:
             formulas.read: Read formulas, definitions and calculations
             formulas.write: Send formulas
             calculations.execute: Run calculations
+            calculations.read: Read the outcomes of calculations
             timeseries.read: Read series and sums
             timeseries.write: Send series and readings
             balancing.read: Read sums

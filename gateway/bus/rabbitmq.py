@@ -11,8 +11,10 @@ import aio_pika
 import msgspec
 from aio_pika.abc import AbstractChannel, AbstractIncomingMessage, AbstractQueue
 from pamqp.common import FieldTable
+from yarl import URL
 
 from gateway.bus.base import Consumer
+from gateway.config import ConfigError
 from gateway.store import jobs
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.jobs import Job
@@ -48,7 +50,7 @@ class RabbitBus:
     def __init__(
         self, url: str, prefix: str, store: Store, queues: Sequence[str], consumer: Consumer | None
     ) -> None:
-        self._url, self._prefix, self._store = url, prefix, store
+        self._url, self._prefix, self._store = _checked(url), prefix, store
         self._queues, self._consumer = queues, consumer
         self._fresh: dict[str, Job] = {}
         self._published_to: dict[str, AbstractQueue] = {}
@@ -200,6 +202,28 @@ class RabbitBus:
             await asyncio.gather(*(take(Job(job_id, queue, tickets.bulk)) for job_id in tickets.jobs))
         with suppress(Exception):  # without the acknowledgement it comes again, and finds its jobs done
             await message.ack()
+
+
+async def examine(url: str) -> str:
+    """Signs in and opens a channel. Raises ConfigError if that fails."""
+    address = URL(_checked(url)).with_user(None).with_query(None)
+    logging.getLogger("aiormq").setLevel(logging.CRITICAL)  # it would repeat the fault
+    try:
+        async with asyncio.timeout(TIMEOUT), await aio_pika.connect(url) as connection:
+            await connection.channel()
+    except Exception as error:
+        cause = str(error).rstrip(".") or "no answer"
+        raise ConfigError(
+            f"{address} cannot be used ({cause}): check that it runs, its user and its virtual host."
+        ) from None
+    return f"{address} accepts us"
+
+
+def _checked(url: str) -> str:
+    with suppress(ValueError):
+        if URL(url).scheme in ("amqp", "amqps") and URL(url).host:
+            return url
+    raise ConfigError("--broker: expected a URL like amqp://user:password@host/")
 
 
 def _bundled(batch: list[Job]) -> Iterator[tuple[str, _Tickets]]:

@@ -2,7 +2,7 @@
 
 import typer
 
-from gateway.cli import mappings, operations, server, translate, validate, workbench
+from gateway.cli import clients, mappings, operations, server, translate, validate, workbench
 
 app = typer.Typer(
     help="Translates and routes the messages of the German energy market.",
@@ -18,11 +18,13 @@ app.command()(workbench.explain)
 app.add_typer(mappings.app, name="mappings")
 app.command()(server.serve)
 app.command()(server.worker)
+app.command()(server.check)
 app.command()(operations.dead_letters)
 app.command()(operations.replay)
 app.command()(operations.resend)
 app.command()(operations.backup)
-app.add_typer(server.client, name="client")
+app.command()(operations.copy_store)
+app.add_typer(clients.app, name="client")
 
 
 def main() -> None:

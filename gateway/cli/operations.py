@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gateway.cli.server import (
+from gateway.cli.installation import (
     DATA,
     ConfigFile,
     Data,
@@ -16,6 +16,7 @@ from gateway.cli.server import (
     existing_store,
     fail,
     require_store,
+    require_unix,
     run,
     settings_of,
 )
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 def dead_letters(data: Data = DATA, database: Database = None) -> None:
     """List what could not be handled or delivered: remedy, id, stage, partner, attempts and cause."""
+    require_unix("dead-letters")
     from gateway.pipeline import dead_letters as letters
 
     async def show() -> None:
@@ -49,6 +51,7 @@ def replay(
     database: Database = None,
 ) -> None:
     """Process stored messages again. Give the server's --config: it says how to read and to answer."""
+    require_unix("replay")
     from gateway.pipeline import dead_letters as letters
 
     run(_again(letters.replay, ids, settings_of(demo, config, mappings, data, None, database, False)))
@@ -64,6 +67,7 @@ def resend(
     database: Database = None,
 ) -> None:
     """Send stored documents again. Give the server's --config: it says which way they go."""
+    require_unix("resend")
     from gateway.pipeline import dead_letters as letters
 
     run(_again(letters.resend, ids, settings_of(demo, config, None, data, None, database, False)))
@@ -75,13 +79,43 @@ def backup(
     database: Database = None,
 ) -> None:
     """Save the store and the keys as a tar archive, also while the gateway runs."""
+    require_unix("backup")
     from gateway.store.backup import BackupError, write_backup
 
     require_store(data, database)
     try:
-        write_backup(file, data, database)
+        saved = write_backup(file, data, database)
     except BackupError as error:
         fail(str(error), 1)
+    typer.echo(f"Saved {saved} to {file}.")
+
+
+def copy_store(
+    to: Annotated[str, typer.Option(metavar="URL", help="An empty database: postgresql://user@host/name.")],
+    data: Data = DATA,
+) -> None:
+    """Copy the SQLite store to PostgreSQL. Stop the gateway first. After an interruption, run it again."""
+    require_unix("copy-store")
+    from gateway import assembly  # noqa: F401  # it declares every feature's tables
+    from gateway.config import ConfigError
+    from gateway.store import copying, engines
+
+    def progress(table: str, done: int, total: int) -> None:
+        typer.echo(f"{table}: {done:,} of {total:,} rows", err=True)
+
+    require_store(data, None)
+    try:
+        target = engines.database_url(data, to)
+        rows = copying.copy_store(data / engines.SQLITE_FILE, target, progress)
+    except ConfigError as error:
+        fail(str(error).replace("--database", "--to"), 2)
+    except copying.CopyError as error:
+        fail(str(error), 1)
+    if rows is None:
+        typer.echo(f"This store has already been copied to {engines.described(target)}.")
+    else:
+        typer.echo(f"Copied {rows:,} rows to {engines.described(target)}, and checked each of them.")
+    typer.echo(f"Start the gateway with --database, and keep --data {data} for its keys.")
 
 
 async def _again(

@@ -1,4 +1,4 @@
-"""Signing in as a client that has the `operator` scope. The session is that client's token, in a cookie."""
+"""Signing in as a client that has the `operator` scope."""
 
 import re
 
@@ -26,21 +26,23 @@ async def show_login(visit: Visit) -> web.Response:
 async def log_in(visit: Visit) -> web.Response:
     authority, form = visit.request.app[AUTHORITY], visit.form
     authority.rate_limit.spend(f"address {visit.request.remote}")
-    client = await authority.authenticate(
+    login = await authority.authenticate(
         form.text("client"), form.get("secret", b"").decode(errors="replace")
     )
     target = _own(form.text("next"))
-    if client is None or "operator" not in client.scopes:
-        fault = "This client lacks the scope operator." if client else "Unknown client or wrong secret."
+    if login is None or "operator" not in login.client.scopes:
+        fault = "This client lacks the scope operator." if login else "Unknown client or wrong secret."
         return visit.render("login", 403, next=target, fault=fault)
     response = redirect(target)
-    visit.set_cookie(response, SESSION_COOKIE, authority.issue(client, frozenset({"operator"})))
+    visit.set_cookie(response, SESSION_COOKIE, await authority.open_session(login))
     return response
 
 
 @routes.post("/console/logout")
 @page(public=True)
 async def log_out(visit: Visit) -> web.Response:
+    if cookie := visit.request.cookies.get(SESSION_COOKIE):
+        await visit.request.app[AUTHORITY].end_session(cookie)
     response = redirect(LOGIN)
     response.del_cookie(SESSION_COOKIE, path=HOME)
     return response

@@ -118,7 +118,8 @@ def page(*, public: bool = False, upload: bool = False) -> Callable[[Page], Hand
 async def _operator(request: web.Request) -> Client | None:
     if request.app[GATEWAY].settings.demo:
         return DEMO_CLIENT
-    client = await request.app[AUTHORITY].bearer(request.cookies.get(SESSION_COOKIE, ""))
+    cookie = request.cookies.get(SESSION_COOKIE)
+    client = await request.app[AUTHORITY].session(cookie) if cookie else None
     return client if client and "operator" in client.scopes else None
 
 

@@ -9,9 +9,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from sqlalchemy import URL
+from sqlalchemy.exc import DBAPIError
 
 from gateway.config import ConfigError
-from gateway.store.engines import SQLITE_FILE, database_url
+from gateway.store.engines import SQLITE_FILE, database_url, described
+from gateway.store.postgres import shares_sessions
 
 POSTGRES_FILE = "marktgate.dump"
 
@@ -20,8 +22,8 @@ class BackupError(Exception):
     pass
 
 
-def write_backup(file: Path, data: Path, database: str | None) -> None:
-    """The file appears only when it is complete, and only its owner can read it."""
+def write_backup(file: Path, data: Path, database: str | None) -> str:
+    """Says which store it saved. The file appears only when complete, and only its owner can read it."""
     if file.exists():
         raise BackupError(f"{file} exists already.")
     try:
@@ -40,6 +42,9 @@ def write_backup(file: Path, data: Path, database: str | None) -> None:
             draft.rename(file)
     except (OSError, sqlite3.Error, ConfigError) as error:
         raise BackupError(f"No backup was written: {error}") from None
+    except DBAPIError as error:
+        raise BackupError(f"No backup was written: {error.orig}") from None
+    return described(url)
 
 
 def _copy_sqlite(url: URL, copy: Path) -> None:
@@ -50,9 +55,14 @@ def _copy_sqlite(url: URL, copy: Path) -> None:
 
 
 def _dump_postgres(url: URL, copy: Path) -> None:
+    if shares_sessions(url):  # pg_dump would leave its empty search path to the gateway's next transaction
+        raise BackupError(
+            "No backup was written: pg_dump cannot work through a pooler in transaction mode, "
+            "so give --database the address of PostgreSQL itself."
+        )
     # The password stays out of the process list.
     password = url.password or url.query.get("password")
-    query = {name: value for name, value in url.query.items() if name not in ("password", "options")}
+    query = {name: value for name, value in url.query.items() if name != "password"}
     public = URL.create("postgresql", url.username, None, url.host, url.port, url.database, query)
     environment = os.environ | ({"PGPASSWORD": str(password)} if password else {})
     command = ["pg_dump", "--format=custom", "--no-password", f"--file={copy}", f"--dbname={public}"]

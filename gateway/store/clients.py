@@ -18,6 +18,7 @@ from sqlalchemy import (
     or_,
     select,
     true,
+    update,
 )
 
 from gateway.store.schema import metadata, now_ms, storable, upsert
@@ -30,6 +31,8 @@ clients = Table(
     Column("parties", Text, nullable=False),  # separated by spaces, as are the scopes
     Column("scopes", Text, nullable=False),
     Column("created_at", BigInteger, nullable=False),
+    Column("earlier_hash", Text),  # of the secret before the last rotation
+    Column("earlier_until", BigInteger),
 )
 
 
@@ -46,6 +49,14 @@ class Client(msgspec.Struct, frozen=True):
 class Account(msgspec.Struct, frozen=True):
     client: Client
     secret_hash: str
+    earlier_hash: str | None = None
+    earlier_until: int | None = None
+
+    @property
+    def valid_hashes(self) -> list[str]:
+        if self.earlier_hash and self.earlier_until and now_ms() < self.earlier_until:
+            return [self.secret_hash, self.earlier_hash]
+        return [self.secret_hash]
 
 
 def visible_to(
@@ -85,7 +96,18 @@ def find(connection: Connection, client_id: str) -> Account | None:
     row = connection.execute(select(clients).where(clients.c.id == client_id)).first()
     if row is None:
         return None
-    return Account(Client(row.id, tuple(row.parties.split()), frozenset(row.scopes.split())), row.secret_hash)
+    client = Client(row.id, tuple(row.parties.split()), frozenset(row.scopes.split()))
+    return Account(client, row.secret_hash, row.earlier_hash, row.earlier_until)
+
+
+def rotate(connection: Connection, client_id: str, secret_hash: str, overlap_seconds: int) -> bool:
+    """False if there is no such client."""
+    change = update(clients).values(
+        secret_hash=secret_hash,
+        earlier_hash=clients.c.secret_hash if overlap_seconds else None,
+        earlier_until=now_ms() + overlap_seconds * 1000,
+    )
+    return connection.execute(change.where(clients.c.id == storable(client_id))).rowcount > 0
 
 
 def listed(connection: Connection) -> list[tuple[str, ...]]:

@@ -1,13 +1,21 @@
 """One writer that commits in groups, and readers beside it; none of them on the event loop."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+import logging
+import os
+import sqlite3
+from collections.abc import AsyncIterator, Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager, closing, suppress
 from typing import Any, NamedTuple, TypeVar
 
 from sqlalchemy import URL, Connection
+from sqlalchemy.exc import DBAPIError
 
-from gateway.store import engines
+from gateway.config import Settings
+from gateway.store import engines, instance, requirements
+
+log = logging.getLogger(__name__)
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -144,6 +152,60 @@ class Store:
         self._lock.close()
 
 
+@asynccontextmanager
+async def opened_store(settings: Settings) -> AsyncIterator[Store]:
+    store = Store(engines.database_url(settings.data, settings.database))
+    try:
+        await store.migrate()
+        if settings.database:
+            await store.read(_warn_of_store_left_behind, settings)
+        yield store
+    finally:
+        await store.close()
+
+
+def examine(settings: Settings) -> str:
+    """The checks of a start, without making or changing anything. Says what it found."""
+    if settings.database is None and not (settings.data / engines.SQLITE_FILE).exists():
+        requirements.require_sqlite()
+        return f"SQLite {sqlite3.sqlite_version}; the first start will make the store"
+    url = engines.database_url(settings.data, settings.database)
+    engine = engines.open_engine(url, writing=False, connections=1)
+    try:
+        with engine.connect() as connection:
+            state = "the next start will migrate it" if engines.needs_migration(connection) else "up to date"
+            if settings.database:
+                _warn_of_store_left_behind(connection, settings)
+            return f"{engines.described(url)}; {state}"
+    except DBAPIError as error:
+        raise _unavailable(error) from error
+    finally:
+        engine.dispose()
+
+
+def _warn_of_store_left_behind(connection: Connection, settings: Settings) -> None:
+    file = settings.data / engines.SQLITE_FILE
+    if not os.access(file, os.R_OK):
+        return
+    if engines.revisions(connection) and connection.exec_driver_sql("SELECT 1 FROM messages LIMIT 1").first():
+        return
+    with suppress(sqlite3.Error), closing(engines.open_untouched(file)) as old:
+        if old.execute(engines.IS_FILLED).fetchone()[0] and not _is_copy(connection):
+            log.warning(
+                "THE DATABASE IS EMPTY, but %s is not. Its waiting mail, clients, keys and record of "
+                "duplicates are left behind. To take them along, stop now and run "
+                "`marktgate copy-store --data %s --to postgresql://...`.",
+                file,
+                settings.data,
+            )
+
+
+def _is_copy(connection: Connection) -> bool:
+    return (
+        bool(engines.revisions(connection)) and instance.value(connection, instance.COPIED_FROM) is not None
+    )
+
+
 def _apply(connection: Connection, units: list[_Unit]) -> dict[asyncio.Future[Any], Any]:
     connection.exec_driver_sql("SAVEPOINT unit")
     try:
@@ -172,4 +234,4 @@ async def _in_time(done: asyncio.Future[Result]) -> Result:
 
 
 def _unavailable(error: Exception) -> StoreUnavailable:
-    return StoreUnavailable(str(getattr(error, "orig", error)).strip())
+    return StoreUnavailable(" ".join(str(getattr(error, "orig", error)).split()))

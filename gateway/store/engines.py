@@ -1,6 +1,5 @@
 """Where SQLite and PostgreSQL differ: connecting, locking, migrating and failing."""
 
-import fcntl
 import sqlite3
 from functools import partial
 from pathlib import Path
@@ -8,13 +7,23 @@ from typing import Any
 
 from alembic import command
 from alembic.config import Config as AlembicConfig
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
 from alembic.util import CommandError
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 
 from gateway.config import ConfigError
+from gateway.store import postgres, requirements
+from gateway.store.schema import metadata
+
+try:
+    import fcntl
+except ImportError:  # Windows, where no server runs whose checkpoints a command could meet
+    fcntl = None  # type: ignore[assignment]
 
 SQLITE_FILE = "marktgate.db"
+IS_FILLED = "SELECT EXISTS (SELECT 1 FROM messages) OR EXISTS (SELECT 1 FROM clients)"
 
 _MIGRATION_LOCK = 0x6D61726B74  # any number that other users of the database do not lock
 _SQLITE_OUTAGES = {
@@ -29,21 +38,11 @@ _SQLITE_OUTAGES = {
 }
 # SQLSTATE: connection, read-only standby, deadlock, resources, lock timeout, shutdown, I/O
 _POSTGRES_OUTAGES = ("08", "25006", "40", "53", "55P03", "57", "58")
-_POSTGRES_DEFAULTS = {
-    "connect_timeout": "5",
-    "tcp_user_timeout": "15000",
-    "keepalives_idle": "10",
-    "options": "-c synchronous_commit=on -c idle_in_transaction_session_timeout=120s",
-}
-# The default, pglz, takes three times as long over a packed payload, and small messages wait for that commit.
-_PREFER_LZ4 = (
-    "SELECT set_config(name, 'lz4', false) FROM pg_settings "
-    "WHERE name = 'default_toast_compression' AND 'lz4' = ANY(enumvals)"
-)
 
 
 def database_url(data: Path, database: str | None) -> URL:
     if database is None:
+        requirements.require_sqlite()
         try:
             data.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError as error:
@@ -52,10 +51,18 @@ def database_url(data: Path, database: str | None) -> URL:
     try:
         url = make_url(database)
         if url.get_backend_name() in ("postgresql", "postgres"):
-            return url.set(drivername="postgresql+psycopg", query={**_POSTGRES_DEFAULTS, **url.query})
+            return url.set(drivername="postgresql+psycopg", query={**postgres.URL_DEFAULTS, **url.query})
     except (ArgumentError, ValueError):
         pass
     raise ConfigError("--database: expected a URL like postgresql://user@host/name")
+
+
+def described(url: URL) -> str:
+    """Which store this is, without its password."""
+    if url.get_backend_name() == "sqlite":
+        return f"the SQLite store {url.database}"
+    host = url.host or url.query.get("host") or "this machine"
+    return f"the PostgreSQL database {url.database} on {host}"
 
 
 def open_engine(url: URL, *, writing: bool, connections: int) -> Engine:
@@ -63,8 +70,7 @@ def open_engine(url: URL, *, writing: bool, connections: int) -> Engine:
     create = partial(create_engine, url, pool_size=connections, max_overflow=0, hide_parameters=True)
     if url.get_backend_name() != "sqlite":
         engine = create()
-        if writing:
-            event.listen(engine, "connect", _prefer_lz4)
+        postgres.configure(engine, writing=writing)
         return engine
     engine = create(connect_args={"cached_statements": 512})
 
@@ -77,6 +83,7 @@ def open_engine(url: URL, *, writing: bool, connections: int) -> Engine:
             role,
             "synchronous=FULL",
             "foreign_keys=ON",
+            "secure_delete=ON",  # or erased names would stay in the file's free space
             "temp_store=MEMORY",
         ):
             connection.execute(f"PRAGMA {pragma}")
@@ -88,9 +95,10 @@ def open_engine(url: URL, *, writing: bool, connections: int) -> Engine:
     return engine
 
 
-def _prefer_lz4(connection: Any, _: Any) -> None:
-    connection.execute(_PREFER_LZ4)
-    connection.commit()
+def open_untouched(file: Path) -> sqlite3.Connection:
+    """For reading a store that no gateway uses. Without a log to recover, not even a side file is made."""
+    mode = "mode=ro" if Path(f"{file}-wal").exists() else "immutable=1"
+    return sqlite3.connect(f"{file.resolve().as_uri()}?{mode}", uri=True, timeout=30)
 
 
 class WriteLock:
@@ -101,7 +109,7 @@ class WriteLock:
 
     def __init__(self, url: URL) -> None:
         self._file = None
-        if url.get_backend_name() == "sqlite":
+        if url.get_backend_name() == "sqlite" and fcntl is not None:
             try:
                 self._file = Path(f"{url.database}.lock").open("ab")  # noqa: SIM115
             except OSError as error:
@@ -122,14 +130,54 @@ class WriteLock:
 
 def migrate(connection: Connection) -> None:
     """Brings the schema up to date; of several processes that start together, one does it."""
+    lock_schema(connection)
+    if needs_migration(connection):
+        upgrade(connection, "heads")
+
+
+def lock_schema(connection: Connection) -> None:
     if connection.dialect.name == "postgresql":
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
+
+
+def needs_migration(connection: Connection) -> bool:
+    """Raises ConfigError if the database is not fit for the store."""
+    is_postgres = connection.dialect.name == "postgresql"
+    if is_postgres:
+        requirements.require_postgres(connection, [*metadata.tables, "alembic_version"])
+        requirements.require_finished_copy(connection)
+    scripts, present = ScriptDirectory.from_config(_alembic(connection)), revisions(connection)
+    if unknown := present - {script.revision for script in scripts.walk_revisions()}:
+        raise _too_new(min(unknown))
+    if present == set(scripts.get_heads()):
+        return False
+    if is_postgres:
+        requirements.require_right_to_migrate(connection)
+    return True
+
+
+def revisions(connection: Connection) -> set[str]:
+    return set(MigrationContext.configure(connection).get_current_heads())
+
+
+def upgrade(connection: Connection, revision: str) -> None:
+    try:
+        command.upgrade(_alembic(connection), revision)
+    except CommandError:
+        raise _too_new(revision) from None
+
+
+def _alembic(connection: Connection) -> AlembicConfig:
     config = AlembicConfig(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).parent / "migrations").replace("%", "%%"))
-    try:
-        command.upgrade(config, "heads")
-    except CommandError as error:
-        raise ConfigError(f"The database was written by a later release: {error}") from None
+    return config
+
+
+def _too_new(revision: str) -> ConfigError:
+    return ConfigError(
+        f"The database was written by a later release, which knows the migration {revision}: "
+        "install that release, or restore a backup."
+    )
 
 
 def is_outage(error: BaseException) -> bool:

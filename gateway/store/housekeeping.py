@@ -8,6 +8,7 @@ from contextlib import suppress
 from sqlalchemy import Connection, delete, exists, insert, select, update
 
 from gateway.config import Config, Mailbox
+from gateway.store import tokens
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.deliveries import deliveries
 from gateway.store.forwarded import forwarded
@@ -27,6 +28,7 @@ async def keep_house(store: Store, config: Config, kept_kinds: Sequence[str]) ->
             if config.retention_days:
                 await expire(store, now_ms() - config.retention_days * 24 * HOUR, kept_kinds)
             await store.write(give_up_stranded, config)
+            await store.write(tokens.forget_expired)
         await asyncio.sleep(HOUR / 1000)
 
 

@@ -16,6 +16,8 @@ instance = Table(
     Column("value", Text, nullable=False),
 )
 
+COPIED_FROM = "copied_from"  # the checksum of the store that `copy-store` took it from
+
 _DIGITS = string.digits + string.ascii_uppercase
 _YEAR_2025 = 1_735_689_600  # six digits of seconds from here last until 2093
 
@@ -43,6 +45,11 @@ def reserve_references(connection: Connection) -> References:
 
 def token_key(connection: Connection) -> str:
     return locked_value(connection, "token_key", secrets.token_hex(32))
+
+
+def value(connection: Connection, name: str) -> str | None:
+    found: str | None = connection.scalar(select(instance.c.value).where(instance.c.name == name))
+    return found
 
 
 def locked_value(connection: Connection, name: str, initial: str) -> str:

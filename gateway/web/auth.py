@@ -2,18 +2,21 @@
 
 import asyncio
 import hashlib
+import hmac
+import secrets
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import jwt
 from aiohttp import web
 from msgspec.structs import replace
 
-from gateway.config import NAME, SCOPES, secret_from_environment
-from gateway.store import clients
+from gateway.config import NAME, SCOPES, ConfiguredClient, secret_from_environment
+from gateway.store import clients, tokens
 from gateway.store.clients import Account, Client
+from gateway.store.schema import now_ms
 from gateway.web.context import GATEWAY, Gateway
 from gateway.web.ratelimit import RateLimit
 from gateway.web.responses import Problem
@@ -21,9 +24,14 @@ from gateway.web.responses import Problem
 ISSUER = "marktgate"
 DEMO_CLIENT = Client("demo-client", scopes=SCOPES, unrestricted=True)
 DEMO_SECRET = "demo-secret"
-ACCOUNT_SECONDS = 5  # for which a client from the database is not looked up again
+ACCOUNT_SECONDS = 1  # for which a client from the database is not looked up again
 
 _NOBODY = f"scrypt${'0' * 32}${'0' * 64}"  # so that an unknown id takes as long as a wrong secret
+
+
+class Login(NamedTuple):
+    client: Client
+    credential: str  # names the secret that was shown; what it earns is valid only as long as that secret
 
 
 class Authority:
@@ -34,31 +42,43 @@ class Authority:
         self.rate_limit = RateLimit(config.limits.rate, config.limits.burst)
         self.token_seconds = config.limits.token_seconds
         self._store, self._key = gateway.store, key
-        self._configured = {
-            each.id: Account(
-                Client(each.id, each.parties, each.scopes),
-                each.secret_hash
-                or (clients.hash_secret(secret_from_environment(each)) if each.secret_env else _NOBODY),
-            )
-            for each in config.clients
-        }
+        self._configured = {each.id: self._configured_account(each) for each in config.clients}
         self._certified = {each.fingerprint: self._configured[each.id].client for each in config.clients}
         if gateway.settings.demo:
-            self._configured[DEMO_CLIENT.id] = Account(DEMO_CLIENT, clients.hash_secret(DEMO_SECRET))
+            self._configured[DEMO_CLIENT.id] = Account(DEMO_CLIENT, self._hash(DEMO_CLIENT.id, DEMO_SECRET))
         self._stored: dict[str, tuple[float, Account]] = {}
         self._proven: set[tuple[str, bytes]] = set()
         self._hashing = ThreadPoolExecutor(1, "secrets")  # guessing must not take every core
 
-    async def authenticate(self, client_id: str, secret: str) -> Client | None:
+    def _configured_account(self, entry: ConfiguredClient) -> Account:
+        client = _with_implied_scopes(Client(entry.id, entry.parties, entry.scopes))
+        if entry.secret_env:
+            return Account(client, self._hash(entry.id, secret_from_environment(entry)))
+        return Account(client, entry.secret_hash or _NOBODY)
+
+    def _hash(self, client_id: str, secret: str) -> str:
+        """The same in every process and after a restart, as the credential must be."""
+        return clients.hash_secret(secret, _keyed(self._key, "salt", client_id))
+
+    async def authenticate(self, client_id: str, secret: str) -> Login | None:
         account = await self._account(client_id)
-        secret_hash = account.secret_hash if account else _NOBODY
+        for secret_hash in account.valid_hashes if account else [_NOBODY]:
+            if await self._matches(secret, secret_hash) and account:
+                return Login(account.client, self._credential(account.client, secret_hash))
+        return None
+
+    async def _matches(self, secret: str, secret_hash: str) -> bool:
         proof = (secret_hash, hashlib.sha256((self._key + secret).encode(errors="replace")).digest())
         if proof not in self._proven:
             loop = asyncio.get_running_loop()
             if not await loop.run_in_executor(self._hashing, clients.secret_matches, secret, secret_hash):
-                return None
+                return False
             self._proven.add(proof)
-        return account.client if account else None
+        return True
+
+    def _credential(self, client: Client, secret_hash: str) -> str:
+        """With the parties, since a configuration can give the same id and secret to someone else."""
+        return _keyed(self._key, client.id, secret_hash, *sorted(client.parties))
 
     def certified(self, request: web.Request) -> Client | None:
         """The client whose certificate the TLS handshake has verified."""
@@ -66,12 +86,13 @@ class Authority:
         certificate = connection and connection.getpeercert(binary_form=True)
         return self._certified.get(hashlib.sha256(certificate).hexdigest()) if certificate else None
 
-    def issue(self, client: Client, scopes: frozenset[str]) -> str:
+    def issue(self, login: Login, scopes: frozenset[str]) -> str:
         expires = int(time.time()) + self.token_seconds
         claims = {
             "iss": ISSUER,
             "aud": ISSUER,
-            "sub": client.id,
+            "sub": login.client.id,
+            "credential": login.credential,
             "exp": expires,
             "scope": " ".join(sorted(scopes)),
         }
@@ -83,21 +104,59 @@ class Authority:
             claims = _claims(token, self._key)
         except (jwt.InvalidTokenError, UnicodeError):
             return None
-        account = await self._account(claims["sub"]) if time.time() < claims["exp"] else None
-        if account is None:
+        if time.time() >= claims["exp"]:
             return None
-        return replace(account.client, scopes=account.client.scopes.intersection(claims["scope"].split()))
+        client = await self._holder(claims["sub"], claims["credential"])
+        if client is None:
+            return None
+        return replace(client, scopes=client.scopes.intersection(claims["scope"].split()))
+
+    async def open_session(self, login: Login) -> str:
+        """A cookie for the console. It means nothing outside the store, and so is no bearer token."""
+        cookie = secrets.token_urlsafe(32)
+        session = tokens.Session(login.client.id, login.credential, now_ms() + self.token_seconds * 1000)
+        await self._store.write(tokens.open_session, cookie, session)
+        return cookie
+
+    async def session(self, cookie: str) -> Client | None:
+        session = await self._store.read(tokens.find_session, cookie)
+        return await self._holder(session.client, session.credential) if session else None
+
+    async def end_session(self, cookie: str) -> None:
+        await self._store.write(tokens.end_session, cookie)
+
+    async def _holder(self, client_id: str, credential: str) -> Client | None:
+        until, account = self._stored.get(client_id, (0.0, None))
+        if time.monotonic() >= until or not self._holds(account, credential):
+            account = await self._account(client_id)
+        return account.client if account and self._holds(account, credential) else None
+
+    def _holds(self, account: Account | None, credential: str) -> bool:
+        if account is None:
+            return False
+        return any(self._credential(account.client, each) == credential for each in account.valid_hashes)
 
     async def _account(self, client_id: str) -> Account | None:
         if client_id in self._configured or not NAME.fullmatch(client_id):
             return self._configured.get(client_id)
-        until, known = self._stored.get(client_id, (0.0, None))
-        if time.monotonic() < until:
-            return known
         account = await self._store.read(clients.find, client_id)
-        if account:
-            self._stored[client_id] = (time.monotonic() + ACCOUNT_SECONDS, account)
+        if account is None:
+            self._stored.pop(client_id, None)
+            return None
+        account = replace(account, client=_with_implied_scopes(account.client))
+        self._stored[client_id] = (time.monotonic() + ACCOUNT_SECONDS, account)
         return account
+
+
+def _with_implied_scopes(client: Client) -> Client:
+    if "calculations.execute" in client.scopes:
+        return replace(client, scopes=client.scopes | {"calculations.read"})
+    return client
+
+
+@lru_cache(maxsize=4096)
+def _keyed(key: str, *parts: str) -> str:
+    return hmac.digest(key.encode(), ascii(parts).encode(), "sha256")[:16].hex()
 
 
 AUTHORITY = web.AppKey("authority", Authority)
@@ -105,7 +164,7 @@ AUTHORITY = web.AppKey("authority", Authority)
 
 @lru_cache(maxsize=4096)
 def _claims(token: str, key: str) -> dict[str, Any]:
-    required = ["exp", "aud", "iss", "sub", "scope"]
+    required = ["exp", "aud", "iss", "sub", "scope", "credential"]
     return jwt.decode(token, key, ["HS256"], {"require": required}, audience=ISSUER, issuer=ISSUER)
 
 

@@ -7,7 +7,7 @@ from aiohttp import web
 
 from gateway.model.findings import quoted
 from gateway.store.clients import Client
-from gateway.web.auth import AUTHORITY, DEMO_CLIENT, ISSUER, Authority
+from gateway.web.auth import AUTHORITY, DEMO_CLIENT, ISSUER, Authority, Login
 from gateway.web.requests import read_body
 from gateway.web.responses import Problem, json_response
 
@@ -28,8 +28,8 @@ async def token(request: web.Request) -> web.Response:
     authority.rate_limit.spend(f"address {request.remote}")
     try:
         form = _form(await read_body(request, limit=8192))
-        client = await _authenticate(authority, request.headers.get("Authorization", ""), form)
-        scopes = _granted(client, form.get("scope", "").split())
+        login = await _authenticate(authority, request.headers.get("Authorization", ""), form)
+        scopes = _granted(login.client, form.get("scope", "").split())
     except _Refusal as refusal:
         status = 401 if refusal.error == "invalid_client" else 400
         headers = _NO_STORE | ({"WWW-Authenticate": f'Basic realm="{ISSUER}"'} if status == 401 else {})
@@ -39,7 +39,7 @@ async def token(request: web.Request) -> web.Response:
         refused.content_type = "application/json"
         return refused
     body = {
-        "access_token": authority.issue(client, scopes),
+        "access_token": authority.issue(login, scopes),
         "token_type": "Bearer",
         "expires_in": authority.token_seconds,
         "scope": " ".join(sorted(scopes)),
@@ -59,7 +59,7 @@ def _form(body: bytes) -> dict[str, str]:
     return form
 
 
-async def _authenticate(authority: Authority, header: str, form: dict[str, str]) -> Client:
+async def _authenticate(authority: Authority, header: str, form: dict[str, str]) -> Login:
     scheme, _, encoded = header.partition(" ")
     candidates = [(form.get("client_id", ""), form.get("client_secret", ""))]
     if scheme.lower() == "basic":
@@ -70,8 +70,8 @@ async def _authenticate(authority: Authority, header: str, form: dict[str, str])
         # The RFC has both parts URL-encoded first; curl and most libraries leave that out.
         candidates = [(name, secret), (unquote_plus(name), unquote_plus(secret))]
     for candidate in dict.fromkeys(candidates):
-        if client := await authority.authenticate(*candidate):
-            return client
+        if login := await authority.authenticate(*candidate):
+            return login
     raise _Refusal("invalid_client", "Unknown client or wrong secret.")
 
 

@@ -18,11 +18,11 @@ import aiohttp
 from sqlalchemy import func, select
 
 from benchmarks.workloads import malo
-from gateway.assembly import opened_store
 from gateway.config import Settings
 from gateway.handlers.formula import tables as formulas
 from gateway.handlers.timeseries import tables as stored
 from gateway.resources import SAMPLES
+from gateway.store.database import opened_store
 from gateway.store.deliveries import deliveries
 from gateway.store.jobs import jobs
 from gateway.store.journal import messages

@@ -6,8 +6,8 @@ import subprocess
 
 import yaml
 
-from gateway.assembly import opened_store
 from gateway.config import Settings
+from gateway.store.database import opened_store
 from tests.support.gateways import METERING, calling
 from tests.support.processes import MARKTGATE
 from tests.support.recording import LOCATION, PROGRAM, canonical, recorded

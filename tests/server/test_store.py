@@ -8,11 +8,11 @@ from alembic.migration import MigrationContext
 from sqlalchemy import BigInteger, Column, LargeBinary, MetaData, Table, Text, insert, select
 from sqlalchemy.exc import IntegrityError
 
-from gateway.assembly import opened_store
+from gateway import assembly  # noqa: F401  # it declares every table
 from gateway.config import ConfigError, Settings
 from gateway.store import jobs, payloads
 from gateway.store.bulk import insert_rows, update_rows
-from gateway.store.database import StoreUnavailable
+from gateway.store.database import StoreUnavailable, opened_store
 from gateway.store.instance import instance, reserve_references
 from gateway.store.schema import metadata
 from tests.support.services import on

@@ -15,7 +15,7 @@ from sqlalchemy import Connection
 from gateway.handlers.meter import tables
 from gateway.handlers.meter.handler import METER, PORTAL, SCOPE, client_id
 from gateway.handlers.meter.tables import Jump
-from gateway.handlers.meter.tokens import InvalidToken, Keys, whole_number
+from gateway.handlers.meter.tokens import Claims, InvalidToken, Keys, whole_number
 from gateway.model import time
 from gateway.model.findings import quoted
 from gateway.model.meters import GAP_MS, MeterRegistration
@@ -24,6 +24,7 @@ from gateway.store import instance
 from gateway.store.clients import Client
 from gateway.store.journal import ApiHeaders
 from gateway.store.schema import to_ms
+from gateway.store.tokens import spend
 from gateway.translation import inspect
 from gateway.web.auth import AUTHORITY, authorize
 from gateway.web.context import GATEWAY
@@ -147,9 +148,23 @@ async def _authenticated(request: web.Request, kind: str) -> tuple[Client, bytes
         request.app[AUTHORITY].rate_limit.spend(client.id)
         body = await read_body(request, None if kind == METER else SMALL_BODY)
         claims.check(body)
+        await _refuse_replay(request, kind, claims)
     except InvalidToken as error:
         raise Problem(401, str(error), headers={"WWW-Authenticate": "Bearer"}, data=None) from None
     return client, body
+
+
+async def _refuse_replay(request: web.Request, kind: str, claims: Claims) -> None:
+    """A meter may repeat an update whose answer was lost, since that has no effect."""
+    gateway = request.app[GATEWAY]
+    demanded = kind in gateway.settings.config.require_exp_or_jti
+    if claims.name is None:
+        if demanded:
+            raise InvalidToken("The token needs the claim exp or jti.")
+    elif (kind == PORTAL or demanded) and not await gateway.store.write(
+        spend, claims.name, claims.expires_at
+    ):
+        raise InvalidToken("The token has been used before. Sign each request anew, with a jti of its own.")
 
 
 async def _query(request: web.Request) -> tuple[int, dict[str, Any]]:

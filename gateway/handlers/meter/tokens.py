@@ -21,10 +21,13 @@ log = logging.getLogger(__name__)
 
 OWN_KEY = "server.key"
 
+_ALGORITHMS = ["EdDSA", "Ed25519"]  # two names for the same thing
+_NEVER = 2**40  # seconds
 # All that stands before the 32 bytes of an Ed25519 key in its DER form (RFC 8410).
 _PUBLIC = bytes.fromhex("302a300506032b6570032100")
 _PRIVATE = bytes.fromhex("302e020100300506032b657004220420")
 _PEM = re.compile(r"-----BEGIN (?:PUBLIC|PRIVATE) KEY-----([^-]*)-----END")
+_KEY_FILE = re.compile(r"(stromzaehler|kundenportal)-[0-9]+\.pem")
 _HEX = re.compile(r"(?:0x)?[0-9a-f]{1,64}", re.IGNORECASE | re.ASCII)
 
 
@@ -35,6 +38,8 @@ class InvalidToken(Exception):
 class Claims(NamedTuple):
     id: int
     digest: int
+    name: str | None  # what tells this token from others, if it has `jti` or `exp`
+    expires_at: int | None
 
     def check(self, body: bytes) -> None:
         if self.digest != int.from_bytes(hashlib.sha256(body).digest()):
@@ -65,7 +70,8 @@ class _EdDSA(Algorithm):
 
 
 _JWS = jwt.PyJWS(algorithms=[])
-_JWS.register_algorithm("EdDSA", _EdDSA())
+for _name in _ALGORITHMS:
+    _JWS.register_algorithm(_name, _EdDSA())
 
 
 class Keys:
@@ -111,7 +117,7 @@ class Keys:
             key = None if number is None else self.find(kind, number)
             if number is None or key is None:
                 raise jwt.InvalidKeyError
-            _JWS.decode(token, key, ["EdDSA"])  # type: ignore[arg-type]
+            _JWS.decode(token, key, _ALGORITHMS)  # type: ignore[arg-type]
         except (jwt.PyJWTError, ValueError, RecursionError):
             raise InvalidToken("The token is not signed by EdDSA with the key of its type and id.") from None
         expires, digest = claims.get("exp"), claims.get("signature")
@@ -121,7 +127,28 @@ class Keys:
             digest = int(digest, 16)
         if claims.get("mode") != "SHA256" or type(digest) is not int:
             raise InvalidToken("The token needs the mode SHA256, and the body's hash as its signature.")
-        return Claims(number, digest)
+        expires_at = None if expires is None else int(min(expires, _NEVER) * 1000)
+        return Claims(number, digest, _name_of(token, claims, number), expires_at)
+
+
+def _name_of(token: str, claims: dict[str, Any], number: int) -> str | None:
+    if claims.get("jti") is not None:
+        return ascii((claims["type"], number, claims["jti"]))
+    if claims.get("exp") is not None:
+        return token.rpartition(".")[0]  # without the signature, whose Base64 has several spellings
+    return None
+
+
+def examine(folder: Path) -> int:
+    """How many keys there are. Raises ConfigError for one that is of no use."""
+    files = {file: _PUBLIC for file in sorted(folder.glob("*.pem")) if _KEY_FILE.fullmatch(file.name)}
+    files |= dict.fromkeys(folder.glob(OWN_KEY), _PRIVATE)
+    for file, prefix in files.items():
+        try:
+            _raw_key(file, prefix)
+        except (OSError, ValueError) as error:
+            raise ConfigError(f"{file}: {error}.") from None
+    return len(files)
 
 
 def whole_number(value: object) -> int | None:
