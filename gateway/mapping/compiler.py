@@ -11,6 +11,7 @@ from gateway import resources
 from gateway.mapping import codecs, paths
 from gateway.mapping.codecs import Block, Codec
 from gateway.mapping.lint import Lint, section, text, texts, unknown
+from gateway.mapping.members import Members
 from gateway.mapping.rows import Rows
 from gateway.mapping.rules import Constant, Each, Fields, Group, Implied, Rule, Value, ValueList
 from gateway.mapping.source import overlay, place_of
@@ -19,7 +20,7 @@ from gateway.mapping.tree import Raw
 from gateway.model.findings import Finding
 
 _COMMON_KEYS = {"also", "required", "only"}
-_VALUE_KEYS = {"as", "codes", "read_as", "write_as", "default", "fit"}
+_VALUE_KEYS = {"as", "codes", "read_as", "write_as", "default", "fit", "nullable"}
 _OBJECT_KEYS = {"as", "fields", "use", "implied"}
 _CONSTANT_KEYS = ("fixed", "write", "derived", "ignore", "refuse")
 
@@ -94,6 +95,7 @@ class Compiler:
             except Lint as lint:
                 self.findings.append(lint.finding)
         self._open_parts.pop((part or "", shape), None)
+        _put_members_last(fields.rules)
         bound = {key.split(".")[0] for key in entries}
         for name, info in _fields_of(shape).items():
             if info.required and name not in bound:
@@ -123,7 +125,9 @@ class Compiler:
             self._allow(spec, {"always"})
             value = self._model_value(text(spec, "always"), target)
             return Implied(label=label + key, keys=keys, path=paths.path("."), value=value)
-        verb = next((verb for verb in ("at", "in", "each", "rows") if verb in spec), "in")
+        verb = next(
+            (verb for verb in ("at", "in", "each", "rows", "members", "others") if verb in spec), "in"
+        )
         is_object = verb in ("in", "rows") or "fields" in spec or "use" in spec
         self._allow(
             spec, {verb} | _COMMON_KEYS | (_OBJECT_KEYS if is_object and verb != "at" else _VALUE_KEYS)
@@ -142,6 +146,11 @@ class Compiler:
             "reads": only != "write",
             "writes": only != "read",
         }
+        if verb in ("members", "others"):
+            if get_origin(target) is not dict:
+                raise Lint(key, f"{key} has no free keys: bind it with `at`, `in` or `each`.")
+            common["takes_all"] = verb == "members"
+            return self._value(key, spec, get_args(target)[1], common, Members, columns)
         if verb == "each":
             target = _entry_type(target, key)
         if not is_object:
@@ -205,7 +214,10 @@ class Compiler:
         if fit and not fit.isdigit():
             raise Lint(fit, "fit must be a number of characters.")
         default = "" if spec.get("default") == "" else text(spec, "default")
-        return kind(**common, codec=codec, default=default and str(default), fit=int(fit) if fit else None)
+        default = default and str(default)
+        if text(spec, "nullable", ("true", "false")) == "true":
+            default = Raw("null")
+        return kind(**common, codec=codec, default=default, fit=int(fit) if fit else None)
 
     def _codes(self, spec: dict[str, Any], target: Any) -> Codec:
         tables = []
@@ -256,6 +268,14 @@ class Compiler:
                 raise unknown("key", key, allowed)
 
 
+def _put_members_last(rules: list[Rule]) -> None:
+    """They take what the other rules leave, those of a file that extends this one included."""
+    rules.sort(key=lambda rule: isinstance(rule, Members))
+    for rule in rules:
+        if isinstance(rule, Members):
+            rule.bound = frozenset(one.keys[-1] for one in rules if one.keys and one.keys[:-1] == rule.keys)
+
+
 def _claim(writers: dict[str, tuple[str, object]], path: str, key: str, spec: Any) -> None:
     """Of two rules that write to one place, blames the user's rather than ours."""
     origin = spec.get("at", key) if isinstance(spec, dict) else spec
@@ -272,7 +292,7 @@ def _unwritten(
     for name, info in _fields_of(shape).items():
         below = [keys[1:] for keys in written if keys[0] == name]
         target = _without_none(info.type)
-        if () in below or name == "envelope":
+        if () in below or name in ("envelope", "form"):
             continue
         if _is_struct(target) and (below or name == "header"):
             yield from _unwritten(target, below, (*prefix, name))

@@ -64,6 +64,8 @@ class Mapping:
             for block in compiler.blocks:
                 if block.settings:
                     self.settings.of(block.settings)
+            if self.syntax.settings:
+                self.settings.of(self.syntax.settings)
         except Lint as lint:
             compiler.findings.append(lint.finding)
         if compiler.findings:
@@ -73,6 +75,13 @@ class Mapping:
     @cached_property
     def guide(self) -> Guide | None:
         return self.syntax.guide_of(self)
+
+    @cached_property
+    def demanded(self) -> frozenset[str]:
+        """The fields of the message and its header without which no document can be written."""
+        rules = list(self.root.fields.rules)
+        rules += [inner for rule in rules if type(rule) is Group for inner in rule.fields.rules]
+        return frozenset(rule.label for rule in rules if rule.needed)
 
     def matches(self, root: Node, seen: dict[paths.Path, list[str]]) -> bool:
         """`seen` keeps what each path found, for the next mapping that asks."""
@@ -99,7 +108,8 @@ class Mapping:
 
     def read(self, root: Node, context: Context) -> tuple[dict[str, Any], Any]:
         """The fields as far as they could be read, and the message if all could."""
-        context.settings, context.guide = self.settings, self.guide
+        context.settings, context.guide, context.mapping = self.settings, self.guide, self
+        self.syntax.arrange(root, context)
         for path, patterns in self._match:
             for node in path.select(root, "match") if patterns != [_ANY] else ():
                 if node.text:
@@ -111,9 +121,9 @@ class Mapping:
 
     def write(self, message: Message, context: Context) -> Iterator[tuple[Any, Node]]:
         """A tree for each document that the message becomes."""
-        context.settings, context.guide = self.settings, self.guide
-        for single in self._one_per_document(message):
-            for shaped in self.root.shaped(single, context):
+        context.settings, context.guide, context.mapping = self.settings, self.guide, self
+        for whole in self.root.shaped(message, context):
+            for shaped in self._one_per_document(whole):
                 root = Node("")
                 for path, patterns in self._match:
                     if patterns[0] and _ANY not in patterns[0] and "[" not in path.source:
@@ -121,8 +131,8 @@ class Mapping:
                 self.root.fields.write(shaped, root, context)
                 yield shaped, root
 
-    def _one_per_document(self, message: Message) -> list[Message]:
-        name = message.ITEMS
+    def _one_per_document(self, message: Any) -> list[Any]:
+        name = getattr(message, "ITEMS", None)
         rules = self.root.fields.rules
         if name and any(
             isinstance(rule, Each) and rule.keys == (name,) and not rule.path.steps for rule in rules

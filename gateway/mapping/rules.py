@@ -213,6 +213,8 @@ class Fields:
                 target = values
                 for key in rule.keys[:-1]:
                     target = target.setdefault(key, {})
+                if type(value) is dict:  # single keys of it may have rules of their own
+                    value |= target.get(rule.keys[-1], {})
                 target[rule.keys[-1]] = value
         return values
 

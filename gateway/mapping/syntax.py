@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import msgspec
+
 from gateway.mapping.folders import File
 from gateway.mapping.options import Options
 from gateway.mapping.paths import Path
@@ -46,6 +48,7 @@ class Syntax:
     checks: Mapping[type, Callable[[Any, "Context"], Any]]  # run on each object of that model class
     has_lists = False  # whether one item differs from a list of one
     is_extensible = False  # whether a sender may add members, so that unknown ones are only notes
+    settings: type[msgspec.Struct] | None = None  # what it takes itself from a mapping's `settings`
 
     def extended(self, files: Sequence[File]) -> "Syntax":
         """With the grammars and guides among a user's files."""
@@ -62,6 +65,9 @@ class Syntax:
     def parse(self, text: str, report: Report) -> Iterator[Document]:
         """Yields each message in turn, and reports faults of syntax rather than raising them."""
         raise NotImplementedError
+
+    def arrange(self, root: Node, context: "Context") -> None:
+        """Completes a tree whose shape depends on the mapping that is about to read it."""
 
     def locate(self, node: Node) -> Place:
         raise NotImplementedError
@@ -114,6 +120,7 @@ class Context:
     filled: int = 0  # values made by expanding, which a file must not be able to do without end
     items: list[Item] = field(default_factory=list)
     guide: Guide | None = None  # the mapping's
+    mapping: "mapping.Mapping | None" = None  # that is reading or writing
 
     def place(self, node: Node | None = None) -> Place:
         node = node or self.node

@@ -60,6 +60,8 @@ class Header(Record, frozen=True):
     envelope: Envelope | None = None
     # What else the source states, in its own terms. Unlike a series' labels, it tells nothing apart.
     attributes: dict[str, str] = msgspec.field(default_factory=dict)
+    # Which of several equal spellings the source chose. It says nothing, and only its own format reads it.
+    form: dict[str, str] = msgspec.field(default_factory=dict)
 
     def __hash__(self) -> int:  # the generated one would fail on the attributes
         return hash((self.id, self.created, self.sender, self.receiver))

@@ -23,6 +23,7 @@ class Refusal(Record, frozen=True):
     code: str | None = None
     reason: str | None = None
     grid_operator: str | None = None  # who holds the location now
+    operator_scheme: str | None = None  # who issued that id, if the source names another than its form shows
 
 
 class IdentRequest(BaseMessage, frozen=True, kw_only=True, tag="ident-request"):

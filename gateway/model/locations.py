@@ -60,6 +60,7 @@ class Customer(Record, frozen=True):
     title: str | None = None
     is_company: bool = False
     number: str | None = None  # at the supplier
+    number_name: str | None = None  # what the source calls that number, if not by BO4E's name for it
 
 
 class MarketLocation(Record, frozen=True):
@@ -83,6 +84,7 @@ class Balancing(Dated, frozen=True):
     group: str | None = None
     location: str | None = None  # a tranche; by default the market location
     forecast_choice: bool | None = None  # whether the supplier may choose the basis of the forecast
+    forecast_bar: str | None = None  # why it may not, as a code of BO4E
 
 
 class Tranche(Record, frozen=True):

@@ -68,6 +68,7 @@ class Detail(Record, frozen=True):
     used_at: datetime | None = None  # only beside an interval: a reading has it as its start
     month: str | None = None  # YYYY-MM, of a monthly maximum
     state: Literal["confirmed", "estimated", "preliminary", "corrected"] | None = None  # the JSON `status`
+    stated_quality: Quality | None = None  # as the source gave it, where `state` has weakened the quality
 
 
 class Values(Record, frozen=True):
@@ -125,6 +126,7 @@ class Series(Record, frozen=True):
     nature: Nature = "actual"
     revision: int | None = None  # a version that is a number, where `version` is a time
     attributes: dict[str, str] = field(default_factory=dict)  # as in `Header`
+    form: dict[str, str] = field(default_factory=dict)  # likewise
 
     def name(self) -> str:
         """Its id or, failing that, a stable one made of what and when it measures."""

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from gateway.formats import csv
 from gateway.mapping.codecs import digest
 from gateway.mapping.lint import unknown
-from gateway.mapping.mapping import SYNTAX_OF
+from gateway.mapping.mapping import SYNTAX_OF, Mapping
 from gateway.mapping.options import Options
 from gateway.mapping.syntax import Context
 from gateway.model import identifiers, time
@@ -19,6 +19,8 @@ from gateway.model.messages import Message, to_json
 from gateway.model.series import SeriesMessage
 from gateway.translation.formats import FORMATS, catalog
 from gateway.translation.results import Translation
+
+_NUMBER_AND_DATE = frozenset({"header.id", "header.created"})
 
 
 def render(messages: Sequence[Message], to: str, options: Options = Options()) -> Translation:
@@ -43,14 +45,13 @@ def _mapped(messages: Sequence[Message], to: str, options: Options, report: Repo
     context = Context(catalog(options.mappings).syntax(SYNTAX_OF[to]), report, options)
     written: list[Any] = []
     documents = []
+    is_json = context.syntax.name == "json"
     for whole in messages:
-        for message in _by_kind(_identified(whole)):
-            day = time.german_day(message.header.created or time.now())
-            mapping = catalog(options.mappings).writer(to, message, options.dialect, day)
-            if mapping is None:
-                raise refusal(
-                    "no-such-document", f"There is no {to} document for a message of the kind {message.kind}."
-                )
+        if not is_json:
+            whole = _identified(whole, _NUMBER_AND_DATE, report)
+        for message in _by_kind(whole):
+            mapping = _writer(message, to, options)
+            message = _identified(message, mapping.demanded, report)
             if isinstance(message, Acknowledgement):
                 _report_foreign_codes(message, to, report)
             written += mapping.write(message, context)
@@ -58,6 +59,16 @@ def _mapped(messages: Sequence[Message], to: str, options: Options, report: Repo
             documents += context.syntax.serialise(written, context)
             written = []
     return documents + (context.syntax.serialise(written, context) if written and not report.faults else [])
+
+
+def _writer(message: Message, to: str, options: Options) -> Mapping:
+    day = time.german_day(message.header.created or time.now())
+    mapping = catalog(options.mappings).writer(to, message, options.dialect, day)
+    if mapping is None:
+        raise refusal(
+            "no-such-document", f"There is no {to} document for a message of the kind {message.kind}."
+        )
+    return mapping
 
 
 def _report_foreign_codes(answer: Acknowledgement, to: str, report: Report) -> None:
@@ -86,14 +97,17 @@ def _completed(message: Message, options: Options) -> Message:
     return message if header is message.header else replace(message, header=header)
 
 
-def _identified(message: Message) -> Message:
-    """Every target wants a document number and a date."""
+def _identified(message: Message, demanded: frozenset[str], report: Report) -> Message:
+    """Makes up a document number or a date only for a target that cannot do without, and says so."""
     header = message.header
-    if header.id and header.created:
-        return message
-    header = replace(header, created=header.created or time.now())
-    identifier = header.id or digest(to_json([replace(message, header=header)]).decode(), 20)
-    return replace(message, header=replace(header, id=identifier))
+    if not header.created and "header.created" in demanded:
+        header = replace(header, created=time.now())
+        report.note("assigned", "The source has no date, and the target needs one: the present was written.")
+    if not header.id and "header.id" in demanded:
+        header = replace(header, id=digest(to_json([replace(message, header=header)]).decode(), 20))
+        text = "The source has no document number, and the target needs one: a digest of it was written."
+        report.note("assigned", text)
+    return message if header is message.header else replace(message, header=header)
 
 
 def _by_kind(message: Message) -> list[Message]:
@@ -104,5 +118,5 @@ def _by_kind(message: Message) -> list[Message]:
     if len(readings) in (0, len(message.series)):
         return [message]
     others = tuple(series for series in message.series if series.kind != "reading")
-    second = replace(message.header, id=f"{message.header.id}-R")
+    second = replace(message.header, id=message.header.id and f"{message.header.id}-R")
     return [replace(message, series=others), replace(message, series=readings, header=second)]

@@ -13,7 +13,6 @@ parts:
   party:
     _type: {ignore: boTyp}
     _version: {ignore: versionStruktur}
-    _scheme: {ignore: rollencodetyp}
     id: {at: rollencodenummer, required: true}
   role:
     _type: {at: boTyp, write: MARKTTEILNEHMER}
@@ -23,6 +22,7 @@ parts:
     end: {at: zuordnungBis, as: open_end, default: "9999-12-31T23:59:59Z"}
   customer:
     _contract_type: {at: ../boTyp, write: VERTRAG}
+    _contract_kind: {at: ../vertragsart, write: ENERGIELIEFERVERTRAG}
     _contract_version: {at: ../versionStruktur, write: "1"}
     _type: {at: boTyp, write: GESCHAEFTSPARTNER}
     _version: {like: version}
@@ -53,7 +53,7 @@ parts:
     suppliers: {like: suppliers}
     address:
       in: lokationsadresse
-      as: unless_blank
+      as: address
       fields:
         postcode: postleitzahl
         city: ort
@@ -98,6 +98,14 @@ parts:
             NICHT_WEGEN_ENWG: false
             NICHT_WEGEN_GROSSEN_VERBRAUCHS: false
             NICHT_WEGEN_TAGES_VERBRAUCH: false
+        forecast_bar:  # replaces the general code above
+          at: ./wahlrechtPrognosegrundlage
+          codes:
+            NICHT_WEGEN_EIGENVERBRAUCH: NICHT_WEGEN_EIGENVERBRAUCH
+            NICHT_WEGEN_ENWG: NICHT_WEGEN_ENWG
+            NICHT_WEGEN_GROSSEN_VERBRAUCHS: NICHT_WEGEN_GROSSEN_VERBRAUCHS
+            NICHT_WEGEN_TAGES_VERBRAUCH: NICHT_WEGEN_TAGES_VERBRAUCH
+          read_as: {"*": ""}
     tranches:
       each: TRANCHE
       as: unless_blank

@@ -1,6 +1,7 @@
 # What BDEW's MaLo-Ident bodies share. Ids and the date of a call travel as HTTP headers.
 format: json
 rules:
+  version_2: {refuse: "This member belongs to version 2 of the MaLo-Ident API. We read version 1."}
   direction: {at: energyDirection, required: true, codes: {consumption: consumption, production: production}}
   address: {as: official_address, use: address}
   parcels: {as: unless_blank, use: parcel}

@@ -1,15 +1,16 @@
 title: Calculation request of the formula API
 format: json
 model: calculation
-only: read
+valid_from: 2000-01-01
 match: {inputTimeSeries: "*"}
 as: json_calculation
-settings: {inputs: inputTimeSeries, variables: variables}  # objects with free keys
 fields:
   id: calculationId
   malo: maloId
   nelo: neloId
   slice: timeSliceId
+  inputs: {members: inputTimeSeries, required: write}
+  variables: {members: variables}
   period:
     in: period
     fields:

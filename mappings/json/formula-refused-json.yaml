@@ -6,7 +6,9 @@ match: {error: [Bad Request, "*"], message: "*"}
 when: {original_kind: formula, verdict: [rejected, partial]}
 settings: {answers: formula}
 as: json_formula_answer
+implied: [errors]
 fields:
+  error: error
   detail: {at: message, default: Validation failed}
   original_id: transactionId
   sentences: {each: validationErrors}

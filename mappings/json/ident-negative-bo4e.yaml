@@ -20,6 +20,6 @@ fields:
           _type: {at: boTyp, write: MARKTTEILNEHMER}
           _version: {like: version}
           _role: {at: marktrolle, fixed: NB}
-          _scheme: {ignore: rollencodetyp}
           value: {at: rollencodenummer, as: partner}
+      operator_scheme: beteiligterMarktpartner/rollencodetyp
       use_case: pruefidentifikator

@@ -13,10 +13,19 @@ fields:
       market: {fields: {id: {required: false}, direction: {required: true}}}
       tranches: {fields: {id: {required: false}}}
       meter_locations: {fields: {id: {required: false}}}
-      customers: {fields: {number: {also: externeReferenzen/exRefWert}}}
+      customers:
+        fields:
+          number: {also: externeReferenzen/exRefWert}
+          number_name:
+            at: externeReferenzen/exRefName
+            codes: {Kundennummer beim Altlieferanten: ""}
+            read_as: {"*": "*"}
+            write_as: {"*": "*"}
   date: {at: transaktionsdaten/ausfuehrungsdatum, as: ident_day, required: true}
   header.sender: {in: transaktionsdaten/absender, use: party, required: live, implied: [scheme]}
   header.receiver: {in: transaktionsdaten/empfaenger, use: party, required: live, implied: [scheme]}
+  header.form.sender_scheme: transaktionsdaten/absender/rollencodetyp
+  header.form.receiver_scheme: transaktionsdaten/empfaenger/rollencodetyp
   process:
     in: zusatzdaten[eventname=START_MALOIDENT]
     required: live

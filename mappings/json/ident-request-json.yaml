@@ -4,6 +4,9 @@ model: ident-request
 valid_from: 2000-01-01
 match: {identificationDateTime: "*"}
 fields:
+  _v2_market: {like: version_2, at: identificationParameterId/identifierMarketLocation}
+  _v2_tranches: {like: version_2, at: identificationParameterId/identifierMarketTranches}
+  _v2_meters: {like: version_2, at: identificationParameterId/identifierMeterLocations}
   date: {at: identificationDateTime, as: ident_day, required: true}
   wanted:
     in: .

@@ -6,6 +6,8 @@ match: {stammdaten: "*"}
 transactions: locations
 implied: [header.id, header.created]
 fields:
+  _transaction: {at: transaktionsdaten, refuse: "These are process data of no process that we know. Master data have only `stammdaten`."}
+  _process: {at: zusatzdaten, refuse: "These are process data of no process that we know. Master data have only `stammdaten`."}
   locations:
     each: .
     as: master_data

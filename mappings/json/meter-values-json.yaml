@@ -3,6 +3,7 @@ extends: _series
 valid_from: 2000-01-01
 match: {values/timestamp: "*"}
 when: {series.kind: reading}
+as: json_registers
 fields:
   header.id: messageId
   header.created: measurementDate

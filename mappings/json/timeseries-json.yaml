@@ -25,8 +25,8 @@ fields:
       direction:
         at: measurementType
         codes: {CONSUMPTION: consumption, GENERATION: generation, FEED_IN: feed_in, WITHDRAWAL: withdrawal,
-                EXCHANGE: exchange}
-        read_as: {CALCULATED: "", PRODUCTION: generation}
+                EXCHANGE: exchange, CALCULATED: calculated}
+        read_as: {PRODUCTION: generation}
       unit:
         at: unit
         codes: {KWH: KWH, MWH: MWH, KW: KW, MW: MW, KVARH: KVARH, MVARH: MVARH, KVAR: KVAR, MVAR: MVAR, M3: M3,
@@ -54,3 +54,19 @@ fields:
       labels.tariffStage: metadata/tariffStage
       labels.profileType: metadata/profileType
       labels.businessProcess: metadata/businessProcess
+      metadata_product: metadata/obisCode
+      # What tells series apart in other formats, and has no member in the API.
+      nature:
+        at: metadata/marktgate/nature
+        codes: {forecast: forecast, schedule: schedule, balanced: balanced, delivery_note: delivery_note,
+                standard_profile: standard_profile, other: other}
+        read_as: {actual: actual}
+        write_as: {actual: ""}
+      area: metadata/marktgate/area
+      meter_number: metadata/marktgate/meterNumber
+      configuration_id: metadata/marktgate/configurationId
+      balancing_month: metadata/marktgate/balancingMonth
+      version: metadata/marktgate/version
+      revision: metadata/marktgate/revision
+      labels: {members: metadata/marktgate/labels}
+      metadata: {others: metadata, as: json_scalar}

@@ -51,9 +51,12 @@ def round_trip_faults(data, **options):
     source, reading = open_wire(data), gateway.read(data, **options)
     canonical = gateway.write(reading, "canonical").documents[0]
     written = gateway.translate(canonical, reading.format, dialect=reading.mapping, **options)
-    if len(written.documents) != 1:
-        return [f"one document became {len(written.documents)}"]
-    result = open_wire(written.documents[0])
+    documents = written.documents
+    if data.lstrip().startswith(b"["):  # a list of JSON messages, which come back one by one
+        documents = [b"[" + b",".join(documents) + b"]"]
+    if len(documents) != 1:
+        return [f"one document became {len(documents)}"]
+    result = open_wire(documents[0])
     faults = []
     lost = _without(source, result)
     for leaf in lost:

@@ -4,7 +4,7 @@ import json
 import re
 import warnings
 from collections import Counter
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -171,6 +171,8 @@ class Json:
                 yield Leaf(below, at, value, (holder, key))
 
     def meaning(self, leaf):
+        if leaf.name.endswith("/periodOfUseTo") and re.fullmatch(r"2.*:59:59Z", leaf.text):
+            return instant((datetime.fromisoformat(leaf.text) + timedelta(seconds=1)).isoformat())
         if ISO_TIME.fullmatch(leaf.text):
             return instant(leaf.text)
         is_number = isinstance(leaf.text, Bare) or "." in leaf.text

@@ -1,18 +1,28 @@
 """The JSON answers of the formula and time-series APIs."""
 
 import re
+from collections.abc import Callable
 from datetime import datetime
+
+import msgspec
+from msgspec.structs import replace
 
 from gateway.mapping.codecs import Block
 from gateway.mapping.syntax import Context
 from gateway.model import identifiers
 from gateway.model.acknowledgement import Acknowledgement, Outcome, Reason, Verdict
 from gateway.model.base import Header, Record
-from gateway.model.findings import Place
+from gateway.model.findings import Place, quoted
 
 _PROBLEMS = "https://api.mabis-hub.de/problems/"  # the specification's own names for problem types
 _SLICE = re.compile(r"/calculationFormulaTimeSlices/(\d+)")
 _INTERVAL = re.compile(r"/intervals/(\d+)")
+_NO_CODE = "rejected"  # stands for a reason that came without a code
+_WORDS = ("type", "title", "status", "detail", "instance", "error", "location_type", "count")
+
+
+class AnswerSettings(msgspec.Struct, frozen=True):
+    answers: str | None = None  # the kind of message that this body answers
 
 
 class WireError(Record, frozen=True):
@@ -46,6 +56,8 @@ class WireAnswer(Record, frozen=True):
     detail: str | None = None
     errors: tuple[WireError, ...] = ()
     sentences: tuple[str, ...] = ()
+    instance: str | None = None
+    error: str | None = None
 
 
 def field_name(place: Place) -> str:
@@ -90,7 +102,9 @@ def _sentence(reason: Reason) -> str:
 def _write_formula_answer(answer: Acknowledgement, context: Context) -> WireAnswer:
     if answer.verdict != "accepted":
         return WireAnswer(
-            original_id=answer.original.id, sentences=tuple(map(_sentence, _all_reasons(answer)))
+            error="Bad Request",
+            original_id=answer.original.id,
+            sentences=tuple(map(_sentence, _all_reasons(answer))),
         )
     outcome = next(iter(answer.outcomes), Outcome())
     kind = identifiers.location_kind(outcome.location or "")
@@ -136,40 +150,90 @@ def _write_problem(answer: Acknowledgement, context: Context) -> WireAnswer:
     )
 
 
-def _read_answer(wire: WireAnswer, context: Context) -> Acknowledgement:
-    def reasons(errors: tuple[WireError, ...]) -> tuple[Reason, ...]:
-        return tuple(
-            Reason(error.code or "rejected", error.text, Place(error.field or "")) for error in errors
-        )
-
+def _read_answer(wire: WireAnswer, body: str, context: Context) -> Acknowledgement:
+    """What the model has no field for stays, in the partner's words, among the attributes."""
+    attributes = {name: str(getattr(wire, name)) for name in _WORDS if getattr(wire, name) is not None}
+    form = {"body": body}
+    listed = {result.id for result in wire.results}
     outcomes = [
-        Outcome(result.id, result.valid, reasons(result.errors))
+        Outcome(result.id, result.valid, tuple(map(_reason, result.errors)))
         for result in wire.results
         if result.slice is None
     ]
-    outcomes += [
-        Outcome(name) for name in wire.accepted_ids if name not in {outcome.id for outcome in outcomes}
-    ]
-    if wire.location:
-        slices = tuple(result.slice for result in wire.results if result.slice is not None)
-        outcomes.append(Outcome(location=wire.location, slices=slices))
-    whole = reasons(wire.errors) + tuple(Reason("rejected", sentence) for sentence in wire.sentences)
+    if outcomes:
+        form["results"] = str(len(outcomes))
+    outcomes += [Outcome(name) for name in wire.accepted_ids if name not in listed]
+    for result in wire.results:
+        if result.id and result.valid != (result.id in wire.accepted_ids):
+            message = f"The two lists of the answer disagree on {quoted(result.id)}; its result was taken."
+            context.report.warning("unexpected-value", message, context.place())
+    for valid in (True, False):
+        slices = tuple(one.slice for one in wire.results if one.slice is not None and one.valid == valid)
+        if slices or (valid and wire.location):
+            outcomes.append(Outcome(accepted=valid, location=wire.location, slices=slices))
+    whole = (*map(_reason, wire.errors), *(Reason(_NO_CODE, sentence) for sentence in wire.sentences))
     if wire.verdict == "rejected" and not whole and wire.detail:
-        whole = (Reason("rejected", wire.detail),)
-    kind = context.settings.get("answers")
+        whole = (Reason(_NO_CODE, wire.detail),)
+        form["reasons"] = "detail"
     return Acknowledgement(
-        Header(created=wire.time),
+        Header(created=wire.time, attributes=attributes, form=form),
         wire.verdict,
         "application",
         Header(wire.original_id),
-        kind and str(kind),
+        context.settings.of(AnswerSettings).answers,
         whole,
         tuple(outcomes),
     )
 
 
+def _reason(error: WireError) -> Reason:
+    return Reason(error.code or _NO_CODE, error.text, Place(error.field or "", position=error.position))
+
+
+def _as_it_came(answer: Acknowledgement) -> WireAnswer:
+    def errors(reasons: tuple[Reason, ...]) -> tuple[WireError, ...]:
+        return tuple(
+            WireError(
+                one.text, None if one.code == _NO_CODE else one.code, one.place.path, one.place.position
+            )
+            for one in reasons
+        )
+
+    attributes, form, outcomes = answer.header.attributes, answer.header.form, answer.outcomes
+    words = msgspec.convert({name: attributes.get(name) for name in _WORDS}, WireAnswer, strict=False)
+    reasons = () if "reasons" in form else answer.reasons
+    listed = outcomes[: int(form.get("results", 0))]
+    results = [WireResult(one.accepted, one.id, None, errors(one.reasons)) for one in listed]
+    slices = sorted((number, one.accepted) for one in outcomes for number in one.slices)
+    return replace(
+        words,
+        verdict=answer.verdict,
+        original_id=answer.original.id,
+        time=answer.header.created,
+        location=next((one.location for one in outcomes if one.location), None),
+        accepted_ids=tuple(one.id for one in outcomes if one.accepted and one.id),
+        results=(*results, *(WireResult(valid, slice=number) for number, valid in slices)),
+        errors=errors(reasons),
+        sentences=tuple(one.text or one.code for one in reasons),
+    )
+
+
+def _block(body: str, compose: Callable[[Acknowledgement, Context], WireAnswer], about: str) -> Block:
+    """A partner's answer goes out in its own words. Any other is composed in ours."""
+
+    def read(wire: WireAnswer, context: Context) -> Acknowledgement:
+        return _read_answer(wire, body, context)
+
+    def write(answer: Acknowledgement, context: Context) -> WireAnswer:
+        if answer.header.form.get("body") == body:
+            return _as_it_came(answer)
+        return compose(answer, context)
+
+    return Block(read, write, WireAnswer, settings=AnswerSettings, about=about)
+
+
 CODECS = {
-    "json_formula_answer": Block(_read_answer, _write_formula_answer, WireAnswer),
-    "json_acceptance": Block(_read_answer, _write_acceptance, WireAnswer),
-    "json_problem": Block(_read_answer, _write_problem, WireAnswer),
+    "json_formula_answer": _block("formula", _write_formula_answer, "The formula API's answers 202 and 400."),
+    "json_acceptance": _block("acceptance", _write_acceptance, "The time-series API's answer 201."),
+    "json_problem": _block("problem", _write_problem, "Problem details by RFC 7807."),
 }

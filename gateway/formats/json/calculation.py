@@ -1,16 +1,14 @@
-"""The calculation request, two members of which are objects with free keys."""
+"""The calculation request, which names its location by one of two members."""
 
-from collections.abc import Callable
-from typing import TypeVar
+import msgspec
 
 from gateway.formats.series import recast
-from gateway.mapping.codecs import Block, Fault
+from gateway.mapping import paths
+from gateway.mapping.codecs import COMMON, Block, Fault
+from gateway.mapping.members import Members
 from gateway.mapping.syntax import Context
-from gateway.model import numbers
+from gateway.model import identifiers
 from gateway.model.calculation import CalculationRequest
-from gateway.model.findings import quoted
-
-Value = TypeVar("Value")
 
 
 class WireRequest(CalculationRequest, frozen=True):
@@ -18,35 +16,38 @@ class WireRequest(CalculationRequest, frozen=True):
     nelo: str | None = None
 
 
+class Renamed(msgspec.Struct, frozen=True):
+    """How mapping files for release 0.1.0 give other names to the two objects with free keys."""
+
+    inputs: str | None = None
+    variables: str | None = None
+
+
 def _read_request(wire: WireRequest, context: Context) -> CalculationRequest:
     if bool(wire.malo) == bool(wire.nelo):
         raise Fault("location", "A calculation must have either maloId or neloId")
     if wire.period and wire.period.end <= wire.period.start:
         raise Fault("interval", "The period does not end after it starts")
-    return recast(
-        wire,
-        CalculationRequest,
-        location=wire.malo or wire.nelo,
-        inputs=_members(context, "inputs", str),
-        variables=_members(context, "variables", numbers.parse),
+    renamed = {}
+    for field, codec in (("inputs", "text"), ("variables", "decimal")):
+        if context.node and (name := getattr(context.settings.of(Renamed), field)):
+            rule = Members(label=field, path=paths.path(name), codec=COMMON[codec])
+            renamed[field] = rule.read(context.node, context) or {}
+    return recast(wire, CalculationRequest, location=wire.malo or wire.nelo, **renamed)
+
+
+def _write_request(request: CalculationRequest, context: Context) -> WireRequest:
+    if identifiers.location_kind(request.location) == "nelo":
+        return recast(request, WireRequest, location="", nelo=request.location)
+    return recast(request, WireRequest, location="", malo=request.location)
+
+
+CODECS = {
+    "json_calculation": Block(
+        _read_request,
+        _write_request,
+        WireRequest,
+        settings=Renamed,
+        about="A calculation for a maloId or a neloId.",
     )
-
-
-def _members(context: Context, field: str, convert: Callable[[str], Value]) -> dict[str, Value]:
-    name, found = context.settings[field], {}
-    for holder in context.node.all(name) if context.node else ():
-        holder.used = field
-        if holder.text is not None or holder.listed:
-            raise Fault("wrong-type", f"{name} must be an object")
-        for key in holder.children:
-            members = holder.all(key)
-            if len(members) != 1 or members[0].listed or not members[0].text:
-                raise Fault("wrong-type", f"{name}: {quoted(key)} must be a single value")
-            try:
-                found[str(key)] = convert(members[0].text)
-            except ValueError as error:
-                raise Fault("invalid-value", f"{name}: {quoted(key)}: {error}") from None
-    return found
-
-
-CODECS = {"json_calculation": Block(_read_request, shape=WireRequest)}
+}

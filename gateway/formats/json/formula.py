@@ -341,10 +341,16 @@ def _check_meter(meter: WireMeter, context: Context) -> WireMeter:
 
 
 CODECS = {
-    "json_formula": Block(_read_formula, _write_formula, WireFormula, despite_faults=True),
-    "json_expression": Block(_check_expression),
-    "json_term": Block(_check_term),
-    "json_meter": Block(_check_meter),
-    "melo_id": simple(_melo, _melo),
-    "variable_name": simple(_variable, _variable),
+    "json_formula": Block(
+        _read_formula,
+        _write_formula,
+        WireFormula,
+        despite_faults=True,
+        about="Turns trees of expressions into the steps of a formula, and back.",
+    ),
+    "json_expression": Block(_check_expression, about="Checks that an expression has one operation."),
+    "json_term": Block(_check_term, about="Checks that an operand is of one kind."),
+    "json_meter": Block(_check_meter, about="Checks that the factors of a meter lie between 0 and 1."),
+    "melo_id": simple(_melo, _melo, about="A German MeLo id."),
+    "variable_name": simple(_variable, _variable, about="A name that starts with a letter."),
 }

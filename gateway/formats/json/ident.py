@@ -3,19 +3,21 @@
 import re
 from datetime import datetime
 
-from msgspec.structs import asdict, astuple, replace
+from msgspec.structs import astuple, replace
 
-from gateway.formats.json.locations import WireText, first_of, formed, unless_blank
+from gateway.formats.json.locations import WireText, first_of, formed, read_address
+from gateway.formats.series import recast
 from gateway.mapping.codecs import Block, Doubt, Fault, simple
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import Raw
-from gateway.model import time
+from gateway.model import identifiers, time
 from gateway.model.findings import quoted
-from gateway.model.ident import Refusal
+from gateway.model.ident import IdentAnswer, Process, Refusal
 from gateway.model.locations import Address, Balancing, Location
 
 _HOUSE = re.compile(r"([0-9]{1,9})(?![0-9])\s*(.*)", re.DOTALL)
 _NEGATIVE = "03003"
+_SCHEMES: dict[str | None, str] = {"bdew": "BDEW", "dvgw": "DVGW", "gs1": "GLN"}
 
 
 class WireRefusal(Refusal, frozen=True):
@@ -56,7 +58,30 @@ def _write_criteria(wanted: Location, context: Context) -> Location:
 def _read_refusal(wire: WireRefusal, context: Context) -> Refusal:
     if not wire.code and wire.use_case != _NEGATIVE:
         raise Fault("missing", "The answer has neither a market location nor an answer code")
-    return Refusal(wire.tree, wire.code, wire.reason, wire.grid_operator)
+    if wire.use_case not in (None, _NEGATIVE):
+        message = f"The answer has an answer code, so it is a {_NEGATIVE}, not {quoted(wire.use_case)}."
+        context.report.warning("not-carried", message, context.place())
+    refusal = recast(wire, Refusal)
+    is_evident = wire.operator_scheme == _scheme_of(wire.grid_operator)
+    return replace(refusal, operator_scheme=None) if is_evident else refusal
+
+
+def _write_refusal(refusal: Refusal, context: Context) -> WireRefusal:
+    scheme = refusal.operator_scheme or _scheme_of(refusal.grid_operator)
+    return recast(refusal, WireRefusal, use_case=_NEGATIVE, operator_scheme=scheme)
+
+
+def _scheme_of(party: str | None) -> str | None:
+    return _SCHEMES.get(identifiers.party_scheme(party or ""))
+
+
+def _read_answer(answer: IdentAnswer, context: Context) -> IdentAnswer:
+    return replace(answer, process=None) if answer.process == Process() else answer
+
+
+def _write_answer(answer: IdentAnswer, context: Context) -> IdentAnswer:
+    """The specification demands `zusatzdaten`, be its members only null."""
+    return replace(answer, process=answer.process or Process())
 
 
 def _write_forecast_choice(entries: tuple[Balancing, ...], context: Context) -> Balancing:
@@ -67,19 +92,26 @@ def _write_forecast_choice(entries: tuple[Balancing, ...], context: Context) -> 
 
 
 CODECS = {
-    "ident_day": simple(_day, time.iso, datetime),
+    "ident_day": simple(_day, time.iso, datetime, "A timestamp that should be German midnight."),
     "decision_tree": formed(r"E_[0-9]{4}", "a decision tree like E_0594"),
     "answer_code": formed(r"A[A-Z0-9]{2}", "an answer code like A01"),
-    "house_number": simple(str, lambda digits: Raw(int(digits))),
-    "official_address": Block(unless_blank, _write_address),
-    "ident_criteria": Block(encode=_write_criteria),
-    "forecast_choice": Block(lambda entry, _: [entry], _write_forecast_choice, Balancing),
+    "house_number": simple(str, lambda digits: Raw(int(digits)), about="A house number as a JSON integer."),
+    "official_address": Block(
+        read_address, _write_address, about="An address whose house number must be an integer."
+    ),
+    "ident_criteria": Block(encode=_write_criteria, about="Lists meter numbers apart from their locations."),
+    "forecast_choice": Block(
+        lambda entry, _: [entry],
+        _write_forecast_choice,
+        Balancing,
+        about="One choice of the forecast basis for all periods of balancing.",
+    ),
     "only_meter_number": Block(
         lambda wire, _: wire.value and [wire.value],
         lambda texts, context: WireText(first_of(texts, context, "meter number")),
         WireText,
+        about="A list of meter numbers, of which the format holds one.",
     ),
-    "bo4e_refusal": Block(
-        _read_refusal, lambda one, _: WireRefusal(**asdict(one), use_case=_NEGATIVE), WireRefusal
-    ),
+    "bo4e_refusal": Block(_read_refusal, _write_refusal, WireRefusal, about="The verdict of a 03003."),
+    "bo4e_answer": Block(_read_answer, _write_answer, about="An answer that always has `zusatzdaten`."),
 }

@@ -17,6 +17,7 @@ from gateway.model import identifiers, time
 from gateway.model.base import Record
 from gateway.model.findings import Place, Report, quoted
 from gateway.model.locations import (
+    Address,
     Balancing,
     Customer,
     Location,
@@ -59,7 +60,8 @@ def _location_id(kind: identifiers.LocationKind, form: str, make: Callable[[str]
             raise Doubt(make(str(text)), "identifier", fault)
         return make(str(text))
 
-    return simple(decode, lambda value: getattr(value, "id", value), make if isinstance(make, type) else str)
+    gives = make if isinstance(make, type) else str
+    return simple(decode, lambda value: getattr(value, "id", value), gives, f"Checks for {form}.")
 
 
 def formed(pattern: str, what: str) -> Codec:
@@ -68,7 +70,7 @@ def formed(pattern: str, what: str) -> Codec:
             raise ValueError(f"{quoted(text)} is not {what}")
         return text.upper()
 
-    return simple(checked, checked)
+    return simple(checked, checked, about=f"Checks for {what}.")
 
 
 def _partner(text: str) -> str:
@@ -100,6 +102,15 @@ def unless_blank(record: Any, context: Context) -> Any:
     return record if any(value not in (None, "", ()) for value in astuple(record)) else None
 
 
+def read_address(address: Address, context: Context) -> Address | None:
+    """As a JSON number, a German postcode loses its leading zero."""
+    if address.country in (None, "DE") and re.fullmatch("[0-9]{4}", address.postcode or ""):
+        message = "Postcodes of four digits got their leading zero back."
+        context.report.warning("leading-zero", message, context.place())
+        return replace(address, postcode=f"0{address.postcode}")
+    return address if unless_blank(address, context) else None
+
+
 def _as_list(record: Any, context: Context) -> Any:
     return unless_blank(record, context) and [record]
 
@@ -121,7 +132,9 @@ def _read_names(wire: WireNames, context: Context) -> list[Customer]:
     return customers
 
 
-def _write_names(customers: tuple[Customer, ...], context: Context) -> WireNames | None:
+def _write_names(customers: tuple[Customer, ...] | Customer, context: Context) -> WireNames | None:
+    if isinstance(customers, Customer):  # an entry of `each`
+        customers = (customers,)
     if not customers:
         return None
     person = first_of([each for each in customers if not each.is_company], context, "person") or Customer()
@@ -200,13 +213,33 @@ CODECS = {
     "technical_resource": formed("D[A-Z0-9]{9}[0-9]", "a TR id: D, 9 capitals or digits and a digit"),
     "controllable_resource": formed("C[A-Z0-9]{9}[0-9]", "an SR id: C, 9 capitals or digits and a digit"),
     "country": formed("[A-Z]{2}", "a country code like DE"),
-    "partner": simple(_partner, str),
-    "partner_number": simple(_partner_number, _as_number),
-    "open_end": simple(open_end, time.iso, datetime),
-    "unless_blank": Block(unless_blank),
-    "only_parcel": Block(_as_list, lambda parcels, context: first_of(parcels, context, "parcel"), Parcel),
-    "person_and_company": Block(_read_names, _write_names, WireNames),
-    "wrapped_text": Block(lambda wire, _: wire.value, lambda text, _: WireText(text), WireText),
-    "percentage": Block(lambda wire, _: wire.value, lambda value, _: WireAmount(value), WireAmount),
-    "master_data": Block(_read_master_data, _write_master_data, WireMasterData),
+    "partner": simple(_partner, str, about="A market partner id of 13 digits."),
+    "partner_number": simple(_partner_number, _as_number, about="A market partner id as a JSON integer."),
+    "open_end": simple(open_end, time.iso, datetime, "The end of a period. The year 9999 means none."),
+    "unless_blank": Block(unless_blank, about="An object whose members are all empty counts as absent."),
+    "address": Block(read_address, about="An address. A German postcode gets its leading zero back."),
+    "only_parcel": Block(
+        _as_list,
+        lambda parcels, context: first_of(parcels, context, "parcel"),
+        Parcel,
+        about="A list of parcels, of which the format holds one.",
+    ),
+    "person_and_company": Block(
+        _read_names, _write_names, WireNames, about="Customers as one person and one company."
+    ),
+    "wrapped_text": Block(
+        lambda wire, _: wire.value,
+        lambda text, _: WireText(text),
+        WireText,
+        about="A text that stands in an object, as the field `value`.",
+    ),
+    "percentage": Block(
+        lambda wire, _: wire.value,
+        lambda value, _: WireAmount(value),
+        WireAmount,
+        about="A share that stands in an object with its unit.",
+    ),
+    "master_data": Block(
+        _read_master_data, _write_master_data, WireMasterData, about="Parts and checks BO4E master data."
+    ),
 }

@@ -17,7 +17,7 @@ def _counted(limit: int, what: str) -> Codec:
             raise ValueError(f"{number} is not {what}")
         return number
 
-    return Codec(decode, COMMON["integer"].encode, int)
+    return Codec(decode, COMMON["integer"].encode, int, about=f"A whole number that is {what}.")
 
 
 def _postcode(text: str) -> str:
@@ -32,6 +32,6 @@ def _number_or_text(text: str) -> str:
 CODECS = {
     "milliseconds": _counted(_YEAR_9000, "a time in Unix milliseconds"),
     "meter_id": _counted(10**18, "the id of a meter"),
-    "numeric_postcode": simple(_postcode, _number_or_text),
-    "number_or_text": simple(str, _number_or_text),
+    "numeric_postcode": simple(_postcode, _number_or_text, about="A postcode that may be a JSON number."),
+    "number_or_text": simple(str, _number_or_text, about="Text that is a JSON number where it can be one."),
 }

@@ -15,6 +15,7 @@ MAX_DEPTH = 200
 _DECODER = msgspec.json.Decoder(float_hook=Raw)
 _ENCODER = msgspec.json.Encoder(enc_hook=lambda _: 0)
 _BLANK = re.compile(r"\s*")
+_BARE = re.compile(r"true|false|-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -29,6 +30,19 @@ def documents(text: str) -> list[Any]:
             if "\\u0022" not in text and _ENCODER.encode(values).count(b'"') == text.count('"'):
                 return values
     return _carefully(text)
+
+
+def scalar_text(text: str) -> str:
+    """A value as text that still shows its type: a string that looks like another value keeps its quotes."""
+    if isinstance(text, Raw) or not (text.startswith('"') or _BARE.fullmatch(text)):
+        return str(text)
+    return json.dumps(text, ensure_ascii=False)
+
+
+def scalar_of(text: str) -> str:
+    if _BARE.fullmatch(text):
+        return Raw(text)
+    return str(json.loads(text)) if text.startswith('"') else text
 
 
 def too_deep() -> TranslationError:

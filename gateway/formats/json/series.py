@@ -1,8 +1,10 @@
 """Logic over several fields of the time-series JSON: positions, the two marks of quality, and ids."""
 
 from functools import cache
+from itertools import groupby
 from typing import Any, Literal
 
+from msgspec import field
 from msgspec.structs import replace
 
 from gateway.formats import series as shared
@@ -11,11 +13,18 @@ from gateway.mapping.codecs import Block
 from gateway.mapping.syntax import Context
 from gateway.model import identifiers, time, units
 from gateway.model.base import Period
-from gateway.model.series import Detail, Series, Values
+from gateway.model.grid import grid
+from gateway.model.series import Detail, Direction, Nature, Quality, Series, SeriesMessage, Values
 
 PLACES = 6
 State = Literal["confirmed", "estimated", "preliminary", "corrected"]
 _FINAL = (None, "measured", "validated")
+# In a forecast, these say no more than that the value is there.
+_PLAIN_QUALITIES = frozenset({"unspecified", "measured", "validated", "calculated", "sum", "estimated"})
+_MEASURED = frozenset({"measured", "validated", "delivered"})
+_MEAN_LENGTHS = {"P1D": 86_400, "P7D": 604_800, "P1M": 2_629_746, "P1Y": 31_556_952}  # in seconds
+_METADATA = "metadata."  # starts the name of an attribute that is a member of `metadata`
+_REMARKS = ("meteringMethod", "profileType", "businessProcess")  # members that tell no series apart
 
 
 class WireValues(Values, frozen=True):
@@ -27,13 +36,19 @@ class WireValues(Values, frozen=True):
 
 class WireSeries(Series, frozen=True):
     values: WireValues = WireValues()
+    direction: Literal[Direction, "calculated"] | None = None  # type: ignore[assignment]
     metering_point: str | None = None
+    metadata_product: str | None = None
+    metadata: dict[str, str] = field(default_factory=dict)  # the members that no other rule reads
 
 
 def _read_series(wire: WireSeries, context: Context) -> Series:
-    meter_location, labels = wire.meter_location or wire.metering_point, wire.labels
-    if wire.metering_point not in (None, meter_location):
-        labels = labels | {"meteringPointId": str(wire.metering_point)}
+    labels, form = dict(wire.labels), dict(wire.form)
+    attributes = wire.attributes | {_METADATA + name: text for name, text in wire.metadata.items()}
+    attributes |= {_METADATA + name: labels.pop(name) for name in _REMARKS if name in labels}
+    if wire.direction == "calculated":
+        attributes["measurementType"] = "CALCULATED"
+    meter_location = _read_meter_location(wire, attributes, form)
     location = wire.location or meter_location
     if not location:
         context.report.breach("missing", "The series names no marketLocationId.", context.place())
@@ -45,17 +60,79 @@ def _read_series(wire: WireSeries, context: Context) -> Series:
             replace(place, path=f"{place.path}/quantity"),
         )
     values = _with_states(_placed(wire, context), wire.values.states)
-    meter_location = None if meter_location == location else meter_location
-    kind = "sum" if wire.balancing_group else "profile"
+    _read_positions(wire, values, form, context)
     return recast(
         wire,
         Series,
         values=values,
         location=location,
-        meter_location=meter_location,
+        meter_location=None if meter_location == location else meter_location,
+        product=_read_product(wire, form, context),
+        direction=None if wire.direction == "calculated" else wire.direction,
+        nature=_nature(values) if wire.nature == "actual" else wire.nature,
         labels=labels,
-        kind=kind,
+        attributes=attributes,
+        form=form,
+        kind="sum" if wire.balancing_group else "profile",
     )
+
+
+def _read_meter_location(wire: WireSeries, attributes: dict[str, str], form: dict[str, str]) -> str | None:
+    """Clients name it as meteringPointId, as meterLocationId, or as both."""
+    if wire.metering_point and wire.meter_location:
+        if wire.metering_point != wire.meter_location:
+            attributes["meteringPointId"] = wire.metering_point
+    elif wire.metering_point or wire.meter_location:
+        form["meter"] = "meteringPointId" if wire.metering_point else "meterLocationId"
+    return wire.meter_location or wire.metering_point
+
+
+def _read_product(wire: WireSeries, form: dict[str, str], context: Context) -> str | None:
+    if not wire.metadata_product:
+        return wire.product
+    if wire.product not in (None, wire.metadata_product):
+        message = f"The series has two OBIS codes: {wire.product}, and {wire.metadata_product} in metadata."
+        context.report.error("repeated", message, context.place())
+    form["obisCode"] = "both" if wire.product else "metadata"
+    return wire.metadata_product
+
+
+def _nature(values: Values) -> Nature:
+    """The API marks single values as forecast. A series that has no others is a forecast."""
+    qualities = values.qualities
+    if qualities and qualities[0] in ("forecast", "missing") and set(qualities) - {"missing"} == {"forecast"}:
+        return "forecast"
+    return "actual"
+
+
+def _read_positions(wire: WireSeries, values: Values, form: dict[str, str], context: Context) -> None:
+    """Positions count the intervals that are there, or the steps from the start of the period."""
+    stated = wire.values.positions
+    if not any(stated) and 0 not in stated:
+        return
+    starts: Any = values.starts
+    if None in starts or (stated == _counted(len(stated)) and list(starts) == sorted(starts)):
+        return
+    ranks = {start: rank for rank, start in enumerate(sorted(starts), 1)}
+    wrong = [row for row, position in enumerate(stated) if position not in (None, ranks[starts[row]])]
+    if wrong and stated == _steps(values, wire.period, wire.resolution):
+        form["positions"] = "steps"
+    elif wrong:
+        message = "The position does not fit the time of the interval. The time was taken."
+        context.report.warning("position", message, context.row_place(wrong[0]), len(wrong))
+
+
+def _counted(count: int) -> tuple[int, ...]:
+    return grid(1, 1, count)
+
+
+def _steps(values: Values, period: Period | None, resolution: str | None) -> tuple[int, ...] | None:
+    """For each value, the number of the step of the period that it starts in."""
+    if not (period and resolution):
+        return None
+    first, length = time.seconds(period.start), time.fixed_length(resolution)
+    length = length or _MEAN_LENGTHS.get(resolution)
+    return tuple(round(((start or 0) - first) / length) + 1 for start in values.starts) if length else None
 
 
 def _placed(wire: WireSeries, context: Context) -> Values:
@@ -80,7 +157,8 @@ def _merged(quality: Any, state: State | None) -> tuple[Any, Detail | None]:
     if state == "preliminary" and quality == "estimated":
         return "provisional", None
     if state in ("preliminary", "estimated") and quality in _FINAL:
-        quality = "provisional" if state == "preliminary" else "estimated"
+        weakened = "provisional" if state == "preliminary" else "estimated"
+        return weakened, Detail(state=state, stated_quality=quality or "unspecified")
     return quality, Detail(state=state) if state else None
 
 
@@ -106,12 +184,71 @@ def _write_series(series: Series, context: Context) -> WireSeries:
     period = series.period
     if not period or time.seconds(period.start) > start or time.seconds(period.end) < end:
         period = Period(time.instant(start), time.instant(end))
-    is_melo = identifiers.location_kind(series.location or "") == "melo"
-    meter_location = series.meter_location or (series.location if is_melo else None)
-    labels = dict(series.labels)
-    metering_point = labels.pop("meteringPointId", meter_location)
-    changes = {"meter_location": meter_location, "metering_point": metering_point, "labels": labels}
-    return recast(series, WireSeries, values=_wire_values(series.values), id=name, period=period, **changes)
+    series = _with_nature_marked(series, context)
+    attributes, labels = dict(series.attributes), dict(series.labels)
+    for remark in _REMARKS:
+        if _METADATA + remark in attributes:
+            labels[remark] = attributes.pop(_METADATA + remark)
+    members = [name for name in attributes if name.startswith(_METADATA)]
+    metadata = {name.removeprefix(_METADATA): attributes.pop(name) for name in members}
+    is_calculated = attributes.pop("measurementType", None) == "CALCULATED"
+    meter_location, metering_point = _meter_members(series, attributes, labels)
+    product_place = series.form.get("obisCode")
+    steps = (
+        _steps(series.values, period, series.resolution) if series.form.get("positions") == "steps" else None
+    )
+    return recast(
+        series,
+        WireSeries,
+        values=_wire_values(series.values, steps or _counted(len(series.values))),
+        id=name,
+        period=period,
+        direction="calculated" if is_calculated else series.direction,
+        meter_location=meter_location,
+        metering_point=metering_point,
+        product=None if product_place == "metadata" else series.product,
+        metadata_product=series.product if product_place else None,
+        labels=labels,
+        attributes=attributes,
+        metadata=metadata,
+    )
+
+
+def _meter_members(
+    series: Series, attributes: dict[str, str], labels: dict[str, str]
+) -> tuple[str | None, str | None]:
+    """meterLocationId and meteringPointId. Release 0.1.0 kept the second as a label."""
+    meter_location = series.meter_location
+    if not meter_location and identifiers.location_kind(series.location or "") == "melo":
+        meter_location = series.location
+    metering_point = attributes.pop("meteringPointId", labels.pop("meteringPointId", meter_location))
+    only = series.form.get("meter")
+    if only == "meteringPointId":
+        return None, metering_point or series.location
+    if only == "meterLocationId":
+        return meter_location or series.location, None
+    return meter_location, metering_point
+
+
+def _with_nature_marked(series: Series, context: Context) -> Series:
+    """A forecast says so in each value. Afterwards, only a nature that the values do not show is left."""
+    if series.nature == "actual":
+        return series
+    values = series.values
+    if series.nature == "forecast":
+        qualities: tuple[Quality, ...] = tuple(
+            "forecast" if quality in _PLAIN_QUALITIES else quality for quality in values.qualities
+        )
+        values = replace(values, qualities=qualities)
+        if _nature(values) == "forecast":
+            return replace(series, values=values, nature="actual")
+    elif _MEASURED.intersection(values.qualities):
+        message = (
+            f"The values are of the nature {series.nature}. Only the metadata say so, "
+            "and a reader who skips them takes the values for metered ones."
+        )
+        context.report.warning("nature-in-metadata", message)
+    return replace(series, values=values)
 
 
 def _in_known_unit(series: Series, context: Context) -> Series:
@@ -121,14 +258,13 @@ def _in_known_unit(series: Series, context: Context) -> Series:
     return shared.in_unit(series, nearest, context) if nearest else series
 
 
-def _wire_values(values: Values) -> WireValues:
+def _wire_values(values: Values, positions: tuple[int, ...]) -> WireValues:
     qualities, details = values.qualities, values.details
     states: tuple[Any, ...] = ()
     if "provisional" in qualities or any(detail and detail.state for detail in details):
         rows = list(zip(qualities, details or [None] * len(values), strict=True))
         marks = {row: _marks(*row) for row in set(rows)}
         qualities, states, details = zip(*map(marks.__getitem__, rows), strict=True)
-    positions = tuple(range(1, len(values) + 1))
     return recast(
         values, WireValues, qualities=qualities, details=details, states=states, positions=positions
     )
@@ -136,8 +272,10 @@ def _wire_values(values: Values) -> WireValues:
 
 def _marks(quality: str, detail: Detail | None) -> tuple[str, str | None, Detail | None]:
     state = detail.state if detail else None
-    rest = detail and replace(detail, state=None)
-    if quality == "provisional":
+    rest = detail and replace(detail, state=None, stated_quality=None)
+    if detail and detail.stated_quality and quality != "missing":
+        quality = detail.stated_quality
+    elif quality == "provisional":
         quality, state = "measured" if state == "preliminary" else "estimated", "preliminary"
     return quality, state, rest if rest != Detail() else None
 
@@ -153,14 +291,21 @@ def _read_readings(wire: WireSeries, context: Context) -> list[Series]:
                 f"{product} is not a register, but its values have only a timestamp; they count as readings."
             )
             context.report.breach("no-time", message, context.place())
-    return [
-        recast(wire, Series, kind="reading", product=product, unit=unit, values=values.take(rows))
-        for (product, unit), rows in groups.items()
-    ]
+    series = []
+    for (product, unit), rows in groups.items():
+        own = values.take(rows)
+        series.append(
+            recast(wire, Series, kind="reading", product=product, unit=unit, values=own, nature=_nature(own))
+        )
+    return series
 
 
 def _write_readings(series: Series, context: Context) -> WireSeries:
+    if isinstance(series, WireSeries):  # the registers of one meter, already joined
+        return series
     series, count = _in_known_unit(series, context), len(series.values)
+    if series.nature == "forecast":
+        series = _with_nature_marked(series, context)
     if not series.product and (product := units.obis_for("reading", series.direction)):
         context.report.note("product-derived", f"The OBIS code {product} was derived from the direction.")
         series = replace(series, product=product)
@@ -170,7 +315,31 @@ def _write_readings(series: Series, context: Context) -> WireSeries:
     return recast(series, WireSeries, values=values)
 
 
+def _join_registers(message: SeriesMessage, context: Context) -> SeriesMessage:
+    """One body holds all registers of a meter, in the order of their times."""
+
+    def meter(series: WireSeries) -> WireSeries:
+        return replace(series, values=WireValues(), product=None, unit=None, direction=None)
+
+    joined = []
+    for common, registers in groupby((_write_readings(one, context) for one in message.series), meter):
+        parts = [register.values for register in registers]
+        columns: dict[str, list[Any]] = {
+            name: [entry for part in parts for entry in getattr(part, name) or (None,) * len(part)]
+            for name in ("starts", "ends", "quantities", "qualities", "details", "units", "products")
+        }
+        order = sorted(range(len(columns["starts"])), key=lambda row: columns["starts"][row] or 0)
+        ordered = {name: tuple(column[row] for row in order) for name, column in columns.items()}
+        joined.append(replace(common, values=WireValues(**ordered)))
+    return replace(message, series=tuple(joined))
+
+
 CODECS = {
-    "json_series": Block(_read_series, _write_series, WireSeries),
-    "json_readings": Block(_read_readings, _write_readings, WireSeries),
+    "json_series": Block(
+        _read_series, _write_series, WireSeries, about="A series of the time-series API, with its metadata."
+    ),
+    "json_readings": Block(
+        _read_readings, _write_readings, WireSeries, about="Readings that each name their register and unit."
+    ),
+    "json_registers": Block(encode=_join_registers, about="Writes the registers of a meter as one body."),
 }

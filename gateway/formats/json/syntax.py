@@ -8,7 +8,7 @@ import msgspec
 
 from gateway.formats.checks import CHECKS
 from gateway.formats.json import answers, calculation, formula, ident, locations, meters, parsing, series
-from gateway.mapping.codecs import COMMON
+from gateway.mapping.codecs import COMMON, Codec
 from gateway.mapping.paths import Path
 from gateway.mapping.syntax import Context, Document, Syntax
 from gateway.mapping.tree import JOIN, Columns, Node, Raw, Table, Written
@@ -18,6 +18,11 @@ from gateway.model.messages import Message
 _TABLE_FROM = 4  # rows; fewer are not worth it
 _SCALARS = {str, Raw, int, type(None)}
 _encode = msgspec.json.Encoder().encode
+_SCALAR = Codec(
+    lambda text, _: parsing.scalar_text(text),
+    lambda text, _: parsing.scalar_of(text),
+    about="A string, number or boolean that is written back with the same type.",
+)
 
 
 class Array(Table):
@@ -127,6 +132,7 @@ class Json(Syntax):
         | locations.CODECS
         | meters.CODECS
         | series.CODECS
+        | {"json_scalar": _SCALAR}
     )  # fmt: skip
     checks = CHECKS
     has_lists = True
