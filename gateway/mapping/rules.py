@@ -143,6 +143,8 @@ class ValueList(Value):
         for entry in value or ():
             if text := self.encode(entry, context):
                 self.path.append(node).text = text
+        if not value and self.path.steps and self.path.steps[-1].repeats:
+            self.path.reach_holder(node).children.setdefault(self.path.steps[-1].name, [])
 
 
 @dataclass(slots=True, kw_only=True)

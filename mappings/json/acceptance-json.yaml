@@ -10,7 +10,7 @@ fields:
   original_id: messageId
   time: acceptanceTime
   verdict: {at: status, codes: {ACCEPTED: accepted, PARTIALLY_ACCEPTED: partial, REJECTED: rejected}}
-  accepted_ids: {each: timeSeriesIds}
+  accepted_ids: {each: "timeSeriesIds[]"}
   results:
     each: validationResults
     fields:

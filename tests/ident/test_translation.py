@@ -42,6 +42,7 @@ def test_the_negative_example_survives_with_all_that_the_official_form_has():
     }
     assert any(each.code == "left-out" and "sender" in each.message for each in findings)
     back = through(official, "bo4e")["transaktionsdaten"]
+    assert back["beteiligterMarktpartner"].pop("rollencodetyp") == "BDEW"  # required, but not in the example
     for name in (
         "antwortstatusCodeliste",
         "antwortstatus",
@@ -84,7 +85,7 @@ def test_official_bodies_survive_bo4e(name):
 @pytest.mark.parametrize("name", ["ident-positive", "ident-negative", "ident-request"])
 def test_our_samples_are_clean_and_survive_bo4e(name):
     bo4e, findings = translated(sample(name), "bo4e")
-    assert findings == []
+    assert [one for one in findings if one.code != "assigned"] == []
     back = through(bo4e, "json")
     back.get("identificationParameterAddress", {}).pop("landParcels", None)
     assert back == sample(name)

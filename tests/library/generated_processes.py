@@ -6,7 +6,8 @@ from decimal import Decimal
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from gateway.model import ident, locations, meters
+from gateway.model import calculation, ident, locations, meters
+from gateway.model.acknowledgement import Acknowledgement, Outcome
 from gateway.model.base import Header
 from tests.library.generated import HEADER, NAMES, some
 from tests.support.messages import MALO, MELOS, MIDNIGHT, RECEIVER, SENDER
@@ -81,6 +82,19 @@ MESSAGES = {
     "ident-positive-bo4e": st.builds(ident.IdentPositive, found=FOUND, **FOR_A_BACKEND),
     "ident-negative-json": st.builds(ident.IdentNegative, refusal=REFUSALS),
     "ident-negative-bo4e": st.builds(ident.IdentNegative, refusal=REFUSALS, **FOR_A_BACKEND),
+    "calculation-json": st.builds(
+        calculation.CalculationRequest,
+        location=st.sampled_from(["51000000011", "E51300000A4"]),
+        inputs=st.dictionaries(st.sampled_from(MELOS), NAMES),
+        variables=st.dictionaries(st.sampled_from("ab"), st.decimals(0, 9, places=2)),
+    ),
+    "acceptance-rejected-json": st.builds(
+        Acknowledgement,
+        header=st.builds(Header, created=DAYS),
+        verdict=st.just("rejected"),
+        original_kind=st.just("series"),
+        outcomes=st.tuples(st.builds(Outcome, NAMES, st.just(False))),
+    ),
     "authorisation-json": st.builds(
         ident.Authorisation, identification=NAMES, valid=st.booleans(), reason=st.none() | NAMES
     ),

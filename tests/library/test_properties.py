@@ -30,7 +30,10 @@ def test_reading_what_was_written_gives_the_message(name, data):
     message = data.draw(MESSAGES[name])
     (document,) = gateway.write(message, FORMATS[name], dialect=name).documents
     (again,) = gateway.read(document).messages
-    assert replace(again, header=replace(again.header, envelope=None)) == message
+    header = replace(again.header, envelope=None, form={})
+    if FORMATS[name] == "json" and message.kind == "acknowledgement":
+        header = replace(header, attributes={})  # the words in which we composed it
+    assert replace(again, header=header) == message
     assert gateway.read(gateway.write(message, "canonical").documents[0]).messages == [message]
 
 

@@ -12,11 +12,12 @@ from gateway.mapping.syntax import Context
 from gateway.mapping.tree import Raw
 from gateway.model import identifiers, time
 from gateway.model.findings import quoted
-from gateway.model.ident import IdentAnswer, Process, Refusal
+from gateway.model.ident import IdentAnswer, IdentNegative, Process, Refusal
 from gateway.model.locations import Address, Balancing, Location
 
 _HOUSE = re.compile(r"([0-9]{1,9})(?![0-9])\s*(.*)", re.DOTALL)
 _NEGATIVE = "03003"
+_UNSTATED = ""  # the specification demands a rollencodetyp, but its own example has none
 _SCHEMES: dict[str | None, str] = {"bdew": "BDEW", "dvgw": "DVGW", "gs1": "GLN"}
 
 
@@ -62,12 +63,14 @@ def _read_refusal(wire: WireRefusal, context: Context) -> Refusal:
         message = f"The answer has an answer code, so it is a {_NEGATIVE}, not {quoted(wire.use_case)}."
         context.report.warning("not-carried", message, context.place())
     refusal = recast(wire, Refusal)
+    if wire.grid_operator and not wire.operator_scheme:
+        return replace(refusal, operator_scheme=_UNSTATED)
     is_evident = wire.operator_scheme == _scheme_of(wire.grid_operator)
     return replace(refusal, operator_scheme=None) if is_evident else refusal
 
 
 def _write_refusal(refusal: Refusal, context: Context) -> WireRefusal:
-    scheme = refusal.operator_scheme or _scheme_of(refusal.grid_operator)
+    scheme = _scheme_of(refusal.grid_operator) if refusal.operator_scheme is None else refusal.operator_scheme
     return recast(refusal, WireRefusal, use_case=_NEGATIVE, operator_scheme=scheme)
 
 
@@ -76,11 +79,16 @@ def _scheme_of(party: str | None) -> str | None:
 
 
 def _read_answer(answer: IdentAnswer, context: Context) -> IdentAnswer:
+    if isinstance(answer, IdentNegative) and answer.refusal.operator_scheme == _UNSTATED:
+        header = replace(answer.header, form=answer.header.form | {"operator_scheme": _UNSTATED})
+        answer = replace(answer, header=header, refusal=replace(answer.refusal, operator_scheme=None))
     return replace(answer, process=None) if answer.process == Process() else answer
 
 
 def _write_answer(answer: IdentAnswer, context: Context) -> IdentAnswer:
     """The specification demands `zusatzdaten`, be its members only null."""
+    if isinstance(answer, IdentNegative) and "operator_scheme" in answer.header.form:
+        answer = replace(answer, refusal=replace(answer.refusal, operator_scheme=_UNSTATED))
     return replace(answer, process=answer.process or Process())
 
 

@@ -187,5 +187,5 @@ def _of_other(message: Message) -> Iterator[tuple[str, list[tuple[str, str]]]]:
 
 def _fields(record: msgspec.Struct, *left_out: str) -> Iterator[tuple[str, str]]:
     for name in record.__struct_fields__:
-        if name not in left_out:
+        if name not in left_out and name != "form":  # which is only a matter of spelling
             yield from leaves(getattr(record, name), name.replace("_", " "))
