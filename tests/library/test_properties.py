@@ -134,7 +134,7 @@ QUALITIES = (
 @settings(max_examples=20)
 @given(columns=values(QUALITIES))
 def test_a_series_keeps_value_instant_and_quality_or_a_finding_says_so(route, columns):
-    assume(any(columns.quantities))
+    assume(set(columns.qualities) - {"missing", "forecast"})  # else it is a forecast, which few targets hold
     data = gateway.write(series.SeriesMessage(HEADER, (a_series(columns),)), "canonical").documents[0]
     for name in route:
         to, dialect = TARGETS[name]
