@@ -81,7 +81,8 @@ async def running(settings: Settings, features: Sequence[Feature] = FEATURES) ->
                 await stack.enter_async_context(_in_background(Watcher(intake, partner, partner.inbox).run()))
         if settings.workers:
             kept_kinds = [kind for handler in handlers for kind in handler.kept_kinds]
-            await stack.enter_async_context(_in_background(keep_house(store, config, kept_kinds)))
+            expiries = [feature.expire for feature in features if feature.expire]
+            await stack.enter_async_context(_in_background(keep_house(store, config, kept_kinds, expiries)))
         yield Gateway(settings, store, bus, intake, offload, features)
 
 

@@ -71,6 +71,11 @@ def folded(text: str | None) -> str:
     return "".join(_WORD.findall(_plain(text or "")))
 
 
+def folded_words(text: str) -> str:
+    """The same for each word, with a blank between them."""
+    return " ".join(_WORD.findall(_plain(text)))
+
+
 def _plain(text: str) -> str:
     if text.isascii():
         return text.lower()

@@ -66,6 +66,16 @@ class Store:
                 raise _unavailable(error) from error
             raise
 
+    async def empty_log(self) -> None:
+        """SQLite's write-ahead log keeps old versions of rows until it is written over."""
+
+        def run() -> None:
+            with self._lock, closing(self._write_engine.raw_connection()) as connection:
+                connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+        if self.url.get_backend_name() == "sqlite":
+            await asyncio.get_running_loop().run_in_executor(self._writer, run)
+
     async def close(self) -> None:
         if self._draining:
             await self._draining

@@ -2,10 +2,22 @@
 
 import asyncio
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from sqlalchemy import Connection, delete, exists, insert, select, update
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Connection,
+    Integer,
+    Table,
+    Text,
+    delete,
+    exists,
+    insert,
+    select,
+    update,
+)
 
 from gateway.config import Config, Mailbox
 from gateway.store import tokens
@@ -14,31 +26,52 @@ from gateway.store.deliveries import deliveries
 from gateway.store.forwarded import forwarded
 from gateway.store.journal import events, messages
 from gateway.store.payloads import payloads
-from gateway.store.schema import now_ms
+from gateway.store.schema import metadata, now_ms
 
 log = logging.getLogger(__name__)
 
 HOUR = 3_600_000  # milliseconds
 AT_ONCE = 200
 
+# Removes some of a feature's rows from before an instant, and tells whether there may be more.
+Expiry = Callable[[Connection, int], bool]
 
-async def keep_house(store: Store, config: Config, kept_kinds: Sequence[str]) -> None:
+# The runs of `marktgate erase`.
+erasures = Table(
+    "erasures",
+    metadata,
+    Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+    Column("erased_at", BigInteger, nullable=False),
+    Column("operator", Text, nullable=False),
+    Column("asked", Text, nullable=False),  # ids, and never a name
+    Column("removed", Text, nullable=False),
+)
+
+
+async def keep_house(
+    store: Store, config: Config, kept_kinds: Sequence[str], expiries: Sequence[Expiry]
+) -> None:
     while True:
         with suppress(StoreUnavailable):
             if config.retention_days:
-                await expire(store, now_ms() - config.retention_days * 24 * HOUR, kept_kinds)
+                await expire(store, now_ms() - config.retention_days * 24 * HOUR, kept_kinds, expiries)
             await store.write(give_up_stranded, config)
             await store.write(tokens.forget_expired)
         await asyncio.sleep(HOUR / 1000)
 
 
-async def expire(store: Store, before: int, kept_kinds: Sequence[str] = ()) -> None:
+async def expire(
+    store: Store, before: int, kept_kinds: Sequence[str] = (), expiries: Sequence[Expiry] = ()
+) -> None:
     """The journal keeps each message's row with its keys and its answer, so a duplicate is still known."""
     after = ""
     while ids := await store.read(_expired, before, after, kept_kinds):
         await store.write(_erase, ids)
         log.info("Erased the contents of old messages", extra={"count": len(ids)})
         after = ids[-1]
+    for expiry in expiries:
+        while await store.write(expiry, before):
+            pass
 
 
 def _expired(connection: Connection, before: int, after: str, kept_kinds: Sequence[str]) -> Sequence[str]:
@@ -56,16 +89,20 @@ def _expired(connection: Connection, before: int, after: str, kept_kinds: Sequen
 
 def _erase(connection: Connection, ids: Sequence[str]) -> None:
     done = deliveries.c.message_id.in_(ids) & (deliveries.c.state == "delivered")
-    connection.execute(
-        delete(forwarded).where(forwarded.c.delivery_id.in_(select(deliveries.c.id).where(done)))
-    )
-    connection.execute(delete(deliveries).where(done))
+    remove_documents(connection, connection.scalars(select(deliveries.c.id).where(done)).all())
     for table in (payloads, events):
         connection.execute(delete(table).where(table.c.message_id.in_(ids)))
     connection.execute(update(messages).where(messages.c.id.in_(ids)).values(findings=b"[]"))
     connection.execute(
         insert(events), [{"message_id": each, "name": "expired", "happened_at": now_ms()} for each in ids]
     )
+
+
+def remove_documents(connection: Connection, ids: Sequence[str]) -> None:
+    for start in range(0, len(ids), AT_ONCE):
+        some = ids[start : start + AT_ONCE]
+        connection.execute(delete(forwarded).where(forwarded.c.delivery_id.in_(some)))
+        connection.execute(delete(deliveries).where(deliveries.c.id.in_(some)))
 
 
 def give_up_stranded(connection: Connection, config: Config) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from aiohttp import web
 
 from gateway.pipeline.handler import Handler
+from gateway.store.housekeeping import Expiry
 
 
 @dataclass(frozen=True)
@@ -16,3 +17,4 @@ class Feature:
     start: Callable[[web.Application], Awaitable[None]] | None = None  # before the first request
     health: Callable[[web.Application], Awaitable[dict[str, Any]]] | None = None  # members for /health
     versions: Mapping[str, str] = field(default_factory=dict)  # X-BDEW-VERSION, by the start of the path
+    expire: Expiry | None = None  # what the retention period takes from its tables

@@ -46,6 +46,7 @@ identifications = Table(
     Column("path", LargeBinary),
     Index("identifications_reference", "reference"),
     Index("identifications_process", "process_id"),
+    Index("identifications_message", "message_id"),
     Index("identifications_time", "received_at", "id"),
 )
 
