@@ -5,6 +5,7 @@ dialects: ["2.1i"]
 valid_from: 2025-04-04
 match: {UNH/0065: APERAK, UNH/0052: D, UNH/0054: 07B, UNH/0051: UN, UNH/0057: [2.1i, "2.1*"]}
 when: {level: application}
+guide: aperak-2.1i
 as: aperak
 fields:
   accepted: {at: BGM/1001, required: true, codes: {"312": true, "313": false}}

@@ -4,6 +4,7 @@ model: acknowledgement
 valid_from: 2015-04-01
 match: {UNH/0065: CONTRL, UNH/0052: [D, "*"], UNH/0054: ["3", "*"], UNH/0051: UN, UNH/0057: [2.0b, "*", ""]}
 when: {level: syntax}
+guide: contrl-2.0b
 as: contrl
 implied: [header]
 parts:

@@ -10,6 +10,7 @@ match:
   UNH/0051: UN
   UNH/0057: [2.4c, 2.4b, 2.4a, "2.3", 2.3a, 2.3b, 2.3c, "2.2", 2.2a, 2.2b, 2.2c, 2.2d, 2.2e, 2.2f, 2.2g, 2.2h, 2.2i]
   BGM/1225: "1"
+guide: mscons-2.4c
 as: mscons_cancellation
 fields:
   document_type: {at: BGM/1001, default: "7"}

@@ -3,6 +3,7 @@ extends: _bdew
 model: series
 only: read
 match: {UNH/0065: MSCONS}
+guide: mscons-2.4c
 as: mscons_message
 
 settings:
