@@ -41,6 +41,7 @@ def validate(
         all_valid &= valid
         if as_json:
             result = {"file": str(file), "valid": valid, "format": reading.format, "mapping": reading.mapping}
+            result["guides"] = reading.guides
             findings = [
                 {**msgspec.to_builtins(one), "count": one.count, "where": str(one.place)}
                 for one in reading.findings
@@ -48,6 +49,8 @@ def validate(
             print(json.dumps(result | {"findings": findings}))
         else:
             common.tell(reading.findings, file)
+            for guide in reading.guides:
+                typer.echo(f"{typer.format_filename(file)}: checked by the guide {guide}", err=True)
             print(
                 f"{typer.format_filename(file)}: {'valid' if valid else 'invalid'}{_tally(reading)}",
                 flush=True,

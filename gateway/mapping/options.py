@@ -19,6 +19,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     allow_loss: bool = False
     tolerate: frozenset[str] = frozenset()  # codes that stay warnings in spite of `strict` and `live`
     live: bool = False  # partner traffic: broken envelopes, counts and market rules are errors
+    judging: bool = False  # with `live`: so are the breaches that the gateway excuses in a partner
     expect: str | None = None  # the mapping to read with, where a route knows what it is sent
     mappings: tuple[Path, ...] = ()  # folders that extend and override the shipped mappings
     xsd_dir: Path | None = None
@@ -32,7 +33,13 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     max_bytes: int = 256 << 20  # of the input, after decompression
 
     def report(self) -> Report:
-        return Report(strict=self.strict, live=self.live, allow_loss=self.allow_loss, tolerate=self.tolerate)
+        return Report(
+            strict=self.strict,
+            live=self.live,
+            judging=self.judging,
+            allow_loss=self.allow_loss,
+            tolerate=self.tolerate,
+        )
 
 
 class OptionArguments(TypedDict, total=False):
@@ -46,6 +53,7 @@ class OptionArguments(TypedDict, total=False):
     allow_loss: bool
     tolerate: Iterable[str]
     live: bool
+    judging: bool
     expect: str | None
     mappings: str | Path | Iterable[str | Path] | None
     xsd_dir: Path | None

@@ -103,10 +103,12 @@ class Report:
         *,
         strict: bool = False,
         live: bool = False,
+        judging: bool = False,
         allow_loss: bool = False,
         tolerate: frozenset[str] = frozenset(),
     ) -> None:
         self.strict, self.live, self.allow_loss, self.tolerate = strict, live, allow_loss, tolerate
+        self.judging = judging  # as a partner would who excuses nothing
         self.message: int | None = None  # stamped on each place: what is being read now
         self.item: int | None = None
         self._messages = 0

@@ -16,14 +16,12 @@ from gateway.translation.results import Reading
 
 _MOST_SCHEMA_FINDINGS = 1000
 _WARNINGS_IN_A_FILE = frozenset({"segment-count"})  # though live traffic is rejected for them
-# The gateway takes these in, since no value depends on them; a partner who applies the AHB does not.
-_ERRORS_IN_A_FILE = frozenset({"location-kind", "contact-format"})
 
 
 def validate(data: bytes, options: Options = Options()) -> Reading:
     """The file is valid if none of the findings is an error. Bad input never raises."""
     tolerate = options.tolerate if options.strict else options.tolerate | _WARNINGS_IN_A_FILE
-    reading = inspect(data, replace(options, live=True, tolerate=tolerate))
+    reading = inspect(data, replace(options, live=True, judging=True, tolerate=tolerate))
     said: dict[str, list[Finding]] = defaultdict(list)
     for finding in errors(reading.findings):
         said[finding.place.path].append(finding)
@@ -38,9 +36,7 @@ def validate(data: bytes, options: Options = Options()) -> Reading:
         for finding in error.findings:
             if finding.code == "no-schema":
                 report.add(finding)
-    refused = _ERRORS_IN_A_FILE - tolerate
-    read = (replace(one, severity="error") if one.code in refused else one for one in reading.findings)
-    findings = sorted([*read, *report.findings], key=_order)
+    findings = sorted([*reading.findings, *report.findings], key=_order)
     return replace(reading, findings=findings)
 
 

@@ -1,5 +1,6 @@
 title: The UTILTS D:10A dialect of the time-series specification
 extends: _bdew
+guide: utilts-10A
 model: series
 dialects: [d10a, D10A, "D:10A", utilts]
 match: {UNH/0065: UTILTS, UNH/0052: D, UNH/0054: 10A, UNH/0051: UN}

@@ -3,11 +3,8 @@
 import pytest
 
 import gateway
-from gateway.formats.edifact import grammar
-from gateway.formats.edifact.guides import rules
-from gateway.formats.edifact.guides.conditions import CHECKS
 from gateway.formats.edifact.structure import Run
-from gateway.translation import Options, inspect
+from gateway.translation import Options
 from gateway.translation.validation import validate
 from tests.support.messages import MALO, MELOS, makotest_errors, quarter_hours
 from tests.support.shared import SAMPLES, shared
@@ -58,7 +55,6 @@ SYNTAX = [
     ("13025", "QTY+220:2.25", "QTY+220", ["UCS+17", "UCD+13+2:2"]),
     ("13025", SECOND_END, f"{SECOND_END}'STS+Z34++XXX", ["UCS+20", "UCD+12+4:1"]),
     ("25001", "IDE+24", "IDE+25", ["UCS+6", "UCD+12+2"]),
-    ("25001", "Z13:25001", "Z13:25099", ["UCS+9", "UCD+12+2:2"]),
     ("25001", "RFF+Z13:25001", "", ["UCS+8+13"]),
     ("25001", "CAV+Z69", "CAV+Z99", ["UCS+22", "UCD+12+2:1"]),
     ("25001", "CCI+++Z86'CAV+Z69", "", ["UCS+20+13"]),
@@ -182,17 +178,6 @@ def test_an_archive_is_read_in_spite_of_a_breach():
     assert b"2.2501" in result.documents[0]
 
 
-@pytest.mark.parametrize("version", ["2.2e", "2.4a", "2.6"])
-def test_a_version_without_a_guide_is_not_judged(version):
-    assert told(live(message("13025", "220:2.25", "79:-2.2501", version))) == []
-
-
-def test_a_users_own_mapping_may_depart_from_the_guide(tmp_path):
-    (tmp_path / "own.yaml").write_text("extends: mscons-2.5\nmatch: {UNH/0057: '2.5'}\n")
-    reading = inspect(message("13025", "BGM+Z48", "BGM+Z99"), Options(live=True, mappings=(tmp_path,)))
-    assert [(one.severity, one.code) for one in told(reading)] == [("warning", "unknown-code")]
-
-
 def test_one_bad_transaction_leaves_the_others_standing():
     reading = live(message("25001", "1.02", "1", more=transaction(2) + transaction(3)))
     assert [one.content is not None for one in reading.transactions] == [True, False, True]
@@ -231,22 +216,3 @@ def test_what_we_write_is_valid(use_case, to):
 @pytest.mark.parametrize("file", sorted(SAMPLES.glob("*.edi")), ids=lambda file: file.name)
 def test_the_samples_are_valid(file):
     assert [one for one in validate(file.read_bytes()).findings if one.severity == "error"] == []
-
-
-@pytest.mark.parametrize("name", sorted(file.stem for file in rules.FOLDER.glob("*.yaml")))
-def test_each_rule_names_a_place_of_the_grammar(name):
-    def places(rule, entry, holding):
-        assert set(rule.checks) <= set(CHECKS)
-        if rule.conditions:
-            rule.conditions = [lambda _: holding] * len(rule.conditions)
-            rule = rule.for_node(None)
-        for element in rule.elements:
-            yield grammar.layouts()[entry.name].slots[element.name]
-        for member in rule.members:
-            yield from places(member, entry.child(member.name), holding)
-
-    content = rules.content(name)
-    for use_case in (None, *content["use_cases"]):
-        for holding in (False, True):
-            root = rules.Guide(content, use_case).root
-            assert len(list(places(root, grammar.shipped().structure(content["message"]), holding))) > 30

@@ -55,6 +55,19 @@ class Entry:
     def child(self, name: str) -> "Entry | None":
         return next((entry for entry in self.entries if entry.name == name), None)
 
+    def path_fault(self, names: Sequence[str]) -> str | None:
+        """Why there is nothing at these steps from here."""
+        entry = self
+        for depth, name in enumerate(names):
+            if not entry.entries:
+                known = name in self.grammar.layouts[entry.name].slots and depth == len(names) - 1
+                return None if known else f"{entry.name} has no data element {name}"
+            child = entry.child(name)
+            if child is None:
+                return f"{entry.name} has no {name}"
+            entry = child
+        return None
+
 
 class Grammar:
     """The shipped files, with each segment and message of the user's in place of ours. Raises Lint."""

@@ -1,6 +1,7 @@
-# In these use cases 2.5 only drops the contact. Its other use cases are not checked.
+# The rules of 2.4c without the contact. A use case that they lack may be new in 2.5, so it only earns a warning.
 extends: mscons-2.4c
 version: "2.5"
-only: 13003 13017 13018 13019 13025
+mig:
+  SG1[RFF/1153=Z13]: {RFF: {"1154": any}}
 ahb:
   SG2[NAD/3035=MS]: {SG4: {occurs: 0}}

@@ -1,1 +1,1 @@
-"""Checks a message against its MIG and AHB, which are data in `schemas/edifact/guides`."""
+"""Checks a message against its MIG and AHB, which are data: `schemas/edifact/guides`, and users' own."""

@@ -1,152 +1,53 @@
-"""The conditions of the AHBs that span several fields. A guide names them under `checks`."""
+"""The conditions under which a guide's `cases` hold."""
 
-from collections.abc import Callable, Iterator
-from datetime import timedelta
+import re
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from gateway.formats.edifact.guides.faults import Fault
-from gateway.formats.edifact.guides.forms import instant
-from gateway.formats.edifact.segments import locate
-from gateway.mapping.paths import path
+from gateway.formats.edifact.guides import demands
+from gateway.formats.edifact.guides.departures import Departures, Spot
+from gateway.formats.edifact.guides.forms import form
+from gateway.mapping import paths
 from gateway.mapping.tree import Node
-from gateway.model import time
-from gateway.model.base import Envelope
-from gateway.model.findings import Place, quoted
-from gateway.model.messages import Message
-from gateway.model.series import Series, SeriesMessage
 
-_LONGEST_DAY = timedelta(hours=25)
+_TERM = re.compile(r"(not )?((?:[^\s=\[\]]|\[[^\[\]]*\])+)(?:=(\S+)| is (\S+))?")
 
 
-class Subject(NamedTuple):
-    root: Node
-    envelope: Envelope
-    message: Message | None  # None if it could not be read
+class Term(NamedTuple):
+    """`PATH`, `PATH=A|B` or `PATH is FORMAT`, each perhaps after `not`."""
+
+    path: paths.Path
+    negated: bool
+    passes: Callable[[str], object] | None  # None: being there is enough
+
+    def holds(self, node: Node) -> bool:
+        for found in self.path.select(node):
+            if self.passes is None or (found.text and self.passes(found.text)):
+                return not self.negated
+        return self.negated
 
 
-def _first(node: Node, source: str) -> Node | None:
-    return next(iter(path(source).select(node)), None)
+def condition(
+    text: str, lists: Mapping[str, str], named: Mapping[str, str], spot: Spot, departures: Departures
+) -> tuple[Term, ...]:
+    """All of its terms must hold. Raises ValueError."""
+    terms = []
+    for part in text.split(" and "):
+        name = part.strip().removeprefix("not ")
+        match = _TERM.fullmatch(named.get(name, name))
+        if match is None:
+            raise ValueError(f"{part!r} is not a condition like QTY/6063=67 or LOC/3225 is length=11")
+        negated = bool(match[1]) != (name != part.strip())
+        passes = form(match[4]).fits if match[4] else None
+        if match[3]:
+            codes = demands.words(match[3].replace("|", " "), lists)
+            passes = _among(departures.codes(spot.below(paths.path(match[2])), codes))
+        terms.append(Term(departures.path(spot, match[2]), negated, passes))
+    return tuple(terms)
 
 
-def _text(node: Node, source: str) -> str | None:
-    found = _first(node, source)
-    return found.text if found else None
-
-
-def _series(subject: Subject) -> tuple[Series, ...]:
-    return subject.message.series if isinstance(subject.message, SeriesMessage) else ()
-
-
-def envelope(root: Node, subject: Subject) -> Iterator[Fault]:
-    outer, header = subject.envelope, subject.message and subject.message.header
-    if outer.reference and outer.reference != outer.reference.upper():  # [918]
-        message = f"The interchange reference {quoted(outer.reference)} must be in capitals."
-        yield Fault("format", message, Place("UNB", tag="UNB", element=6), lenient=True)
-    pairs = (("MS", header.sender, outer.sender), ("MR", header.receiver, outer.receiver)) if header else ()
-    for role, named, addressed in pairs:
-        if named and addressed and named.id != addressed.id:
-            message = f"NAD+{role} names {quoted(named.id)}, but UNB names {quoted(addressed.id)}."
-            node = _first(root, f"SG2/NAD[3035={role}]/3039") or root
-            yield Fault("party-mismatch", message, locate(node), lenient=True)
-
-
-def values_before_message(root: Node, subject: Subject) -> Iterator[Fault]:
-    """[495]. Only a warning: it is as often the sender's clock as the values."""
-    created = subject.message and subject.message.header.created
-    for series in _series(subject):
-        last = series.values and (series.values.ends[-1] or series.values.starts[-1])
-        if created and last and last > time.seconds(created):
-            message = f"Values reach to {time.iso_seconds(last)}, which is after the date of the message."
-            yield Fault("implausible-time", message, locate(_first(root, "DTM/2380") or root), lenient=True)
-            return
-
-
-def complete(root: Node, subject: Subject) -> Iterator[Fault]:
-    """Only a warning: a gap is kept as a gap, and the values around it are sound."""
-    for index, series in enumerate(_series(subject)):
-        if series.values and (gap := _first_gap(series)):
-            message = f"The series has no value from {' to '.join(map(time.iso_seconds, gap))}."
-            place = locate(path("SG5/SG6/SG9").select(root)[index])
-            yield Fault("series-incomplete", message, place, lenient=True)
-
-
-def _first_gap(series: Series) -> tuple[int, int] | None:
-    starts, ends, period = series.values.starts, series.values.ends, series.period
-    first, last = map(time.seconds, (period.start, period.end)) if period else (starts[0], ends[-1])
-    step = time.fixed_length(series.resolution) if series.resolution else None
-    if step and first and last == first + step * len(starts):
-        return None  # as many values as fit; the reader reports those that overlap or lie outside
-    pairs = zip((first, *ends), (*starts, last), strict=True)
-    return next(((end, start) for end, start in pairs if end and start and end < start), None)
-
-
-def reading_times(value: Node, subject: Subject) -> Iterator[Fault]:
-    """[130]: a reading is used for a moment less than a day away; 25 hours across a clock change."""
-    used = instant(_text(value, "DTM[2005=7]/2380"))
-    for node in path("DTM[2005=9|60]/2380").select(value):
-        if used and (moment := instant(node.text)) and abs(moment - used) >= _LONGEST_DAY:
-            message = "The reading was taken more than a day away from its time of use, DTM+7."
-            yield Fault("implausible-time", message, locate(node), lenient=True)
-
-
-def transaction_numbers(root: Node, subject: Subject) -> Iterator[Fault]:
-    seen = set()
-    for node in path("SG5/IDE/7402").select(root):
-        if node.text in seen:
-            message = f"The transaction number {quoted(node.text)} is used twice."
-            yield Fault("repeated-id", message, locate(node), lenient=True)
-        seen.add(node.text)
-
-
-def slices(transaction: Node, subject: Subject) -> Iterator[Fault]:
-    """[55] to [58]: numbered from 1, each starting where the one before ends, the last one open."""
-    created, end = instant(_text(subject.root, "DTM/2380")), None
-    for expected, group in enumerate(path("SG6[RFF/1153=Z49|Z53]").select(transaction), 1):
-        number, start = _first(group, "RFF/1156"), _first(group, "DTM[2005=Z25]/2380")
-        if number and number.text != str(expected) and expected < 10:
-            message = f"Time slices are numbered in order: this is {expected}, not {quoted(number.text)}."
-            yield Fault("format", message, locate(number))
-        begins, ended = (instant(node.text) if node else None for node in (start, end))
-        if start and begins and ended and begins > ended:
-            message = f"Time slice {expected} must start where the one before it ends, {time.iso(ended)}."
-            yield Fault("implausible-time", message, locate(start))
-        if start and begins and created and expected == 1 and begins - created > _LONGEST_DAY:
-            message = "The first time slice must start by the midnight after the date of the message."
-            yield Fault("implausible-time", message, locate(start), lenient=True)
-        end = _first(group, "DTM[2005=Z26]/2380")
-    if end:
-        yield Fault(
-            "not-used", "The last time slice should be open, without DTM+Z26.", locate(end), lenient=True
-        )
-
-
-def remarks(transaction: Node, subject: Subject) -> Iterator[Fault]:
-    """[2005]: one answer per time slice, and a remark for each A99."""
-    remarked = {node.text for node in path("FTX/4441").select(transaction)}
-    answered = set()
-    for status in path("STS[9015=E01]").select(transaction):
-        number = status.value("9012")
-        if number and number in answered:
-            yield Fault("too-many-repeats", f"Time slice {quoted(number)} is answered twice.", locate(status))
-        elif status.value("9013") == "A99" and number not in remarked:
-            message = f"The answer A99 for time slice {quoted(number)} needs its reason in FTX+ACB."
-            yield Fault("missing", message, locate(status))
-        answered.add(number)
-    for node in path("FTX/4441").select(transaction):
-        if node.text not in answered:
-            message = f"The remark is for time slice {quoted(node.text)}, which has no answer."
-            yield Fault("bad-reference", message, locate(node))
-
-
-CHECKS: dict[str, Callable[[Node, Subject], Iterator[Fault]]] = {
-    check.__name__: check
-    for check in (
-        envelope,
-        values_before_message,
-        complete,
-        reading_times,
-        transaction_numbers,
-        slices,
-        remarks,
-    )
-}
+def _among(codes: tuple[str, ...]) -> Callable[[str], bool]:
+    patterns = [demands.pattern(code) for code in codes if demands.is_pattern(code)]
+    if not patterns:
+        return frozenset(codes).__contains__
+    return lambda text: text in codes or any(pattern.matches(text) for pattern in patterns)

@@ -1,11 +1,15 @@
 """What a guide finds, and how that joins the findings of the reader without saying anything twice."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from gateway.formats.edifact.codes import CONTRL_CODES
 from gateway.model.findings import Finding, Place, Report
+
+# What is rejected for one of these need not also be reported as unread.
+_EXPLAIN_UNREAD = {"unknown-code", "segment-not-allowed", "too-many-groups", "too-many-segments"}
 
 
 class Fault(NamedTuple):
@@ -15,13 +19,18 @@ class Fault(NamedTuple):
     lenient: bool = False  # a warning even in live traffic
     lacks: str = ""  # a part of the path that a mapping would miss because of it
     times: int = 1
+    excused: bool = False  # a warning in live traffic, but the file is not valid
 
 
-def report_all(faults: list[Fault], report: Report, lenient: bool) -> None:
+def report_all(faults: list[Fault], report: Report) -> None:
     """Of two findings on one fault the guide's stays, where it is stricter or more exact."""
     known = [one for one in report.latest() if one.severity != "note"]
     unreadable = {one.place.segment for one in known if one.code in ("too-many-parts", "segment-not-allowed")}
     for fault in faults:
+        if report.live and fault.code in _EXPLAIN_UNREAD and not fault.lenient:
+            for finding in [one for one in known if one.code == "unmapped" and _is_about(one, fault)]:
+                known.remove(finding)
+                report.withdraw(finding)
         if fault.place.segment in unreadable and not _is_gap(fault):
             continue
         twins = [one for one in known if _is_same(fault, one)]
@@ -31,7 +40,7 @@ def report_all(faults: list[Fault], report: Report, lenient: bool) -> None:
             report.withdraw(finding)
         fatal = any(one.code != "unexpected-value" and one.severity == "error" for one in weaker)
         if len(weaker) == len(twins):
-            tell = report.error if fatal else report.warning if lenient or fault.lenient else report.breach
+            tell = report.error if fatal else _teller(fault, report)
             tell(fault.code, fault.message, fault.place, fault.times)
         elif fatal:  # what stays may be a mere warning, and the message is still unusable
             stays = next(one for one in twins if one not in weaker)
@@ -39,8 +48,18 @@ def report_all(faults: list[Fault], report: Report, lenient: bool) -> None:
             report.add(replace(stays, severity="error"))
 
 
+def _teller(fault: Fault, report: Report) -> Callable[[str, str, Place, int], None]:
+    if fault.lenient or (fault.excused and not report.judging):
+        return report.warning
+    return report.breach
+
+
 def _is_gap(fault: Fault) -> bool:
     return fault.code in ("missing", "missing-segment") and fault.place.element is None
+
+
+def _is_about(finding: Finding, fault: Fault) -> bool:
+    return finding.place.tag == fault.place.tag
 
 
 def _is_same(fault: Fault, finding: Finding) -> bool:

@@ -3,11 +3,24 @@
 import re
 from collections.abc import Callable
 from datetime import UTC, datetime
+from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
+from gateway.mapping.lint import unknown
 from gateway.model import identifiers, time, units
 
 _AS_ZEROS = bytes.maketrans(b"123456789,", b"000000000.")
+_NUMBER = re.compile(r"-?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)")
+_NEGATIVE = re.compile(r"-[0.,]*[1-9]").search
+_RANGE = re.compile(r"([0-9]{1,9})(?:\.\.([0-9]{1,9}))?")
+_RESOURCE = re.compile(r"D[A-Z0-9]{9}[0-9]")
+_LOCATIONS = {
+    "malo": "a market location or tranche",
+    "melo": "a meter location or metering point",
+    "nelo": "a network location",
+    "resource": "a technical resource",
+}
 
 
 class Form(NamedTuple):
@@ -15,66 +28,144 @@ class Form(NamedTuple):
     demand: str  # completes "... must"
     code: str = "format"
     lenient: bool = False  # a warning even in live traffic
+    excused: bool = False  # a warning in live traffic, but the file is not valid
     # Two ways to judge a whole column without a call per value:
     misfit: Callable[[str], object] | None = None  # finds a bad value among the joined ones
     tail: int = 0  # values of one format that end in the same so many characters are judged alike
+    name: str = ""  # as the guide has it
+    argument: str = ""
+
+
+def bounds(text: str) -> tuple[int, int]:
+    match = _RANGE.fullmatch(text)
+    if match is None or int(match[1]) > int(match[2] or match[1]):
+        raise ValueError(f"{text!r} is neither a number nor a range like 1..5")
+    return int(match[1]), int(match[2] or match[1])
+
+
+def instant(text: str | None) -> datetime | None:
+    """Of a sound value in format 303."""
+    if not text or len(text) <= 12:
+        return None
+    try:
+        return datetime.fromisoformat(f"{text[:8]}T{text[8:]}").astimezone(UTC)
+    except (ValueError, OverflowError):
+        return None
+
+
+def location_kind(text: str) -> str | None:
+    return "resource" if _RESOURCE.fullmatch(text) else identifiers.location_kind(text)
 
 
 def _without(misfit: Callable[[str], object], demand: str) -> Form:
     return Form(lambda text: not misfit(text), demand, misfit=misfit)
 
 
-def _decimals(most: int) -> Form:
-    surplus = b"." + b"0" * (most + 1)  # three times as fast as an expression
-    return _without(
-        lambda text: surplus in text.encode().translate(_AS_ZEROS), f"have {most} decimals at most"
-    )
+def _count(argument: str) -> int:
+    if not re.fullmatch("[0-9]{1,2}", argument):
+        raise ValueError(f"{argument!r} is not a number of digits")
+    return int(argument)
 
 
-def _location(demand: str, *kinds: str) -> Form:
-    """An id of no known form is the reader's to warn of."""
-    return Form(
-        lambda text: identifiers.location_kind(text) in (None, *kinds),
-        f"be the id of {demand}",
-        "location-kind",
-        True,
-    )
+def _decimals(argument: str) -> Form:
+    surplus = b"." + b"0" * (_count(argument) + 1)  # three times as fast as an expression
+    demand = "have no decimals" if argument == "0" else f"have {argument} decimals at most"
+    return _without(lambda text: surplus in text.encode().translate(_AS_ZEROS), demand)
 
 
-def instant(text: str | None) -> datetime | None:
-    """Of a sound value in format 303."""
+def _whole_digits(argument: str) -> Form:
+    surplus = re.compile(rf"(?<![0-9.,])[0-9]{{{_count(argument) + 1}}}")
+    return _without(surplus.search, f"have {argument} digits at most before the decimal mark")
+
+
+def _length(argument: str) -> Form:
+    least, most = bounds(argument)
+    demand = f"have {most} characters" if least == most else f"have {least} to {most} characters"
+    return Form(lambda text: least <= len(text) <= most, demand)
+
+
+def _longest(argument: str) -> Form:
+    most = _count(argument)
+    return Form(lambda text: len(text) <= most, f"be no longer than {most}", "too-long")
+
+
+def _compared(holds: Callable[[Decimal, Decimal], bool], words: str) -> Callable[[str], Form]:
+    def make(argument: str) -> Form:
+        if not _NUMBER.fullmatch(argument):
+            raise ValueError(f"{argument!r} is not a number")
+        limit = Decimal(argument.replace(",", "."))
+
+        def fits(text: str) -> bool:  # what is no number is the reader's to report
+            return not _NUMBER.fullmatch(text) or holds(Decimal(text.replace(",", ".")), limit)
+
+        return Form(fits, f"be {words} {argument}")
+
+    return make
+
+
+def _pattern(argument: str) -> Form:
     try:
-        return (
-            datetime.fromisoformat(f"{text[:8]}T{text[8:]}").astimezone(UTC) if text and text[12:] else None
-        )
-    except (ValueError, OverflowError):
-        return None
+        return Form(re.compile(argument).fullmatch, f"match {argument}")
+    except re.error as error:
+        raise ValueError(f"{argument!r} is not a regular expression: {error}") from None
 
 
-def _is_midnight(text: str) -> bool:
-    moment = instant(text)
-    return moment is None or moment.year not in time.YEARS or time.is_midnight(moment)
+def _location(argument: str) -> Form:
+    """An id of no known form is the reader's to warn of."""
+    kinds = argument.split("|")
+    if not set(kinds) <= _LOCATIONS.keys():
+        raise ValueError(f"the kinds of location are {', '.join(_LOCATIONS)}")
+    demand = "be the id of " + ", or of ".join(_LOCATIONS[kind] for kind in kinds)
+    return Form(lambda text: location_kind(text) in (None, *kinds), demand, "location-kind", excused=True)
 
 
-_NEGATIVE = re.compile(r"-[0.,]*[1-9]").search
+def _german_hour(hour: int, demand: str) -> Form:
+    def fits(text: str) -> bool:
+        moment = instant(text)
+        if moment is None or moment.year not in time.YEARS:
+            return True
+        local = moment.astimezone(time.BERLIN)
+        return (local.hour, local.minute) == (hour, 0)
 
-FORMS = {
+    return Form(fits, demand, "not-midnight", lenient=True)
+
+
+_PLAIN = {
     "digits": Form(re.compile("[0-9]+").fullmatch, "be a whole number", "not-numeric"),
-    "one_character": Form(lambda text: len(text) == 1, "have one digit", "too-long"),
-    "five_characters": Form(lambda text: len(text) <= 5, "have five digits at most", "too-long"),
     "positive": Form(lambda text: text.strip("0"), "be above 0"),
     "not_negative": _without(lambda text: "-" in text and _NEGATIVE(text), "not be negative"),
     "not_one": Form(lambda text: not re.fullmatch("0*1([.,]0*)?", text), "be left out where it is 1"),
-    "three_decimals": _decimals(3),
-    "six_decimals": _decimals(6),
     "utc": Form(lambda text: text[-3:-2] not in "+-" or text.endswith("+00"), "be in UTC, +00", tail=3),
-    "midnight": Form(_is_midnight, "be midnight in Germany", "not-midnight", lenient=True),
-    "email": Form(lambda text: "@" in text and "." in text, "be an e-mail address", "contact-format", True),
-    "phone": Form(re.compile(r"\+[0-9]+").fullmatch, "be a + and digits only", "contact-format", True),
+    "midnight": _german_hour(0, "be midnight in Germany"),
+    "gas_day": _german_hour(6, "be 06:00 in Germany, when the gas day starts"),
+    "new_year": Form(lambda text: text[4:12] == "12312300", "be the start of a year in Germany"),
+    "time_of_day": Form(re.compile("([01][0-9]|2[0-3])[0-5][0-9]").fullmatch, "be a time from 0000 to 2359"),
+    "email": Form(
+        lambda text: "@" in text and "." in text, "be an e-mail address", "contact-format", excused=True
+    ),
+    "phone": Form(
+        re.compile(r"\+[0-9]+").fullmatch, "be a + and digits only", "contact-format", excused=True
+    ),
     "obis": Form(units.is_obis, "be an OBIS code"),
-    "malo": _location("a market location or tranche", "malo"),
-    "melo": _location("a metering point", "melo"),
-    "malo_or_melo": _location("a market or meter location", "malo", "melo"),
-    "malo_or_nelo": _location("a market or network location", "malo", "nelo"),
-    "melo_or_nelo": _location("a meter or network location", "melo", "nelo"),
 }
+_WITH_ARGUMENT: dict[str, Callable[[str], Form]] = {
+    "decimals": _decimals,
+    "whole_digits": _whole_digits,
+    "length": _length,
+    "longest": _longest,
+    "min": _compared(Decimal.__ge__, "at least"),
+    "max": _compared(Decimal.__le__, "at most"),
+    "pattern": _pattern,
+    "location": _location,
+}
+
+
+@cache
+def form(word: str) -> Form:
+    """`utc` or `decimals=3`. Raises ValueError."""
+    name, equals, argument = word.partition("=")
+    if name in _PLAIN and not equals:
+        return _PLAIN[name]._replace(name=name)
+    if name in _WITH_ARGUMENT:
+        return _WITH_ARGUMENT[name](argument)._replace(name=name, argument=argument)
+    raise ValueError(unknown("format", word, [*_PLAIN, *_WITH_ARGUMENT]).finding.message.rstrip("."))

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate, repeat
+from itertools import accumulate, product, repeat
 from typing import Any, NamedTuple
 
 from gateway.formats.edifact.guides.forms import Form
-from gateway.formats.edifact.guides.rules import Rule
+from gateway.formats.edifact.guides.rules import Choice, Rule
 from gateway.formats.edifact.structure import Run
 from gateway.formats.edifact.tokens import END
 from gateway.mapping.paths import Path
@@ -15,6 +15,7 @@ from gateway.mapping.tree import JOIN, Node
 from gateway.model.findings import Report
 
 _MOST_KINDS = 4096  # remembered as clean, per rule
+_MOST_VARIANTS = 256  # of one rule, through its cases
 
 
 class _Column(NamedTuple):
@@ -48,18 +49,57 @@ class _Column(NamedTuple):
         return True
 
 
+def suits(choice: Choice) -> bool:
+    """Whether one row can stand for others."""
+    return None in choice.rules and _variants(choice.rules[None]) is not None
+
+
+@lru_cache(maxsize=256)
+def _variants(rule: Rule) -> list[Rule] | None:
+    """What the cases of a row and its segments can make of their rules.
+
+    None if a rule compares values or looks outside the row.
+    """
+    found, waiting = [], [rule]
+    while waiting:
+        one = waiting.pop()
+        terms = [term for terms in one.conditions for term in terms]
+        if (
+            one.checks
+            or 2 ** len(one.conditions) > _MOST_VARIANTS
+            or any(".." in term.path.source for term in terms)
+        ):
+            return None
+        found.append(one)
+        if one.conditions:
+            waiting += map(one.with_cases, product((False, True), repeat=len(one.conditions)))
+        else:
+            waiting += one.members
+    return found
+
+
 @lru_cache(maxsize=256)
 def _columns(rule: Rule, paths: tuple[Path, ...]) -> list[_Column]:
+    variants = _variants(rule) or []
+    tested = {
+        term.path.leaves[0] for one in variants for terms in one.conditions for term in terms if term.passes
+    }
     columns = []
     for path in paths:
-        step, choice = path.steps[0], rule.choices.get(path.steps[0].name)
-        segment = choice and choice.rules.get(step.tests[0].values[0] if step.tests else None)
-        elements = [one for one in segment.elements if one.name == path.leaves[0]] if segment else []
+        step = path.steps[0]
+        codes = set(step.tests[0].values) if step.tests else set()
+        segments = [one for one in variants if one.name == step.name and not one.conditions]
+        elements = [
+            element
+            for one in segments
+            if not (codes and one.qualifiers) or codes & set(one.qualifiers)
+            for element in one.elements
+            if element.name == path.leaves[0]
+        ]
         demands = [demand for one in elements for demand in (one.mig, one.ahb) if demand]
-        forms = tuple(form for demand in demands for form in demand.forms)
-        columns.append(
-            _Column(() if any(demand.codes for demand in demands) else forms or (_ANY[len(path.leaves) > 1],))
-        )
+        forms = tuple({(form.name, form.argument): form for one in demands for form in one.forms}.values())
+        by_text = path.leaves[0] in tested or any(demand.codes for demand in demands)
+        columns.append(_Column(() if by_text else forms or (_ANY[len(path.leaves) > 1],)))
     return columns
 
 

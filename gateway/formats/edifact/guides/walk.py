@@ -1,37 +1,48 @@
 """Walks a message along the rules of its guide."""
 
 from bisect import bisect_right
+from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from gateway.formats.edifact import grammar
-from gateway.formats.edifact.guides import rules, table
-from gateway.formats.edifact.guides.conditions import CHECKS, Subject
+from gateway.formats.edifact.codes import CONTRL_CODES
+from gateway.formats.edifact.guides import table
+from gateway.formats.edifact.guides.checks import CHECKS, Subject
+from gateway.formats.edifact.guides.demands import Demand
 from gateway.formats.edifact.guides.faults import Fault, report_all
-from gateway.formats.edifact.guides.rules import Choice, Demand, Element, Guide, Rule
+from gateway.formats.edifact.guides.rules import Choice, Element, Rule, Template
 from gateway.formats.edifact.segments import locate, segment_of
 from gateway.formats.edifact.structure import Run
 from gateway.formats.edifact.tokens import END
 from gateway.mapping import paths
-from gateway.mapping.mapping import Mapping
 from gateway.mapping.syntax import Document
 from gateway.mapping.tree import Node
 from gateway.model.base import Envelope
 from gateway.model.findings import Place, Report, quoted
 from gateway.model.messages import Message
 
+_MOST_LISTED = 30  # codes in a sentence
+_MOST_REMEMBERED = 1024  # codes that have passed a pattern, per data element
 
-def check(document: Document, mapping: Mapping, message: Message | None, report: Report) -> None:
-    """After the mapping has read the document. A user's own mapping may mean to depart from the guide."""
-    guide = rules.guide_for(document.root)
-    if guide is None:
-        return
-    walk = Walk(guide, Subject(document.root, document.envelope or Envelope(), message))
+
+def check(
+    document: Document, template: Template, message: Message | None, report: Report, has_transactions: bool
+) -> bool:
+    """Reports what breaks the rules, and says whether a partner would reject the message for it."""
+    walk = Walk(
+        template, Subject(document.root, document.envelope or Envelope(), message, template.departures)
+    )
     walk.application()
-    walk.visit(document.root, guide.root)
+    walk.visit(document.root, template.root)
     if walk.faults:
-        faults = _with_items(walk.faults, document.root) if mapping.has_transactions else walk.faults
-        report_all(faults, report, lenient=mapping.rank > 0)
+        faults = [_excused(fault, template.guide.excused) for fault in walk.faults]
+        report_all(_with_items(faults, document.root) if has_transactions else faults, report)
+    return any(not fault.lenient for fault in walk.faults)
+
+
+def _excused(fault: Fault, levels: list[str]) -> Fault:
+    level = "mig" if fault.code in CONTRL_CODES else "ahb"
+    return fault._replace(excused=True) if level in levels else fault
 
 
 def _with_items(faults: list[Fault], root: Node) -> list[Fault]:
@@ -44,15 +55,15 @@ def _with_items(faults: list[Fault], root: Node) -> list[Fault]:
 
 
 class Walk:
-    def __init__(self, guide: Guide, subject: Subject) -> None:
-        self.guide, self.subject = guide, subject
+    def __init__(self, template: Template, subject: Subject) -> None:
+        self.template, self.subject = template, subject
         self.faults: list[Fault] = []
 
     def application(self) -> None:
-        envelope, (mig, ahb) = self.subject.envelope, self.guide.root.application
-        if envelope.reference and mig and not (ahb or mig).codes.get(envelope.application or ""):
+        envelope, element = self.subject.envelope, self.template.root.application
+        if envelope.reference and envelope.application not in element.accepted:
             place, name = Place("UNB", tag="UNB", element=8), "The application reference of UNB"
-            if fault := self._value_fault(envelope.application, mig, ahb, name, place):
+            if fault := self._value_fault(envelope.application, element.mig, element.ahb, name, place):
                 self.faults.append(fault)
 
     def visit(self, node: Node, rule: Rule) -> None:
@@ -74,7 +85,9 @@ class Walk:
         if rule.members:
             self._members(node, rule)
         for name in rule.checks:
-            self.faults += CHECKS[name](node, self.subject)
+            for fault in CHECKS[name](node, self.subject):
+                departs = self.template.departures.reaches_into(rule.spot)
+                self.faults.append(fault._replace(lenient=True) if departs else fault)
 
     def _members(self, group: Node, rule: Rule) -> None:
         counts: dict[Rule, int] = {}
@@ -82,17 +95,18 @@ class Walk:
             choice = rule.choices.get(name)
             if choice is None:
                 stray = group.all(name)[0]
-                message = f"{self.guide.name} has no {segment_of(stray).name} here."
-                self.faults.append(Fault("segment-not-allowed", message, locate(stray)))
+                message = f"{self.template.guide.title} has no {segment_of(stray).name} here."
+                departs = self.template.departures.reaches_into(rule.spot.element(name))
+                self.faults.append(Fault("segment-not-allowed", message, locate(stray), departs))
                 continue
-            if isinstance(nodes, Run) and nodes.used and nodes.split:
+            if isinstance(nodes, Run) and nodes.used and nodes.split and table.suits(choice):
                 counts[choice.rules[None]] = 1  # the reader has counted the rows
                 self._table(nodes, choice.rules[None])
                 continue
             for node in nodes if type(nodes) is list else group.all(name):
                 member = choice.rules.get(_qualifier(node, choice) if choice.qualifier else None)
                 if member is None:
-                    self._unknown(node, choice)
+                    self._unknown(node, rule, choice)
                     counts.update(
                         {one: 1 for one in choice.rules.values() if one.least and one not in counts}
                     )
@@ -100,7 +114,7 @@ class Walk:
                 count = counts[member] = counts.get(member, 0) + 1
                 if count > member.most:
                     self._surplus(node, member, count)
-                if member.most and count <= member.mig_most:
+                if count <= member.mig_most:
                     self.visit(node, member)
         for member in rule.required:
             if member not in counts:
@@ -108,7 +122,7 @@ class Walk:
 
     def _table(self, run: Run, rule: Rule) -> None:
         def faults_of(row: Node) -> list[Fault]:
-            trial = Walk(self.guide, self.subject)
+            trial = Walk(self.template, self.subject)
             trial.visit(row, rule)
             return trial.faults
 
@@ -117,48 +131,49 @@ class Walk:
 
     def _element(self, segment: Node, rule: Rule, element: Element, text: str | None) -> None:
         name = f"Data element {element.name} of {rule.title}"
-        place = _element_place(segment, element.name)
+        place = _element_place(segment, element.name, rule)
         fault = self._value_fault(text, element.mig, element.ahb, name, place)
         if fault is None and element.ahb and element.ahb.unique and segment.parent:
             alike = paths.path(rule.key).select(segment.parent)
             if any(one.number < segment.number and one.value(element.name) == text for one in alike):
                 fault = Fault("too-many-codes", f"{name} may be {quoted(text)} only once here.", place)
+                fault = fault._replace(lenient=element.ahb.lenient)
         if fault:
             self.faults.append(fault._replace(lacks=f"[{element.name}=" if text else element.name))
+            return
+        is_settled = element.ahb and element.ahb.codes and not element.ahb.unique
+        if is_settled and len(element.accepted) < _MOST_REMEMBERED:
+            element.accepted.add(text)
 
     def _value_fault(
         self, text: str | None, mig: Demand | None, ahb: Demand | None, name: str, place: Place
     ) -> Fault | None:
-        """The first only, and the MIG before the AHB."""
+        """One only: an error before a warning, and the MIG before the AHB."""
         levels = (
-            (mig, self.guide.name, "missing-element", "unknown-code"),
-            (ahb, f"use case {self.guide.use_case}", "missing", "code-not-allowed"),
+            (mig, self.template.guide.title, "missing-element", "unknown-code"),
+            (ahb, self.template.ahb_title, "missing", "code-not-allowed"),
         )
+        faults: list[Fault] = []
         for demand, source, missing, wrong in levels:
-            if demand and not text and demand.required:
-                return Fault(missing, f"{name} is missing, and {source} requires it.", place)
-            if not (demand and text):
+            if demand is None:
                 continue
-            if demand.unused:
-                return Fault("not-used", f"{name} is not used in {source}.", place, lenient=True)
-            if demand.codes and not demand.codes.get(text):
-                allowed = ", ".join(code for code, fine in demand.codes.items() if fine)
-                message = f"{name} is {quoted(text)}, but {source} allows only {allowed}."
-                return Fault(wrong, message, place, lenient=text in demand.codes)
-            for form in demand.forms:
-                if not form.fits(text):
-                    return Fault(
-                        form.code, f"{name} is {quoted(text)}, but must {form.demand}.", place, form.lenient
-                    )
-        return None
+            if text:
+                faults += _misfits(text, demand, name, source, wrong, place)
+            elif demand.required:
+                message = f"{name} is missing, and {source} requires it."
+                faults.append(Fault(missing, message, place, demand.lenient))
+        return min(faults, key=lambda fault: (fault.lenient, fault.excused), default=None)
 
-    def _unknown(self, node: Node, choice: Choice) -> None:
+    def _unknown(self, node: Node, group: Rule, choice: Choice) -> None:
         segment = segment_of(node)
         if len(choice.qualifier) > 1 and segment.name != choice.qualifier[0]:
             return  # the group lacks its first segment, which the reader has reported
         name, text = choice.qualifier[-1], _qualifier(node, choice)
-        demand = Demand(True, dict.fromkeys(map(str, choice.rules), True), (), False, False)
-        label, place = f"Data element {name} of {segment.name}", _element_place(segment, name)
+        spot = group.spot._replace(names=(*group.spot.names, node.name, *choice.qualifier))
+        departures = self.template.departures
+        codes = dict.fromkeys(departures.tolerated(spot), False) | dict.fromkeys(map(str, choice.rules), True)
+        demand = Demand(True, codes, lenient=departures.ignores(spot))
+        label, place = f"Data element {name} of {segment.name}", _element_place(segment, name, group)
         if fault := self._value_fault(text, demand, None, label, place):
             self.faults.append(fault._replace(lacks=f"{name}="))
 
@@ -166,17 +181,19 @@ class Walk:
         if count == rule.mig_most + 1:
             code, source, most = (
                 "too-many-groups" if rule.members else "too-many-segments",
-                self.guide.name,
+                self.template.guide.title,
                 rule.mig_most,
             )
         elif count == rule.most + 1:
-            code, source, most = "too-many-repeats", f"use case {self.guide.use_case}", rule.most
+            code, source, most = "too-many-repeats", self.template.ahb_title, rule.most
         else:
             return
         if most:
             times = "once" if most == 1 else f"{most} times"
             self.faults.append(
-                Fault(code, f"{rule.title} may stand here only {times} in {source}.", locate(node))
+                Fault(
+                    code, f"{rule.title} may stand here only {times} in {source}.", locate(node), rule.lenient
+                )
             )
         else:
             self.faults.append(
@@ -186,8 +203,9 @@ class Walk:
     def _absent(self, group: Node, rule: Rule, member: Rule) -> None:
         words = f"={member.qualifiers[0]}" if member.qualifiers else member.name
         if not member.mig_least:
-            message = f"{member.title} is missing, and use case {self.guide.use_case} requires it here."
-            self.faults.append(Fault("missing", message, replace(locate(group), tag=member.tag), lacks=words))
+            message = f"{member.title} is missing, and {self.template.ahb_title} requires it here."
+            place = replace(locate(group), tag=member.tag)
+            self.faults.append(Fault("missing", message, place, member.lenient, lacks=words))
             return
         earlier = rule.members[: rule.members.index(member)]
         number = 1 + max(
@@ -199,8 +217,25 @@ class Walk:
                 number = max(number, _end(node) + 1)
         position = number - self.subject.root.number + 1
         place = Place(f"segment {number}", segment=number, tag=member.tag, position=position)
-        message = f"{member.title} is missing before this segment, and {self.guide.name} requires it."
-        self.faults.append(Fault("missing-segment", message, place, lacks=words))
+        message = (
+            f"{member.title} is missing before this segment, and {self.template.guide.title} requires it."
+        )
+        self.faults.append(Fault("missing-segment", message, place, member.lenient, lacks=words))
+
+
+def _misfits(text: str, demand: Demand, name: str, source: str, wrong: str, place: Place) -> Iterator[Fault]:
+    if demand.unused:
+        yield Fault("not-used", f"{name} is not used in {source}.", place, lenient=True)
+    for form in demand.forms:
+        if not form.fits(text):
+            message = f"{name} is {quoted(text)}, but must {form.demand}."
+            yield Fault(form.code, message, place, form.lenient or demand.lenient, excused=form.excused)
+    if demand.codes and not (verdict := demand.verdict(text)):
+        allowed = demand.allowed
+        message = f"{name} is {quoted(text)}, but {source} allows only {', '.join(allowed)}."
+        if not 0 < len(allowed) <= _MOST_LISTED:
+            message = f"{name} is {quoted(text)}, which {source} does not allow."
+        yield Fault(wrong, message, place, verdict is False or demand.lenient, excused=demand.excused)
 
 
 def _qualifier(node: Node, choice: Choice) -> str | None:
@@ -212,8 +247,8 @@ def _qualifier(node: Node, choice: Choice) -> str | None:
     return node.text
 
 
-def _element_place(segment: Node, name: str) -> Place:
-    slot = grammar.layouts()[segment.name].slots[name]
+def _element_place(segment: Node, name: str, rule: Rule) -> Place:
+    slot = rule.entry.grammar.layouts[segment.name].slots[name]
     return replace(locate(segment), element=slot.element, component=slot.component)
 
 
