@@ -1,16 +1,18 @@
 """Completes and checks a series after any mapping has read it, and helps to fit one to a target."""
 
 import re
+from collections.abc import Callable, Iterable
 from decimal import Decimal
+from functools import cache
 from itertools import pairwise
-from operator import sub
+from operator import attrgetter, sub
 from typing import Any, TypeVar
 
 import msgspec
 from msgspec.structs import replace
 
 from gateway.mapping.syntax import Context
-from gateway.model import identifiers, numbers, time, units
+from gateway.model import grid, identifiers, numbers, time, units
 from gateway.model.findings import quoted
 from gateway.model.series import Quality, Series, Values
 
@@ -24,52 +26,87 @@ _SAME_FLOW = {"withdrawal": "consumption", "feed_in": "generation"}
 
 def recast(source: msgspec.Struct, shape: type[_Shape], **changes: Any) -> _Shape:
     """The fields that two classes share, as an object of the second."""
-    shared = {
-        name: getattr(source, name) for name in shape.__struct_fields__ if name in source.__struct_fields__
-    }
-    return shape(**(shared | changes))
+    names, values_of = _shared_fields(type(source), shape)
+    fields = dict(zip(names, values_of(source), strict=True))
+    fields.update(changes)
+    return shape(**fields)
+
+
+@cache
+def _shared_fields(source: Any, shape: Any) -> tuple[list[str], Callable[[Any], Iterable[Any]]]:
+    names = [name for name in shape.__struct_fields__ if name in source.__struct_fields__]
+    if len(names) > 1:
+        return names, attrgetter(*names)
+    return names, lambda record: [getattr(record, name) for name in names]
 
 
 def complete_series(series: Series, context: Context) -> Series:
-    report, meaning = context.report, units.obis_meaning(series.product or context.options.product)
-    for location in filter(None, (series.location, series.meter_location)):
-        if fault := identifiers.location_fault(location):
+    product = series.product or context.options.product
+    meaning = units.obis_meaning(product)
+    _check_description(series, context)
+    values = _with_ends(_with_qualities(series.values, context), series, context)
+    if _ends_too_late(values):
+        message = f"The values must end before the year {time.YEARS.stop}."
+        context.report.error("interval", message, context.place())
+        return series
+    resolution = None
+    if _is_timed(values):
+        values = values if _is_contiguous(values) else _in_order(values, context)
+        resolution = _resolution(values, series.resolution, context)
+        _check_period(series, values, context)
+    else:
+        values = _in_order(values, context)
+        _check_untimed(series, context)
+    return replace(
+        series,
+        values=values,
+        resolution=resolution,
+        product=product,
+        kind="amount" if (series.kind, meaning.kind) == ("profile", "amount") else series.kind,
+        unit=series.unit or meaning.unit or context.options.unit,
+        direction=series.direction or meaning.direction,
+    )
+
+
+def _check_description(series: Series, context: Context) -> None:
+    report = context.report
+    for location in (series.location, series.meter_location):
+        if location and (fault := identifiers.location_fault(location)):
             report.warning("identifier", fault, context.place())
     if series.unit and series.unit not in units.KNOWN and series.kind != "price":
         report.warning(
             "unit", f"The unit {quoted(series.unit)} is unknown, and is kept as it is.", context.place()
         )
     if contradicts_product(series):
-        message = f"OBIS {series.product} means {meaning.direction}, but the series says {series.direction}."
+        implied = units.obis_meaning(series.product).direction
+        message = f"OBIS {series.product} means {implied}, but the series says {series.direction}."
         report.breach("direction-conflict", message, context.place())
-    values = _with_ends(_with_qualities(series.values, context), series, context)
-    timed = None not in values.starts and None not in values.ends
-    is_contiguous = _is_contiguous(values, timed)
-    if any(
-        bound and bound >= _LATEST
-        for bound in (values.ends[-1:] if is_contiguous else values.starts + values.ends)
-    ):
-        report.error("interval", f"The values must end before the year {time.YEARS.stop}.", context.place())
-        return series
-    if not is_contiguous:
-        values = _in_order(values, context)
-    if None in values.starts:
-        message = "The value has no time."
-        report.warning(
-            "no-time", message, context.row_place(series.values.starts.index(None)), values.starts.count(None)
+
+
+def _ends_too_late(values: Values) -> bool:
+    if grid.step_of(values.starts, values.ends):
+        return (values.ends[-1] or 0) >= _LATEST
+    return max(filter(None, values.starts + values.ends), default=0) >= _LATEST
+
+
+def _is_timed(values: Values) -> bool:
+    """Whether there are values, and each has an interval."""
+    if grid.step_of(values.starts, values.ends):
+        return True
+    return bool(values) and None not in values.starts and None not in values.ends
+
+
+def _check_untimed(series: Series, context: Context) -> None:
+    """A monthly maximum has only its month, and a profile family lists the quarter hours of any day."""
+    values = series.values
+    if "profileFamily" in series.labels:
+        return
+    rows = enumerate(zip(values.starts, values.details or [None] * len(values), strict=True))
+    lacking = [row for row, (start, detail) in rows if start is None and not (detail and detail.month)]
+    if lacking:
+        context.report.warning(
+            "no-time", "The value has no time.", context.row_place(lacking[0]), len(lacking)
         )
-    resolution = _resolution(values, series.resolution, context) if timed and values else None
-    if series.period and timed and values:
-        _check_period(series, values, context)
-    return replace(
-        series,
-        values=values,
-        resolution=resolution,
-        product=series.product or context.options.product,
-        kind="amount" if (series.kind, meaning.kind) == ("profile", "amount") else series.kind,
-        unit=series.unit or meaning.unit or context.options.unit,
-        direction=series.direction or meaning.direction,
-    )
 
 
 def flow_of(direction: str | None) -> str | None:
@@ -85,7 +122,7 @@ def contradicts_product(series: Series) -> bool:
 def _with_qualities(values: Values, context: Context) -> Values:
     """Afterwards a value is missing exactly where its quality says so."""
     present = set(values.qualities)
-    if None not in values.quantities and "missing" not in present:
+    if all(values.quantities) and "missing" not in present:
         if None not in present:
             return values
         return replace(values, qualities=tuple(quality or "unspecified" for quality in values.qualities))
@@ -107,7 +144,7 @@ def _with_qualities(values: Values, context: Context) -> Values:
 
 
 def _with_ends(values: Values, series: Series, context: Context) -> Values:
-    if None not in values.ends or not series.resolution or series.kind == "reading":
+    if not series.resolution or series.kind == "reading" or _is_timed(values) or None not in values.ends:
         return values
     try:
         rows = zip(values.starts, values.ends, strict=True)
@@ -118,9 +155,11 @@ def _with_ends(values: Values, series: Series, context: Context) -> Values:
     return replace(values, ends=ends)
 
 
-def _is_contiguous(values: Values, timed: bool) -> bool:
+def _is_contiguous(values: Values) -> bool:
     starts: Any = values.starts
-    return timed and starts[1:] == values.ends[:-1] and min(map(sub, values.ends, starts), default=1) > 0
+    if grid.step_of(starts, values.ends):
+        return True
+    return bool(starts[1:] == values.ends[:-1] and min(map(sub, values.ends, starts)) > 0)
 
 
 def _in_order(values: Values, context: Context) -> Values:
@@ -144,6 +183,9 @@ def _in_order(values: Values, context: Context) -> Values:
 def _resolution(values: Values, declared: str | None, context: Context) -> str | None:
     starts: Any = values.starts
     ends: Any = values.ends
+    step = grid.step_of(starts, ends)
+    if step and step < _DAY - _HOUR and (not declared or time.fixed_length(declared) == step):
+        return time.duration(step)
     lengths = set(map(sub, ends, starts))
     fitting = [
         name

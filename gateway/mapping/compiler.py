@@ -21,7 +21,7 @@ from gateway.model.findings import Finding
 
 _COMMON_KEYS = {"also", "required", "only"}
 _VALUE_KEYS = {"as", "codes", "read_as", "write_as", "default", "fit", "nullable"}
-_OBJECT_KEYS = {"as", "fields", "use", "implied"}
+_OBJECT_KEYS = {"as", "fields", "use", "implied", "apart"}
 _CONSTANT_KEYS = ("fixed", "write", "derived", "ignore", "refuse")
 
 
@@ -164,9 +164,9 @@ class Compiler:
             return Rows(**common, fields=fields)
         if verb == "in":
             return Group(**common, fields=fields, block=block)
-        return Each(
-            **common, fields=fields, block=block, transactions=label + key == self.source.get("transactions")
-        )
+        transactions = label + key == self.source.get("transactions")
+        apart = text(spec, "apart", ("true", "false")) == "true"
+        return Each(**common, fields=fields, block=block, transactions=transactions, apart=apart)
 
     def _constant(self, key: str, spec: dict[str, Any], steps: tuple[str, ...]) -> Constant:
         verb = next((verb for verb in _CONSTANT_KEYS if verb in spec), None)

@@ -79,6 +79,12 @@ class Path:
         child.listed = True
         return _reach(child, self.steps[last + 1 :])
 
+    def append_apart(self, node: Node) -> Node:
+        """A further node at this path, which shares no step with the earlier ones."""
+        for step in self.steps:
+            node = _create(node, step)
+        return node
+
     def put(self, node: Node, text: str) -> None:
         if len(self.leaves) < 2:
             _reach(node, self.steps).text = text

@@ -339,6 +339,7 @@ class Each(Group):
     """`each`: a list of objects."""
 
     transactions: bool = False  # each entry stands or falls alone
+    apart: bool = False  # each entry is written with parents of its own
 
     def read(self, node: Node, context: Context) -> Any:
         results = []
@@ -370,7 +371,8 @@ class Each(Group):
         entries = [shaped for entry in value or () for shaped in self.shaped(entry, context)]
         outer = context.index
         for context.index, shaped in enumerate(entries):
-            self.fields.write(shaped, self.path.append(node), context)
+            append = self.path.append_apart if self.apart and context.index else self.path.append
+            self.fields.write(shaped, append(node), context)
         context.index = outer
         if not entries and self.path.steps and self.path.steps[-1].repeats:
             self.path.reach_holder(node).children.setdefault(self.path.steps[-1].name, [])

@@ -8,6 +8,25 @@ from gateway.model.findings import NOWHERE, Place
 Verdict = Literal["accepted", "partial", "rejected"]
 
 
+class Reference(Record, frozen=True):
+    """One RFF under an error of an APERAK, with its texts. A text has up to five parts."""
+
+    kind: Literal["message", "document", "transaction", "grid_operator"]
+    id: str
+    text: tuple[str, ...] = ()
+    segment: tuple[str, ...] = ()  # the name of the faulty segment, and the segment itself
+
+
+class Citation(Record, frozen=True):
+    """What a partner's APERAK says beside the code of an error, so that it can be passed on as it came."""
+
+    position: int = 1  # among the errors of the message
+    content: tuple[str, ...] = ()  # what was faulty
+    references: tuple[Reference, ...] = ()
+    document_in_head: bool = False  # one layout names document and transaction before the errors
+    transaction_in_head: str | None = None
+
+
 class Reason(Record, frozen=True):
     """`code` is a finding's code, or a partner's behind its list: "aperak:Z20", "contrl:29", "cim:A41"."""
 
@@ -15,6 +34,8 @@ class Reason(Record, frozen=True):
     text: str | None = None
     place: Place = NOWHERE
     period: Period | None = None  # the faulty interval, where the reason is about one
+
+    cited: Citation | None = None  # `text` tells the same in one line
 
 
 class Outcome(Record, frozen=True):

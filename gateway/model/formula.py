@@ -58,6 +58,8 @@ class Formula(Record, frozen=True):
     id: str | None = None  # of the transaction
     direction: Literal["consumption", "production"] | None = None  # of the location; until UTILTS 1.1c
     purposes: tuple[str, ...] = ()  # likewise
+    # How the source ordered and spelled its operands, where we would do otherwise. It changes no result.
+    form: tuple[tuple[str, str], ...] = ()
 
 
 class FormulaMessage(BaseMessage, frozen=True, tag="formula"):
@@ -73,6 +75,7 @@ class Decision(Record, frozen=True):
     tree: str = "E_0218"
     slice: int | None = None
     text: str | None = None
+    form: tuple[int, ...] = ()  # the lengths of the parts that the text came in, if they were not full
 
     @property
     def accepts(self) -> bool:

@@ -14,16 +14,19 @@ _LOCATION_FORMS: dict[LocationKind, re.Pattern[str]] = {
     "nelo": re.compile(r"E[A-Z0-9]{9}[0-9]"),
     "melo": re.compile(r"[A-Z]{2}[0-9]{11}[A-Z0-9]{20}"),
 }
+_RESOURCE = re.compile(r"D[A-Z0-9]{9}[0-9]")  # a technical resource of the redispatch
 _PARTY_NUMBER = re.compile(r"[0-9]{13}")
 _EIC = re.compile(r"[0-9]{2}[A-Z][0-9A-Z-]{13}")
+_DIGIT_VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
 
 
 def check_digit(body: str) -> str:
     """BDEW's rule: odd positions plus twice the even ones, up to the next ten. Letters count as ASCII."""
-    values = [int(character) if character.isdigit() else ord(character) for character in body]
+    values = body.encode().translate(_DIGIT_VALUES)
     return str(-(sum(values[::2]) + 2 * sum(values[1::2])) % 10)
 
 
+@lru_cache(maxsize=256)
 def location_kind(location: str) -> LocationKind | None:
     return next((kind for kind, form in _LOCATION_FORMS.items() if form.fullmatch(location)), None)
 
@@ -38,6 +41,8 @@ def party_scheme(party: str) -> Scheme | None:
 def location_fault(location: str) -> str | None:
     """A sentence about what is wrong with the id, or None."""
     kind = location_kind(location)
+    if kind is None and _RESOURCE.fullmatch(location):
+        return None
     if kind is None:
         return f"{quoted(location)} has the form of no market, network or meter location id."
     if kind != "melo" and (digit := check_digit(location[:-1])) != location[-1]:

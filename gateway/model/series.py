@@ -2,11 +2,12 @@
 
 import hashlib
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, Literal
 
 from msgspec import field
 
+from gateway.model import grid
 from gateway.model.base import BaseMessage, Period, Record
 
 Quality = Literal[
@@ -69,6 +70,9 @@ class Detail(Record, frozen=True):
     month: str | None = None  # YYYY-MM, of a monthly maximum
     state: Literal["confirmed", "estimated", "preliminary", "corrected"] | None = None  # the JSON `status`
     stated_quality: Quality | None = None  # as the source gave it, where `state` has weakened the quality
+    read_on: date | None = None  # in place of `read_at`, where the source gives no time
+    day: date | None = None  # the value is for this day, whose bounds are its interval
+    counts_when_read: bool = False  # a reading without a time of use: its start is when it was read
 
 
 class Values(Record, frozen=True):
@@ -91,6 +95,9 @@ class Values(Record, frozen=True):
 
     def span(self) -> tuple[int, int] | None:
         """From the first start to the last end, or to the last reading."""
+        if step := grid.step_of(self.starts, self.ends):
+            first = self.starts[0] or 0
+            return first, first + step * len(self)
         starts = [start for start in self.starts if start is not None]
         return (min(starts), max(filter(None, self.ends), default=max(starts))) if starts else None
 
@@ -102,6 +109,9 @@ class Values(Record, frozen=True):
         starts, ends, quantities, qualities = map(
             pick, (self.starts, self.ends, self.quantities, self.qualities)
         )
+        step = grid.step_of(self.starts, self.ends)
+        if step and starts and isinstance(rows, slice) and rows.step is None:
+            starts, ends = grid.intervals(starts[0], step, len(starts))
         return Values(starts, ends, quantities, qualities, details if any(details) else ())
 
 
@@ -158,6 +168,7 @@ class SeriesMessage(BaseMessage, frozen=True, tag="series"):
     process: str | None = None  # the source's own code, such as CIM's A18 for intraday
     status: str | None = None  # final, intermediate, cancelled, withdrawn, or the source's own code
     period: Period | None = None  # as the document declares it
+    version: datetime | None = None  # of a list, which is that of each of its series
 
     @property
     def is_void(self) -> bool:

@@ -15,10 +15,24 @@ UNITS = {
     "KVARH": ("KVARH", 0), "MVARH": ("KVARH", 3),
     "KVAR": ("KVAR", 0), "MVAR": ("KVAR", 3),
 }  # fmt: skip
-KNOWN = {*UNITS, "M3", "W/M2", "M/S"}
 _ENERGY_OF_POWER = {"KW": "KWH", "KVAR": "KVARH"}
 _OBIS = re.compile(r"(\d{1,3})-(\d{1,3}):(\d{1,3})\.(\d{1,3})\.(\d{1,3})(?:\*\d{1,3})?", re.ASCII)
+_MEDIA = {"1": "electricity", "7": "gas"}
 _KINDS: dict[int, SeriesKind] = {8: "reading", 9: "amount", 29: "profile"}
+# Value group D of electricity: mean and greatest power, and the time integrals.
+_POWER, _ENERGY = (4, 5, 6), (8, 9, 10, 29, 98)
+# Value groups C.D of gas, by the OBIS code list of BDEW. What flows comes first, then its properties.
+_GAS_AMOUNTS = {
+    r"([1-6]|1[1-6])\.\d+|99\.2[1-6]": "M3",
+    r"3[1-6]\.\d+|99\.3[1-6]|9\.98": "KWH",
+    r"6[1-6]\.\d+|99\.6[1-6]": "KG",
+}
+_GAS_PROPERTIES = {
+    r"54\.0|70\.19": "KWH/M3", r"99\.41|70\.1[68]": "CEL", r"99\.42|70\.8": "BAR", r"99\.45": "KG/M3",
+    r"70\.([67]\d|8[0-4])": "MOL%", r"70\.9[01]": "KJ/MOL", r"70\.92": "T/GJ", r"70\.1[345]|99\.84": "MG/M3",
+    r"5[235]\.0|70\.\d+": None,
+}  # fmt: skip
+KNOWN = {*UNITS, *_GAS_AMOUNTS.values(), *filter(None, _GAS_PROPERTIES.values()), "W/M2", "M/S", "K/H"}
 _DIRECTIONS: dict[int, Direction] = {1: "consumption", 2: "generation"}
 
 
@@ -35,19 +49,45 @@ def is_obis(product: str) -> bool:
 
 
 @lru_cache(maxsize=1024)
+def medium_of(product: str | None) -> str | None:
+    """`electricity` or `gas`, if the product is an OBIS code of either."""
+    match = _OBIS.fullmatch(product or "")
+    return _MEDIA.get(match[1]) if match else None
+
+
+@lru_cache(maxsize=1024)
 def obis_meaning(product: str | None) -> Meaning:
     match = _OBIS.fullmatch(product or "")
-    if not match or match[1] != "1":
-        return Meaning()
-    quantity, processing = int(match[3]), int(match[4])
+    if match and match[1] == "1":
+        return _electricity(int(match[3]), int(match[4]))
+    if match and match[1] == "7":
+        return _gas(f"{int(match[3])}.{int(match[4])}")
+    return Meaning()
+
+
+def _electricity(quantity: int, processing: int) -> Meaning:
+    if (quantity, processing) == (9, 99):  # of a profile family
+        return Meaning(unit="K/H")
+    if quantity in (13, 14) and processing in (6, 9):  # excess reactive energy, on a delivery note
+        return Meaning("other", "KVAR") if processing == 6 else Meaning(unit="KVARH")
     if not 1 <= quantity <= 8:
         return Meaning()
     direction = _DIRECTIONS.get(quantity)
-    if processing == 6:
-        return Meaning("other", "KW" if direction else "KVAR", direction)
-    if processing in _KINDS:
-        return Meaning(_KINDS[processing], "KWH" if direction else "KVARH", direction)
+    if processing in _POWER:
+        return Meaning("other" if processing == 6 else None, "KW" if direction else "KVAR", direction)
+    if processing in _ENERGY:
+        return Meaning(_KINDS.get(processing), "KWH" if direction else "KVARH", direction)
     return Meaning(direction=direction)
+
+
+def _gas(groups: str) -> Meaning:
+    for pattern, unit in _GAS_AMOUNTS.items():
+        if re.fullmatch(pattern, groups):
+            return Meaning("other" if groups == "33.47" else None, unit)  # 33.47 is a monthly maximum
+    for pattern, property_unit in _GAS_PROPERTIES.items():
+        if re.fullmatch(pattern, groups):
+            return Meaning("other", property_unit)
+    return Meaning()
 
 
 def obis_for(kind: SeriesKind, direction: Direction | None) -> str | None:

@@ -49,7 +49,7 @@ def _mapped(messages: Sequence[Message], to: str, options: Options, report: Repo
     for whole in messages:
         if not is_json:
             whole = _identified(whole, _NUMBER_AND_DATE, report)
-        for message in _by_kind(whole):
+        for message in [whole] if to == "edifact" else _by_kind(whole, report):
             mapping = _writer(message, to, options)
             message = _identified(message, mapping.demanded, report)
             if isinstance(message, Acknowledgement):
@@ -110,8 +110,8 @@ def _identified(message: Message, demanded: frozenset[str], report: Report) -> M
     return message if header is message.header else replace(message, header=header)
 
 
-def _by_kind(message: Message) -> list[Message]:
-    """Readings and intervals are different documents in most formats."""
+def _by_kind(message: Message, report: Report) -> list[Message]:
+    """Readings and intervals are different documents in all formats but EDIFACT."""
     if not isinstance(message, SeriesMessage):
         return [message]
     readings = tuple(series for series in message.series if series.kind == "reading")
@@ -119,4 +119,6 @@ def _by_kind(message: Message) -> list[Message]:
         return [message]
     others = tuple(series for series in message.series if series.kind != "reading")
     second = replace(message.header, id=message.header.id and f"{message.header.id}-R")
+    number = f", numbered {second.id}" if second.id else ""
+    report.note("split", f"The target needs a second document for the readings of a message{number}.")
     return [replace(message, series=others), replace(message, series=readings, header=second)]

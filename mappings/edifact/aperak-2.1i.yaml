@@ -4,7 +4,7 @@ model: acknowledgement
 dialects: ["2.1i"]
 valid_from: 2025-04-04
 match: {UNH/0065: APERAK, UNH/0052: D, UNH/0054: 07B, UNH/0051: UN, UNH/0057: [2.1i, "2.1*"]}
-when: {level: application}
+when: {level: application, verdict: "*"}
 guide: aperak-2.1i
 as: aperak
 fields:
@@ -14,19 +14,21 @@ fields:
   document: {at: "SG2[RFF/1153=AGO]/RFF/1154", also: "SG2[RFF/1153=ACW]/RFF/1154"}
   transaction: SG2[RFF/1153=TN]/RFF/1154
   header.sender: {in: "SG3[NAD/3035=MS]/NAD"}
-  header.contact: {in: "SG3[NAD/3035=MS][CTA/3139=IC]", use: contact, only: read}
+  header.contact: {in: "SG3[NAD/3035=MS]", use: contact}
   header.receiver: {in: "SG3[NAD/3035=MR]/NAD"}
   errors:
     each: SG4
     fields:
       code: {at: ERC/9321, required: true}
       content: {at: "FTX[4451=ABO]/4440", also: FTX/4440}
-      content_detail: FTX[4451=ABO]/4440.2
+      content_detail: FTX[4451=ABO]/4440.2+4440.3+4440.4+4440.5
       message_reference: SG5[RFF/1153=ACW]/RFF/1154
+      message_text: SG5[RFF/1153=ACW]/FTX[4451=AAO]/4440+4440.2+4440.3+4440.4+4440.5
+      message_segment_name: SG5[RFF/1153=ACW]/FTX[4451=Z02]/4440+4440.2+4440.3+4440.4+4440.5
       document: SG5[RFF/1153=AGO]/RFF/1154
-      text: {at: "SG5[RFF/1153=AGO]/FTX[4451=AAO]/4440", also: "SG5[RFF/1153=ACW]/FTX[4451=AAO]/4440"}
-      segment_name: {at: "SG5[RFF/1153=AGO]/FTX[4451=Z02]/4440", also: "SG5[RFF/1153=ACW]/FTX[4451=Z02]/4440"}
+      text: SG5[RFF/1153=AGO]/FTX[4451=AAO]/4440+4440.2+4440.3+4440.4+4440.5
+      segment_name: SG5[RFF/1153=AGO]/FTX[4451=Z02]/4440+4440.2+4440.3+4440.4+4440.5
       transaction: SG5[RFF/1153=TN]/RFF/1154
-      transaction_text: SG5[RFF/1153=TN]/FTX[4451=AAO]/4440
-      transaction_segment_name: SG5[RFF/1153=TN]/FTX[4451=Z02]/4440
+      transaction_text: SG5[RFF/1153=TN]/FTX[4451=AAO]/4440+4440.2+4440.3+4440.4+4440.5
+      transaction_segment_name: SG5[RFF/1153=TN]/FTX[4451=Z02]/4440+4440.2+4440.3+4440.4+4440.5
       grid_operator: SG5[RFF/1153=Z08]/RFF/1154

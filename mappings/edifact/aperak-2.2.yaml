@@ -4,3 +4,5 @@ dialects: ["2.2"]
 valid_from: 2026-10-01
 match: {UNH/0057: "2.2"}
 guide: aperak-2.2
+fields:
+  header.contact: {only: read}

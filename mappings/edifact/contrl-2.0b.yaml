@@ -16,6 +16,7 @@ fields:
   receiver: UCI/0010
   receiver_qualifier: UCI/0007.2
   accepted: {at: UCI/0083, required: true, codes: {"7": true, "4": false}, read_as: {"8": true, "1": true}}
+  action: {at: ./UCI/0083, codes: {}, read_as: {"7": "", "4": "", "*": "*"}, write_as: {"*": "*"}}
   error: {in: UCI, use: error}
   messages:
     each: SG1

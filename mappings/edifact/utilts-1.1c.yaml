@@ -3,6 +3,7 @@ extends: utilts-1.1e
 dialects: ["1.1c"]
 valid_from: 2024-04-03
 match: {UNH/0057: 1.1c}
+guide: utilts-1.1c
 settings: {most_slices: 1}
 fields:
   formulas:

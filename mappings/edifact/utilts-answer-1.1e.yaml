@@ -6,7 +6,7 @@ valid_from: 2025-04-04
 match: {"SG5/SG6[RFF/1153=Z13]/RFF/1154": "25010"}
 transactions: verdicts
 as: utilts_answer
-settings: {accepts: "25010", rejects: "25010"}
+settings: {accepts: "25010", rejects: "25010", accepting_codes: {A08: A12}}
 fields:
   verdicts:
     each: SG5
@@ -18,7 +18,7 @@ fields:
       decisions:
         each: STS[9015=E01]
         required: true
-        implied: [text]
+        implied: [text, form]
         fields:
           code: {at: "9013", required: true}
           tree: "1131.3"

@@ -1,15 +1,23 @@
-"""The values of MSCONS and UTILTS D:10A: their layouts, units and local times."""
+"""One series of MSCONS or UTILTS D:10A: whose it is, its unit, and how its values are laid out."""
+
+from datetime import date
 
 from msgspec.structs import replace
 
 from gateway.formats import series as shared
-from gateway.formats.edifact.times import Ambiguous, MonthStart
+from gateway.formats.edifact import value_times
+from gateway.formats.edifact.guides.use_cases import use_cases
 from gateway.formats.series import recast
 from gateway.mapping.codecs import Block, Fault
 from gateway.mapping.syntax import Context
-from gateway.model import time, units
+from gateway.model import grid, time, units
 from gateway.model.base import Period
-from gateway.model.series import Detail, Series, Values
+from gateway.model.series import Detail, Series, SeriesKind, Values
+
+USUAL_DELIVERY_POINT = "DP"
+# Each of these labels stands in LOC, in place of a location.
+OWNER_LABELS = ("profile", "profileFamily", "balancingArea")
+_LONGEST_STEP = 1440  # minutes
 
 
 class WireValues(Values, frozen=True):
@@ -24,117 +32,147 @@ class WireSeries(Series, frozen=True):
     end: int | None = None
     step_minutes: int | None = None  # the LG layout: one start, and no time on the values
     read_at: int | None = None
+    read_on: date | None = None
     use_case: str | None = None
+    delivery_point: str | None = None
+    position: str | None = None
 
 
 def _read_series(wire: WireSeries, context: Context) -> Series:
-    if len(wire.product_list or "") > 3:
-        raise Fault(
-            "too-many-parts", f"The colon in the OBIS code {wire.product}:{wire.product_list} is not released"
-        )
-    stated = set(wire.values.units) - {None}
-    if len(stated) > 1:
-        raise Fault(
-            "mixed-units", f"The values of one position come in {' and '.join(sorted(map(str, stated)))}"
-        )
-    unit = stated.pop() if stated else None
-    implied = units.obis_meaning(wire.product)
-    if unit and None in wire.values.units and unit != implied.unit:
-        raise Fault("mixed-units", f"Only some values of the position state the unit {unit}")
-    values = _timed(recast(wire.values, Values), wire, context)
-    kind = context.settings.get("use_cases", {}).get(wire.use_case, {}).get("kind")
-    if values and None not in values.starts and not any(values.ends):
-        kind = "reading"
-    elif kind == "reading" or implied.kind == "other":
-        kind = "other"
-    period = None
-    if wire.start is not None and wire.end is not None:
-        period = Period(time.instant(wire.start), time.instant(wire.end))
-    product_list = wire.product_list if wire.product_list not in (None, "SRW", "SWR") else None
-    labels = wire.labels | ({"productList": product_list} if product_list else {})
+    use_case = use_cases(context).get(wire.use_case)
+    is_gas = units.medium_of(wire.product) == "gas"
+    values, period = _timed(wire, is_gas, context)
+    labels, attributes, form = dict(wire.labels), dict(wire.attributes), dict(wire.form)
+    unit = _stated_unit(wire)
+    if unit and unit == units.obis_meaning(wire.product).unit:
+        form["unit"] = "stated"
+    if product_list := _unusual_product_list(wire, context):
+        form["productList"] = product_list
+    if wire.delivery_point not in (None, use_case.party if use_case else USUAL_DELIVERY_POINT):
+        attributes["deliveryPoint"] = str(wire.delivery_point)
+    if wire.position and "profileFamily" in labels:
+        labels["temperature"] = wire.position  # a family has one profile for each temperature number
+    elif wire.position and wire.position != _place_in_location(context):
+        form["position"] = wire.position
     return recast(
-        wire, Series, values=values, unit=unit, kind=str(kind or "profile"), period=period, labels=labels
+        wire,
+        Series,
+        values=values,
+        unit=unit,
+        kind=_kind(values, wire.product, use_case.kind if use_case else None),
+        period=period,
+        labels=labels,
+        attributes=attributes,
+        form=form,
     )
 
 
-def _timed(values: Values, wire: WireSeries, context: Context) -> Values:
-    if wire.step_minutes and wire.start is not None and not any(values.starts):
-        if not 0 < wire.step_minutes <= 1440:
-            raise Fault("resolution", f"A step of {wire.step_minutes} minutes is not plausible")
-        bounds = tuple(wire.start + row * wire.step_minutes * 60 for row in range(len(values) + 1))
-        return replace(values, starts=bounds[:-1], ends=bounds[1:])
-    if None in values.starts or None in values.ends:
-        values = _readings(values, wire, context)
-    if not _plain_times(values):
-        values = _across_clock_change(values, context)
-    return values
+def _place_in_location(context: Context) -> str | None:
+    node = context.node
+    return str(node.parent.all(node.name).index(node) + 1) if node and node.parent else None
 
 
-def _plain_times(values: Values) -> bool:
-    return Ambiguous not in set(map(type, values.ends)) and not isinstance(
-        next(iter(values.starts), 0), Ambiguous
-    )
+def _usual_product_list(product: str | None) -> str:
+    return "SRW" if units.is_obis(product or "") else "Z08"
 
 
-def _readings(values: Values, wire: WireSeries, context: Context) -> Values:
-    """Values without an interval: readings have an instant, and monthly maxima only their month."""
-    starts, details = list(values.starts), list(values.details or [None] * len(values))
-    for row, (start, end) in enumerate(zip(values.starts, values.ends, strict=True)):
-        detail = details[row] or Detail()
-        if isinstance(start, MonthStart) and end is None:
-            month = f"{time.instant(start).astimezone(time.BERLIN):%Y-%m}"
-            starts[row], detail = None, replace(detail, month=month)
-        elif (start is None) != (end is None):
-            lacking = "DTM+163" if start is None else "DTM+164"
-            context.report.error(
-                "missing", f"The value has only one bound: {lacking} is missing.", context.row_place(row)
-            )
-        elif start is None:
-            moment = detail.used_at or detail.read_at
-            starts[row] = time.seconds(moment) if moment else wire.read_at
-            detail = replace(detail, used_at=None)
-        details[row] = detail if detail != Detail() else None
-    return replace(values, starts=tuple(starts), details=tuple(details) if any(details) else ())
+def _unusual_product_list(wire: WireSeries, context: Context) -> str | None:
+    stated = wire.product_list
+    if len(stated or "") > 3:
+        raise Fault("too-many-parts", f"The colon in the OBIS code {wire.product}:{stated} is not released")
+    if stated == "SWR":
+        context.report.warning("unknown-code", "The code list SWR was read as SRW.", context.place())
+        stated = "SRW"
+    return None if stated == _usual_product_list(wire.product) else stated
 
 
-def _across_clock_change(values: Values, context: Context) -> Values:
-    """Local times repeat for an hour in autumn; only an unbroken run of intervals tells which is meant."""
-    starts, ends = list(values.starts), list(values.ends)
-    for row, (start, end) in enumerate(zip(values.starts, values.ends, strict=True)):
-        if isinstance(start, Ambiguous):
-            previous = ends[row - 1] if row else None
-            if previous not in (start, start + 3600):
-                message = "This time has no offset, and occurs twice in the night of the clock change."
-                context.report.error("ambiguous-time", message, context.row_place(row))
-            start = starts[row] = previous
-        if isinstance(end, Ambiguous):
-            ends[row] = int(end) if start is None or end > start else end + 3600
-    return replace(values, starts=tuple(starts), ends=tuple(ends))
+def _stated_unit(wire: WireSeries) -> str | None:
+    found = set(wire.values.units)
+    stated = sorted(filter(None, found))
+    if len(stated) > 1:
+        raise Fault("mixed-units", f"The values of one position come in {' and '.join(stated)}")
+    if stated and None in found and stated[0] != units.obis_meaning(wire.product).unit:
+        raise Fault("mixed-units", f"Only some values of the position state the unit {stated[0]}")
+    return stated[0] if stated else None
+
+
+def _kind(values: Values, product: str | None, usual: SeriesKind | None) -> SeriesKind:
+    if values and not any(values.ends) and None not in values.starts:
+        return "reading"
+    if usual == "reading" or units.obis_meaning(product).kind == "other":
+        return "other"
+    return usual or "profile"
+
+
+def _timed(wire: WireSeries, is_gas: bool, context: Context) -> tuple[Values, Period | None]:
+    """The values with all their times, and the period that the location declares."""
+    values, start, end = recast(wire.values, Values), wire.start, wire.end
+    if wire.step_minutes is not None and start is not None and not any(values.starts):
+        values = _stepped(values, start, wire.step_minutes)
+    elif wire.step_minutes is not None or (start is None) != (end is None):
+        message = "The location states a step or one bound of a period, which the model has no place for."
+        context.report.warning(
+            "unmapped", f"{message} It is {wire.step_minutes or _iso(start or end)}.", context.place()
+        )
+    if is_gas and value_times.has_dates(values):
+        values = value_times.on_gas_days(values)
+        start, end = _on_gas_day(start), _on_gas_day(end)
+    read = Detail(read_at=None if wire.read_at is None else time.instant(wire.read_at), read_on=wire.read_on)
+    if not grid.step_of(values.starts, values.ends) and (None in values.starts or None in values.ends):
+        values = value_times.with_own_times(values, read, is_gas, context)
+    elif read.read_at or read.read_on:
+        value_times.report_reading_time_left_out(context)
+    period = None if start is None or end is None else Period(time.instant(start), time.instant(end))
+    return value_times.across_clock_change(values, context), period
+
+
+def _iso(moment: int | None) -> str:
+    return time.iso_seconds(moment or 0)
+
+
+def _on_gas_day(bound: int | None) -> int | None:
+    return value_times.at_gas_day(bound) if bound and time.is_midnight(time.instant(bound)) else bound
+
+
+def _stepped(values: Values, start: int, minutes: int) -> Values:
+    if not 0 < minutes <= _LONGEST_STEP:
+        raise Fault("resolution", f"A step of {minutes} minutes is not plausible")
+    starts, ends = grid.intervals(start, minutes * 60, len(values))
+    return replace(values, starts=starts, ends=ends)
 
 
 def _write_series(series: Series, context: Context) -> WireSeries:
-    values = series.values
-    product = series.product or ""
-    product_list = series.labels.get("productList", "SRW" if units.is_obis(product) else "Z08")
-    labels = {name: value for name, value in series.labels.items() if name != "productList"}
-    if series.kind == "reading":
-        rows = zip(values.starts, values.details or [None] * len(values), strict=True)
-        details = tuple(
-            replace(detail or Detail(), used_at=time.instant(start or 0)) for start, detail in rows
-        )
-        values = replace(values, starts=values.ends, details=details)
-    stated = (series.unit,) * len(values) if series.unit != units.obis_meaning(product).unit else ()
-    start, end = (
-        map(time.seconds, (series.period.start, series.period.end)) if series.period else (None, None)
-    )
-    wire = recast(values, WireValues, units=stated)
-    return recast(
-        series, WireSeries, values=wire, product_list=product_list, start=start, end=end, labels=labels
+    """A series that its message has placed is a WireSeries already, and keeps what it has as such."""
+    labels, attributes = dict(series.labels), dict(series.attributes)
+    # Release 0.1.0 held the list as a label.
+    product_list = labels.pop("productList", series.form.get("productList"))
+    placed = recast(series, WireSeries)
+    position = labels.pop("temperature", None) if "profileFamily" in labels else None
+    position = position or series.form.get("position") or placed.position or str(context.index + 1)
+    delivery_point = attributes.pop("deliveryPoint", placed.delivery_point)
+    values = value_times.as_stated(series.values, units.medium_of(series.product) == "gas")
+    is_implied = series.unit == units.obis_meaning(series.product).unit and "unit" not in series.form
+    has_other_owner = series.balancing_group or any(name in labels for name in OWNER_LABELS)
+    return replace(
+        placed,
+        values=recast(values, WireValues, units=() if is_implied else (series.unit,) * len(values)),
+        location="" if has_other_owner and not series.location else series.location,  # "" has no LOC+172
+        product_list=product_list or _usual_product_list(series.product),
+        start=time.seconds(series.period.start) if series.period else None,
+        end=time.seconds(series.period.end) if series.period else None,
+        labels=labels,
+        attributes=attributes,
+        position=position,
+        delivery_point=delivery_point,
     )
 
 
 def _read_bare_series(wire: WireSeries, context: Context) -> Series:
-    return replace(_read_series(wire, context), kind="profile")
+    values, _ = _timed(wire, False, context)
+    if wire.values.positions != tuple(range(1, len(values) + 1)) and any(wire.values.positions):
+        message = "The values are not numbered from 1 without a gap; their numbers were left out."
+        context.report.warning("unexpected-value", message, context.place())
+    return recast(wire, Series, values=values, unit=_stated_unit(wire), kind="profile")
 
 
 def _write_bare_series(series: Series, context: Context) -> WireSeries:
@@ -152,6 +190,10 @@ def _write_bare_series(series: Series, context: Context) -> WireSeries:
 
 
 CODECS = {
-    "mscons_series": Block(_read_series, _write_series, WireSeries),
-    "utilts_series": Block(_read_bare_series, _write_bare_series, WireSeries),
+    "mscons_series": Block(
+        _read_series, _write_series, WireSeries, about="One LIN of MSCONS with its location, unit and times."
+    ),
+    "utilts_series": Block(
+        _read_bare_series, _write_bare_series, WireSeries, about="One series of UTILTS D:10A."
+    ),
 }

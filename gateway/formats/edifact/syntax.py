@@ -6,13 +6,14 @@ from msgspec.structs import replace
 
 from gateway.formats.checks import CHECKS
 from gateway.formats.edifact import (
-    answers,
+    aperak,
+    contrl,
     grammar,
     mscons,
+    mscons_message,
     segments,
     times,
     tokens,
-    use_cases,
     utilts,
     verdicts,
     writer,
@@ -40,10 +41,11 @@ class Edifact(grammar.WithGrammar):
         COMMON
         | times.CODECS
         | mscons.CODECS
-        | use_cases.CODECS
+        | mscons_message.CODECS
         | verdicts.CODECS
         | utilts.CODECS
-        | answers.CODECS
+        | aperak.CODECS
+        | contrl.CODECS
         | {"party": _PARTY}
     )
     checks = CHECKS

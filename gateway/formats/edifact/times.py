@@ -5,7 +5,6 @@ from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 
 from gateway.mapping.codecs import Codec, Doubt, Fault, simple
-from gateway.mapping.syntax import Context
 from gateway.mapping.tree import JOIN
 from gateway.model import time
 from gateway.model.findings import quoted
@@ -20,6 +19,10 @@ _HOUR = 3600
 
 class Ambiguous(int):
     """The earlier of the two instants that a wall-clock time means in the night of the autumn change."""
+
+
+class DayStart(int):
+    """Given as a date."""
 
 
 class MonthStart(int):
@@ -62,6 +65,8 @@ def _seconds(text: str, local: bool = True) -> int:
         raise Fault("time-format", f"{quoted(value)} is not a time in format {form}") from None
     if form[0] == "3" or not local:
         return wall
+    if form == "102":
+        return DayStart(_german(wall))
     return MonthStart(_german(wall)) if form == "610" else _german(wall)
 
 
@@ -78,7 +83,14 @@ def _moment(text: str) -> datetime:
     if isinstance(found, Ambiguous):
         message = f"{text[:12]} has no offset and occurs twice in German time; the first was taken."
         raise Doubt(time.instant(found), "ambiguous-time", message)
+    if isinstance(found, DayStart | MonthStart):
+        message = f"{text.partition(JOIN)[0]} has no time, and was read as the start of that day in Germany."
+        raise Doubt(time.instant(found), "date-only", message)
     return time.instant(found)
+
+
+def _date(text: str) -> date:
+    return time.german_day(time.instant(_seconds(f"{text}{JOIN}102")))
 
 
 def _end(text: str) -> int:
@@ -100,32 +112,44 @@ def _minutes(seconds: int, suffix: str = f"+00{JOIN}303") -> str:
     return f"{_day_text(day)}{rest // _HOUR:02}{rest % _HOUR // 60:02}{suffix}"
 
 
-def _stamp(suffix: str, local: bool = True) -> Codec:
+def _stamp(suffix: str, about: str, local: bool = True) -> Codec:
     """For when a message was made, where seconds carry no meaning."""
 
-    def encode(moment: datetime, context: Context) -> str:
-        return _minutes(time.seconds(moment) // 60 * 60, suffix)
+    def decode(text: str) -> datetime:
+        return _moment(text) if local else time.instant(_seconds(text, False))
 
-    return Codec(
-        lambda text, _: _moment(text) if local else time.instant(_seconds(text, False)), encode, datetime
-    )
+    return simple(decode, lambda moment: _minutes(time.seconds(moment) // 60 * 60, suffix), datetime, about)
 
 
 def _month(text: str) -> str:
-    return f"{time.instant(_seconds(text)).astimezone(time.BERLIN):%Y-%m}"
+    month = f"{time.instant(_seconds(text)).astimezone(time.BERLIN):%Y-%m}"
+    if not text.endswith(JOIN + "610"):
+        raise Doubt(month, "time-format", f"A month is expected; {quoted(text[:12])} was read as {month}.")
+    return month
 
 
 CODECS = {
-    "dtm": simple(_moment, lambda moment: _minutes(time.seconds(moment)), datetime),
-    "dtm_seconds": simple(
-        _moment, lambda moment: f"{moment.astimezone(UTC):%Y%m%d%H%M%S}+00{JOIN}304", datetime
+    "dtm": simple(
+        _moment, lambda moment: _minutes(time.seconds(moment)), datetime, "An instant, written in format 303."
     ),
-    "dtm_stamp": _stamp(f"+00{JOIN}303"),
-    "dtm_month": simple(_month, lambda month: f"{month.replace('-', '')}{JOIN}610"),
-    "dtm_start": simple(_seconds, _minutes, int),
-    "dtm_end": simple(_end, _minutes, int),
-    "dtm_utc_stamp": _stamp(f"{JOIN}203", local=False),
+    "dtm_seconds": simple(
+        _moment,
+        lambda moment: f"{moment.astimezone(UTC):%Y%m%d%H%M%S}+00{JOIN}304",
+        datetime,
+        "An instant, written in format 304.",
+    ),
+    "dtm_stamp": _stamp(f"+00{JOIN}303", "An instant, written in format 303 without its seconds."),
+    "dtm_date": simple(_date, lambda day: day.isoformat().replace("-", ""), date, "A date, from 2380 alone."),
+    "dtm_month": simple(
+        _month, lambda month: f"{month.replace('-', '')}{JOIN}610", about="A month, written in format 610."
+    ),
+    "dtm_start": simple(_seconds, _minutes, int, "The start of a value, written in format 303."),
+    "dtm_end": simple(_end, _minutes, int, "The end of a value, written in format 303."),
+    "dtm_utc_stamp": _stamp(f"{JOIN}203", "An instant in format 203 that is meant as UTC.", local=False),
     "dtm_utc": simple(
-        lambda text: _seconds(text, False), lambda seconds: _minutes(seconds, f"{JOIN}203"), int
+        lambda text: _seconds(text, False),
+        lambda seconds: _minutes(seconds, f"{JOIN}203"),
+        int,
+        "A bound of a value in format 203 that is meant as UTC.",
     ),
 }

@@ -5,6 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any, Literal
 
+import msgspec
 from msgspec.structs import replace
 
 from gateway.mapping.codecs import Block, Fault, digest
@@ -22,13 +23,19 @@ from gateway.model.formula import (
     TimeSlice,
 )
 
-MOST_SLICES = 9
 FACTOR_PLACES = 6
 Operator = Literal["add", "subtract", "factor", "dividend", "divisor", "positive"]
 _OPERATIONS: dict[Operator, Any] = {
     "add": "sum", "subtract": "sum", "factor": "product",
     "dividend": "quotient", "divisor": "quotient", "positive": "positive",
 }  # fmt: skip
+
+_FACTORS = ("transformer_factor", "line_factor", "split_factor")
+
+
+class FormulaSettings(msgspec.Struct, frozen=True):
+    most_slices: int = 9
+    split_factor: bool = True
 
 
 class WireStatus(Record, frozen=True):
@@ -107,7 +114,41 @@ def _read_formula(wire: WireFormula, context: Context) -> Formula:
         parts = (by_slice[kind, period.slice] for kind in (WireStatus, WireResult, WireOperand))
         slices.append(_read_slice(period, *parts))
     purposes = tuple(purpose for result in wire.results for purpose in result.purposes)
-    return Formula(wire.location, tuple(slices), wire.id, wire.direction, purposes)
+    return Formula(wire.location, tuple(slices), wire.id, wire.direction, purposes, _form(wire, slices))
+
+
+def _form(wire: WireFormula, slices: list[TimeSlice]) -> tuple[tuple[str, str], ...]:
+    """Where the operands stand and how their factors are spelled, as far as we would do otherwise."""
+    numbers_of_slices = [time_slice.id for time_slice in slices]
+    second = ("subtract", "divisor")
+
+    def rank(row: int) -> tuple[int, int, bool]:
+        operand = wire.operands[row]
+        return numbers_of_slices.index(operand.slice), operand.step, operand.operator in second
+
+    rows = sorted(range(len(wire.operands)), key=rank)
+    form = {} if rows == sorted(rows) else {"order": " ".join(map(str, rows))}
+    for row, operand in enumerate(wire.operands):
+        if operand.operator == "positive" and operand.melo:
+            form["positive"] = "of a MeLo"
+        for name in _FACTORS:
+            factor = getattr(operand, name)
+            if factor is not None and (factor == 1 or numbers.plain(factor) != numbers.shortest(factor)):
+                form[f"{row}.{name}"] = numbers.plain(factor)
+    return tuple(form.items())
+
+
+def _in_form(operands: list[WireOperand], form: dict[str, str]) -> list[WireOperand]:
+    """Whatever the form says, every operand stays and keeps its value."""
+    places = form.get("order", "").split()
+    if len(places) == len(operands) and all(place.isdecimal() for place in places):
+        operands = [operands[row] for row in sorted(range(len(operands)), key=lambda row: int(places[row]))]
+    for row, operand in enumerate(operands):
+        for name in _FACTORS if operand.melo else ():
+            text = form.get(f"{row}.{name}")
+            if text and numbers.parse(text) == (getattr(operand, name) or ONE):
+                operands[row] = replace(operands[row], **{name: Decimal(text)})
+    return operands
 
 
 def _read_slice(period: WirePeriod, *parts: list[Any]) -> TimeSlice:
@@ -165,6 +206,9 @@ def _operand(wire: WireOperand) -> Operand:
 
 def _write_formula(formula: Formula, context: Context) -> WireFormula:
     statuses, periods, results, operands = [], [], [], []
+    form = dict(formula.form)
+    if not context.settings.of(FormulaSettings).split_factor:
+        form = {key: text for key, text in form.items() if not key.endswith("split_factor")}
     for time_slice in _consecutive(formula, context):
         number, status = time_slice.id, time_slice.status
         periods.append(WirePeriod(time_slice.start, number, time_slice.end, status != "no_data"))
@@ -175,12 +219,12 @@ def _write_formula(formula: Formula, context: Context) -> WireFormula:
             context.report.loss("formula-not-expressible", message)
             status = "ask_sender"
         if status == "formula":
-            lowered, result = _lowered(time_slice)
+            lowered, result = _lowered(time_slice, "positive" in form)
             results.append(WireResult(result, number, formula.purposes))
             operands += [operand for step in lowered for operand in _wire_operands(step, number)]
         if status != "no_data":
             statuses.append(WireStatus(status, number))
-    parts = tuple(statuses), tuple(periods), tuple(results), tuple(operands)
+    parts = tuple(statuses), tuple(periods), tuple(results), tuple(_in_form(operands, form))
     return WireFormula(formula.location, formula.id, formula.direction, *parts)
 
 
@@ -203,7 +247,7 @@ def _consecutive(formula: Formula, context: Context) -> list[TimeSlice]:
         context.report.note(
             "slices-filled", "Times without a formula were written as time slices without data."
         )
-    most = int(context.settings.get("most_slices", MOST_SLICES))
+    most = context.settings.of(FormulaSettings).most_slices
     if len(slices) > most or (most == 1 and slices[0].status == "no_data"):
         raise ValueError(
             f"this version of UTILTS holds {most} time slices with an open end; {len(slices)} are needed"
@@ -219,7 +263,7 @@ def _obstacle(time_slice: TimeSlice, context: Context) -> str | None:
                 if hasattr(leaf, "name")
                 else f"the constant {numbers.plain(leaf.value)}"
             )
-        if leaf.split_factor != 1 and context.settings.get("split_factor") == "false":
+        if leaf.split_factor != 1 and not context.settings.of(FormulaSettings).split_factor:
             return "a split factor before version 1.1c"
         for factor in (leaf.transformer_factor, leaf.line_factor, leaf.split_factor):
             if not factor or factor != numbers.rounded(factor, FACTOR_PLACES):
@@ -227,7 +271,7 @@ def _obstacle(time_slice: TimeSlice, context: Context) -> str | None:
     return None
 
 
-def _lowered(time_slice: TimeSlice) -> tuple[list[Step], int]:
+def _lowered(time_slice: TimeSlice, keeps_positive: bool) -> tuple[list[Step], int]:
     """With the operations that UTILTS has. Steps keep their numbers; helper steps take further ones."""
     result = sorted(steps.ordered(time_slice), key=lambda step: step.id)
     last = result[-1].id
@@ -240,6 +284,8 @@ def _lowered(time_slice: TimeSlice) -> tuple[list[Step], int]:
 
     for index, step in enumerate(list(result)):
         first = step.operands[0] if step.operands else step.subtracted[0]
+        if step.operation == "positive" and keeps_positive:
+            continue
         if step.operation in ("absolute", "positive") and not isinstance(first, StepResult):
             first = helper("sum", first)
         if step.operation == "absolute":
@@ -270,9 +316,7 @@ def _wire_operands(step: Step, slice_id: int) -> list[WireOperand]:
     for operator, operand in pairs + [("subtract", operand) for operand in step.subtracted]:
         wire = WireOperand(step.id, operator, slice_id)
         if isinstance(operand, Metered):
-            factors = {
-                name: getattr(operand, name) for name in ("transformer_factor", "line_factor", "split_factor")
-            }
+            factors = {name: getattr(operand, name) for name in _FACTORS}
             stated = {
                 name: Decimal(numbers.shortest(factor)) for name, factor in factors.items() if factor != 1
             }
@@ -288,13 +332,9 @@ def _write_formula_message(message: FormulaMessage, context: Context) -> Formula
         replace(formula, id=formula.id or digest(f"{message.header.id}/{index}", 32))
         for index, formula in enumerate(message.formulas)
     )
-    created = message.header.created or time.now()
-    for formula in formulas:
-        first = min(time_slice.start for time_slice in formula.slices)
-        if (
-            time.seconds(first) > time.advance(time.seconds(created), "P1D")
-            and "most_slices" not in context.settings
-        ):
+    tomorrow = time.advance(time.seconds(message.header.created or time.now()), "P1D")
+    for formula in formulas if context.settings.of(FormulaSettings).most_slices > 1 else ():
+        if time.seconds(min(time_slice.start for time_slice in formula.slices)) > tomorrow:
             context.report.warning(
                 "starts-late", "The AHB wants the first time slice to start by the next midnight."
             )
@@ -313,7 +353,17 @@ def _asks_sender(time_slice: TimeSlice, context: Context) -> bool:
 
 
 CODECS = {
-    "utilts_message": Block(encode=_write_formula_message),
-    "utilts_formula": Block(_read_formula, _write_formula, WireFormula),
-    "utilts_operand": Block(_read_operand),
+    "utilts_message": Block(
+        encode=_write_formula_message,
+        settings=FormulaSettings,
+        about="Numbers the transactions of a message of formulas, and checks what the AHB asks of it.",
+    ),
+    "utilts_formula": Block(
+        _read_formula,
+        _write_formula,
+        WireFormula,
+        settings=FormulaSettings,
+        about="Turns the operands of UTILTS into steps and time slices.",
+    ),
+    "utilts_operand": Block(_read_operand, about="Checks one operand of a formula."),
 }

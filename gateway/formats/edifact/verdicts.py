@@ -1,16 +1,28 @@
 """The UTILTS answers to a formula: 25010, and 25002 or 25003 before it."""
 
+from itertools import accumulate, pairwise
+
+import msgspec
 from msgspec.structs import replace
 
 from gateway.formats.series import recast
 from gateway.mapping.codecs import Block
 from gateway.mapping.syntax import Context
 from gateway.model.base import Record
+from gateway.model.findings import quoted
 from gateway.model.formula import (
     Decision,
     FormulaAnswer,
     FormulaVerdict,
 )
+
+_PART_LENGTH, _PARTS = 512, 5
+
+
+class VerdictSettings(msgspec.Struct, frozen=True):
+    accepts: str  # the use case that does so. Where it also rejects, the codes decide
+    rejects: str
+    accepting_codes: dict[str, str] = {}  # of an older decision tree, with today's for each
 
 
 class WireRemark(Record, frozen=True):
@@ -28,29 +40,59 @@ class WireVerdict(FormulaVerdict, frozen=True):
 
 
 def _read_verdict(wire: WireVerdict, context: Context) -> FormulaVerdict:
-    texts = {r.slice: r.text + r.text_2 + r.text_3 + r.text_4 + r.text_5 for r in wire.remarks}
-    decisions = tuple(replace(decision, text=texts.pop(decision.slice, None)) for decision in wire.decisions)
-    if texts:
-        context.report.note("unmapped", "A remark that belongs to no decision was left out.", context.place())
-    accepted = (
-        all(decision.accepts for decision in decisions)
-        if wire.use_case == "25010"
-        else wire.use_case == "25003"
-    )
-    return recast(wire, FormulaVerdict, decisions=decisions, accepted=accepted)
+    settings, waiting = context.settings.of(VerdictSettings), list(wire.remarks)
+    decisions = []
+    for decision in wire.decisions:
+        remark = next((one for one in waiting if one.slice == decision.slice), None)
+        if remark:
+            waiting.remove(remark)
+        decisions.append(_with_remark(decision, remark) if remark else decision)
+    for remark in waiting:
+        message = f"The remark {quoted(remark.text)} belongs to no decision and was left out."
+        context.report.warning("unmapped", message, context.place())
+    if settings.accepts == settings.rejects:
+        accepted = all(decision.accepts for decision in decisions)
+    else:
+        accepted = wire.use_case == settings.accepts
+    return recast(wire, FormulaVerdict, decisions=tuple(decisions), accepted=accepted)
+
+
+def _with_remark(decision: Decision, remark: WireRemark) -> Decision:
+    parts = [remark.text, remark.text_2, remark.text_3, remark.text_4, remark.text_5]
+    text = "".join(parts)
+    form = () if parts == _parts(text, ()) else tuple(map(len, parts))
+    return replace(decision, text=text, form=form)
+
+
+def _parts(text: str, lengths: tuple[int, ...]) -> list[str]:
+    if len(lengths) != _PARTS or sum(lengths) != len(text) or min(lengths) < 0:
+        lengths = (_PART_LENGTH,) * _PARTS
+    return [text[start:end] for start, end in pairwise(accumulate(lengths, initial=0))]
 
 
 def _write_verdict(verdict: FormulaVerdict, context: Context) -> WireVerdict:
-    use_case = context.settings["accepts" if verdict.accepted else "rejects"]
-    decisions: tuple[Decision, ...] = verdict.decisions
-    if use_case == "25010":
-        decisions = tuple(replace(decision, slice=decision.slice or 1) for decision in decisions)
-    remarks = tuple(
-        WireRemark(decision.slice, *(text[start : start + 512] for start in range(0, 2560, 512)))
-        for decision in decisions
-        if (text := decision.text)
+    settings = context.settings.of(VerdictSettings)
+    decisions = verdict.decisions
+    if settings.accepts == settings.rejects:
+        decisions = tuple(_of_today(decision, verdict, context) for decision in decisions)
+        if verdict.accepted != all(decision.accepts for decision in decisions):
+            said = "accepts" if verdict.accepted else "rejects"
+            raise ValueError(
+                f"the answer {said}, but in use case {settings.accepts} its codes say the opposite"
+            )
+    remarks = tuple(WireRemark(one.slice, *_parts(one.text, one.form)) for one in decisions if one.text)
+    use_case = settings.accepts if verdict.accepted else settings.rejects
+    return recast(verdict, WireVerdict, use_case=use_case, decisions=decisions, remarks=remarks)
+
+
+def _of_today(decision: Decision, verdict: FormulaVerdict, context: Context) -> Decision:
+    """With a time slice, and with the code that today's decision tree has for the same result."""
+    code = (
+        context.settings.of(VerdictSettings).accepting_codes.get(decision.code) if verdict.accepted else None
     )
-    return recast(verdict, WireVerdict, use_case=str(use_case), decisions=decisions, remarks=remarks)
+    if code:
+        context.report.note("code-changed", f"What was sent as {decision.code} is {code} today.")
+    return replace(decision, code=code or decision.code, slice=decision.slice or 1)
 
 
 def _write_answer(message: FormulaAnswer, context: Context) -> FormulaAnswer:
@@ -62,6 +104,14 @@ def _write_answer(message: FormulaAnswer, context: Context) -> FormulaAnswer:
 
 
 CODECS = {
-    "utilts_answer": Block(encode=_write_answer),
-    "utilts_verdict": Block(_read_verdict, _write_verdict, WireVerdict),
+    "utilts_answer": Block(
+        encode=_write_answer, about="Checks that a rejection of a formula names a contact."
+    ),
+    "utilts_verdict": Block(
+        _read_verdict,
+        _write_verdict,
+        WireVerdict,
+        settings=VerdictSettings,
+        about="The decisions on one formula, with their remarks and their use case.",
+    ),
 }

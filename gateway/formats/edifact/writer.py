@@ -1,11 +1,11 @@
-"""Serialises trees as segments, and packs messages into interchanges."""
+"""Serialises trees as segments with pydifact, and packs messages into interchanges."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
 
 from gateway.formats.edifact.grammar import Entry, Grammar, of_context
 from gateway.formats.edifact.reader import SCHEMES
-from gateway.formats.edifact.tokens import UNA, escape
+from gateway.formats.edifact.tokens import UNA
 from gateway.mapping.codecs import digest
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import Node, Written
@@ -45,10 +45,44 @@ def _segments(node: Node, group: Entry, context: Context) -> list[str]:
         children = node.children.get(entry.name)
         if isinstance(children, Written):
             texts.append(children.text)
-        elif isinstance(children, list):
-            for child in children:
-                texts += _segments(child, entry, context) if entry.entries else [_segment(child, context)]
+        elif children and entry.entries:
+            texts += _groups(_in_order(node.all(entry.name), entry), entry, context)
+        elif children:
+            texts += [_segment(child, context) for child in node.all(entry.name)]
     return texts
+
+
+def _groups(nodes: list[Node], entry: Entry, context: Context) -> list[str]:
+    """What a group of positions says before the first is not said again by a group that says the same."""
+    texts, said = [], None
+    for node in nodes:
+        segments = _segments(node, entry, context)
+        positions = _positions(entry)
+        if len(nodes) > 1 and positions:
+            first = next((row for row, text in enumerate(segments) if text.startswith(positions.tag)), 0)
+            head = segments[:first]
+            segments, said = segments[first:] if head == said else segments, head
+        texts += segments
+    return texts
+
+
+@cache
+def _positions(group: Entry) -> Entry | None:
+    """The group further down whose entries each hold a run of values."""
+    for entry in group.entries:
+        if any(inner.rows for inner in entry.entries):
+            return entry
+        if entry.entries and (found := _positions(entry)):
+            return found
+    return None
+
+
+def _in_order(groups: list[Node], entry: Entry) -> list[Node]:
+    """A group that holds positions with values follows those that only say whose the values are."""
+    positions = _positions(entry)
+    if positions is None:
+        return groups
+    return sorted(groups, key=lambda group: positions.name in group.children)
 
 
 def _segment(node: Node, context: Context) -> str:
@@ -76,16 +110,20 @@ def _joined(tag: str, values: tuple[tuple[str, str], ...], grammar: Grammar) -> 
         for _, value in values
         if min(value or " ") < " "
     ]
-    elements = [
-        _trimmed([escape(known.get(slot.name, "")) for slot in slots], ":") for slots in layout.elements
-    ]
-    return _trimmed([tag, *elements], "+") + "'", faults
+    elements = [[known.get(slot.name, "") for slot in slots] for slots in layout.elements]
+    while len(elements) > 1 and not any(elements[-1]):
+        elements.pop()
+    return _serialiser()(tag, elements), faults
 
 
-def _trimmed(parts: list[str], separator: str) -> str:
-    while parts and not parts[-1]:
-        parts.pop()
-    return separator.join(parts)
+@cache
+def _serialiser() -> Callable[[str, list[list[str]]], str]:
+    """Imported on first use, so that a command which only reads need not wait for pydifact."""
+    from pydifact.segments import Segment
+    from pydifact.serializer import Serializer
+
+    serializer = Serializer()
+    return lambda tag, elements: str(serializer.serialize([Segment(tag, *elements)], with_una_header=False))
 
 
 def _count(body: str) -> int:
@@ -93,26 +131,27 @@ def _count(body: str) -> int:
 
 
 def interchanges(written: Sequence[tuple[Message, Node]], context: Context) -> list[bytes]:
-    """One file per sender, receiver, message type, application reference and document code."""
     files: dict[object, tuple[Header, list[str]]] = {}
     for index, (message, root) in enumerate(written):
-        header, unh = message.header, root.all("UNH")[0]
-        envelope, kind = header.envelope or Envelope(), unh.value("0065")
-        document = next((bgm.value("1001") for bgm in root.all("BGM") if kind == "MSCONS"), None)
-        parties = tuple(party and party.id for party in (header.sender, header.receiver))
-        key = (
-            index
-            if kind in _ONE_PER_FILE
-            else (*parties, kind, unh.value("0057"), envelope.application, envelope.test, document)
-        )
-        bodies = files.setdefault(key, (header, []))[1]
+        unh = root.all("UNH")[0]
+        key = index if unh.value("0065") in _ONE_PER_FILE else _shared_by_file(message.header, root)
+        bodies = files.setdefault(key, (message.header, []))[1]
         reference = str(len(bodies) + 1)
         unh.add("0062", reference)
         body = "".join(_segments(root, _structure(root, context), context))
-        bodies.append(f"{body}UNT+{_count(body) + 1}+{reference}'")
+        trailer = segment_text("UNT", (("0074", str(_count(body) + 1)), ("0062", reference)), context)
+        bodies.append(body + trailer)
     return [
         _interchange(header, bodies, index, context) for index, (header, bodies) in enumerate(files.values())
     ]
+
+
+def _shared_by_file(header: Header, root: Node) -> tuple[object, ...]:
+    """The messages of a file have the same parties, type, application reference and document code."""
+    unh, envelope = root.all("UNH")[0], header.envelope or Envelope()
+    parties = [party.id if party else None for party in (header.sender, header.receiver)]
+    documents = [bgm.value("1001") for bgm in root.all("BGM")] if unh.value("0065") == "MSCONS" else []
+    return *parties, unh.value("0065"), unh.value("0057"), envelope.application, envelope.test, *documents
 
 
 def _interchange(header: Header, bodies: list[str], index: int, context: Context) -> bytes:
@@ -133,7 +172,8 @@ def _interchange(header: Header, bodies: list[str], index: int, context: Context
         "0020": reference, "0026": envelope.application or "", "0035": "1" if envelope.test else "",
     }  # fmt: skip
     unb = segment_text("UNB", tuple(values.items()), context)
-    text = f"{UNA}{unb}{content}UNZ+{len(bodies)}+{escape(reference)}'"
+    unz = segment_text("UNZ", (("0036", str(len(bodies))), ("0020", reference)), context)
+    text = f"{UNA}{unb}{content}{unz}"
     try:
         return text.encode("latin-1")
     except UnicodeEncodeError as error:
