@@ -4,7 +4,7 @@ import asyncio
 import logging
 from collections.abc import AsyncIterator, Coroutine, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +14,12 @@ from gateway.bus.embedded import EmbeddedBus
 from gateway.config import Config, ConfigError, Settings
 from gateway.handlers import formula, ident, locations, meter, timeseries
 from gateway.model.findings import TranslationError, errors
-from gateway.pipeline import replies
+from gateway.pipeline import inboxes, replies
 from gateway.pipeline.admission import Queue
 from gateway.pipeline.bursts import Bursts
 from gateway.pipeline.courier import Courier
 from gateway.pipeline.dispatch import Dispatcher
 from gateway.pipeline.handler import Handler
-from gateway.pipeline.inbox import Watcher
 from gateway.pipeline.intake import Intake
 from gateway.pipeline.offload import Offload
 from gateway.pipeline.waiting import Waiting
@@ -28,6 +27,7 @@ from gateway.store import instance
 from gateway.store.database import Store, opened_store
 from gateway.store.housekeeping import keep_house
 from gateway.translation.formats import catalog
+from gateway.transports.inbox import Watcher
 from gateway.web.context import Gateway
 from gateway.web.feature import Feature
 
@@ -78,7 +78,9 @@ async def running(settings: Settings, features: Sequence[Feature] = FEATURES) ->
         )
         for partner in config.partners if settings.workers else ():
             if partner.inbox:
-                await stack.enter_async_context(_in_background(Watcher(intake, partner, partner.inbox).run()))
+                take = partial(inboxes.take, intake, partner)
+                watcher = Watcher(partner.name, partner.inbox, config.limits.body_bytes, take)
+                await stack.enter_async_context(_in_background(watcher.run()))
         if settings.workers:
             kept_kinds = [kind for handler in handlers for kind in handler.kept_kinds]
             expiries = [feature.expire for feature in features if feature.expire]

@@ -16,10 +16,10 @@ from gateway.model.messages import Message, to_json
 from gateway.model.series import SeriesMessage
 from gateway.pipeline import dead_letters
 from gateway.pipeline.offload import LARGE, is_large
+from gateway.pipeline.states import State
 from gateway.pipeline.submission import Receipt
 from gateway.store import payloads, search
 from gateway.store.clients import Client
-from gateway.store.journal import State
 from gateway.translation import SUFFIXES
 from gateway.web.responses import Problem, invalid
 

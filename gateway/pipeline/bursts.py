@@ -4,11 +4,11 @@ import asyncio
 import logging
 import os
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from gateway.pipeline.offload import reader_pool
+from gateway.processes import Pool
 
 log = logging.getLogger(__name__)
 
@@ -23,10 +23,9 @@ class Bursts:
     """For calls without side effects: whatever the other process cannot do is done here again."""
 
     def __init__(self, memory: int) -> None:
-        self._memory = memory
         self._waiting: list[tuple[Callable[[], Any], asyncio.Future[Any]]] = []
         self._lanes: set[asyncio.Task[None]] = set()
-        self._pool: ProcessPoolExecutor | None = None
+        self._pool = Pool(1, memory)
         self._starting: asyncio.Task[Any] | None = None
         self._open = (os.cpu_count() or 1) > 1
 
@@ -41,8 +40,7 @@ class Bursts:
     async def close(self) -> None:
         self._open = False
         await asyncio.gather(*self._lanes, *filter(None, [self._starting]))
-        if self._pool:
-            await asyncio.to_thread(self._pool.shutdown)
+        await asyncio.to_thread(self._pool.close)
 
     async def _lane(self) -> None:
         while self._waiting:
@@ -56,21 +54,19 @@ class Bursts:
     async def _elsewhere(self, calls: list[Callable[[], Any]]) -> list[Any] | None:
         if len(calls) < FEWEST or not self._open or (self._starting and not self._starting.done()):
             return None
-        if self._pool is None:
+        if not self._pool.is_running:
             self._starting = asyncio.create_task(self._start(calls[0]))
             return None
-        pool = self._pool
         try:
-            return await asyncio.wrap_future(pool.submit(_each, calls))
+            return await asyncio.wrap_future(self._pool.submit(_each, calls))
         except Exception as error:
-            if isinstance(error, BrokenExecutor) and self._pool is pool:
-                self._pool = None
+            if isinstance(error, BrokenExecutor):
+                self._pool.retire()
             return None
 
     async def _start(self, sample: Callable[[], Any]) -> None:
         """Nobody waits while the process starts and compiles its mappings."""
         try:
-            self._pool = reader_pool(1, self._memory)
             await asyncio.wrap_future(await asyncio.to_thread(self._pool.submit, _each, [sample]))
         except Exception:
             log.exception("No second process could be started, so small messages are read in this one")

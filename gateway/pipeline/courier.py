@@ -1,4 +1,4 @@
-"""Takes waiting documents to webhooks and folders. Each partner has a lane, so none waits for another."""
+"""Takes waiting documents to their transports. Each partner has a lane, so none waits for another."""
 
 import asyncio
 import logging
@@ -10,18 +10,18 @@ from msgspec.structs import replace
 from sqlalchemy import Connection, Row
 
 from gateway import telemetry
-from gateway.config import Config, ConfigError, Mailbox, Partner, Pushed, Webhook
+from gateway.config import Config, ConfigError, Partner, Pushed
 from gateway.model.acknowledgement import Acknowledgement, Reason
 from gateway.pipeline.offload import Offload, Overloaded, is_large
+from gateway.pipeline.parcels import parcel_of
 from gateway.pipeline.verdicts import Matcher, Target
 from gateway.store import deliveries, journal
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.instance import References
 from gateway.store.schema import now_ms, storable
 from gateway.translation import inspect
+from gateway.transports import open_transport
 from gateway.transports.base import Attempt, Transport
-from gateway.transports.folder import FolderTransport
-from gateway.transports.webhook import WebhookTransport
 
 log = logging.getLogger(__name__)
 
@@ -47,16 +47,12 @@ class Courier:
 
     async def start(self) -> None:
         for index, partner in enumerate(self._config.partners):
-            settings = partner.delivery
-            if isinstance(settings, Mailbox):
-                continue
             try:
-                transport = (
-                    WebhookTransport(settings) if isinstance(settings, Webhook) else FolderTransport(settings)
-                )
+                transport = open_transport(self._config, partner)
             except ConfigError as error:
                 raise ConfigError(f"{error} - at `partners[{index}].delivery`") from None
-            self._lanes.append(_Lane(partner, settings, transport))
+            if transport and isinstance(partner.delivery, Pushed):
+                self._lanes.append(_Lane(partner, partner.delivery, transport))
         if self._lanes:
             self._polling = asyncio.create_task(self._poll())
 
@@ -106,7 +102,7 @@ class Courier:
         about = {"messageId": delivery.message_id, "deliveryId": delivery.id, "partner": lane.partner.name}
         try:
             async with asyncio.timeout(lane.settings.timeout_seconds):
-                attempt = await lane.transport.send(delivery)
+                attempt = await lane.transport.send(parcel_of(delivery))
         except TimeoutError:
             attempt = Attempt("failed", f"No answer within {lane.settings.timeout_seconds:g} s")
         except Exception as error:

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, func, literal, select, union_all, update
 
 from gateway.config import SCOPES, Config
 from gateway.model.findings import quoted
-from gateway.pipeline import outgoing
+from gateway.pipeline import answers, outgoing, states
 from gateway.pipeline.intake import Intake
 from gateway.pipeline.submission import Receipt, Submission
 from gateway.store import forwarded, journal, payloads
@@ -85,7 +85,7 @@ def _revive(connection: Connection, message_id: str) -> Entry:
     if entry is None:
         raise NotFound(f"There is no message {quoted(message_id)}.")
     if revived.rowcount:
-        entry.state = "received"
+        states.advance(entry, "replayed")
         journal.save(connection, [entry], ("state",))
         journal.add_event(connection, entry.id, "replayed")
     elif entry.state != "rejected":
@@ -147,7 +147,7 @@ def _resend(connection: Connection, config: Config, delivery_id: str) -> str:
         if entry.finished_at is None or not entry.answer:
             raise NotPossible(f"Message {entry.id} has no acknowledgement to send.")
         entry.deliver_answer = True
-        add(connection, outgoing.acknowledgement(config, entry))
+        add(connection, answers.as_delivery(config, entry))
     message_id: str = found.message_id if found else delivery_id
     journal.add_event(connection, message_id, "resent", f"document {delivery_id}")
     return message_id

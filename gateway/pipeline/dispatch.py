@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from gateway import telemetry
 from gateway.config import Config
-from gateway.pipeline import outgoing
+from gateway.pipeline import answers, states
 from gateway.pipeline.handler import Handler, Work
 from gateway.pipeline.release import release
 from gateway.pipeline.waiting import Waiting
@@ -129,11 +129,11 @@ class Dispatcher:
         contested = [entry for entry in entries if entry.rejections]
         for entry in contested:
             if not entry.open_jobs:
-                outgoing.redraft_answer(self._config, entry, payloads.outline(connection, entry.id))
+                answers.draft(self._config, entry, payloads.outline(connection, entry.id))
         for entry in entries:
             if not entry.open_jobs:
-                entry.finish()
-                documents += outgoing.acknowledgement(self._config, entry)
+                states.finish(entry)
+                documents += answers.as_delivery(self._config, entry)
         journal.save(connection, entries, journal.PROGRESS)
         journal.save(connection, contested, journal.VERDICT)
         deliveries.add(connection, documents)
@@ -148,7 +148,7 @@ class Dispatcher:
         if job.state != "dead":
             return None
         entry = journal.lock(connection, [job.message_id])[job.message_id]
-        entry.state = "failed"
+        states.advance(entry, "job-given-up")
         journal.save(connection, [entry], ("state",))
         return entry
 

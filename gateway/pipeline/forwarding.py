@@ -9,6 +9,7 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 import msgspec
 from msgspec.structs import replace
@@ -29,7 +30,11 @@ from gateway.translation.results import Reading, Transaction
 
 KINDS = ("series", "cancellation", "formula", "definitions")
 
-Addressed = tuple[str | None, str | None, Transaction]  # sender, receiver
+
+class Addressed(NamedTuple):
+    sender: str | None
+    receiver: str | None
+    transaction: Transaction
 
 
 class Drafts(msgspec.Struct):
@@ -51,11 +56,11 @@ def unrejected(transactions: Sequence[Addressed], rejections: Sequence[Finding])
     if not rejections:
         return transactions
     places = {(each.place.message, each.place.item) for each in rejections}
-    return [
-        (sender, receiver, one)
-        for sender, receiver, one in transactions
-        if places.isdisjoint({(one.message, one.item), (one.message, None), (None, None)})
-    ]
+
+    def is_rejected(one: Transaction) -> bool:
+        return not places.isdisjoint({(one.message, one.item), (one.message, None), (None, None)})
+
+    return [each for each in transactions if not is_rejected(each.transaction)]
 
 
 def draft(config: Config, entry: Entry, transactions: Sequence[Addressed]) -> Drafts:
@@ -153,12 +158,11 @@ def _reference(message_id: str, number: int) -> str:
     return base64.b32encode(hashlib.sha256(f"{message_id} {number}".encode()).digest())[:14].decode()
 
 
-def locations(transaction: Transaction) -> Iterator[str | None]:
+def locations(transaction: Transaction) -> set[str]:
     """One transaction, such as an MSCONS message, can hold series of several locations."""
-    yield transaction.location
-    if isinstance(transaction.content, SeriesMessage):
-        for series in transaction.content.series:
-            yield from (series.location, series.meter_location)
+    series = transaction.content.series if isinstance(transaction.content, SeriesMessage) else ()
+    places = (place for one in series for place in (one.location, one.meter_location))
+    return {place for place in (transaction.location, *places) if place}
 
 
 def _links(delivery_id: str, originals: list[Transaction], sent: list[Transaction]) -> Iterator[Link]:
@@ -168,7 +172,7 @@ def _links(delivery_id: str, originals: list[Transaction], sent: list[Transactio
         by_location[one.location].add(one.item)
     for number, one in enumerate(sent or originals):  # CSV cannot be read back
         items = (one.id and by_id.get(one.id)) or {
-            item for place in locations(one) if place for item in by_location.get(place, ())
+            item for place in locations(one) for item in by_location.get(place, ())
         }
         yield Link(
             delivery_id,

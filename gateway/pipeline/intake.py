@@ -11,6 +11,7 @@ from gateway import telemetry
 from gateway.bus.base import Bus
 from gateway.config import Config
 from gateway.model.findings import Finding
+from gateway.pipeline import duplicates
 from gateway.pipeline.admission import Admitted, Part, Queue, admit
 from gateway.pipeline.bursts import Bursts
 from gateway.pipeline.dispatch import Dispatcher
@@ -66,15 +67,9 @@ class Intake(msgspec.Struct, frozen=True):
         if holder is None:
             self._publish(admitted)
             return admitted.entry, False
-        if _same(holder, admitted.entry):
+        if duplicates.are_same(holder, admitted.entry):
             return holder, True
-        what = (
-            "reference" if holder.document_key == admitted.entry.document_key is not None else "transactionId"
-        )
-        text = (
-            f"This {what} was already used for other content, in message {holder.id}. Send it with a new one."
-        )
-        return await self._journal(submission, Finding("error", "duplicate", text))
+        return await self._journal(submission, duplicates.conflict(holder, admitted.entry))
 
     def _publish(self, admitted: Admitted) -> None:
         committed = [_job(admitted.entry, part) for part in admitted.parts]
@@ -93,12 +88,6 @@ def _report(entry: Entry, repeated: bool) -> None:
 
 def _job(entry: Entry, part: Part) -> Job:
     return Job(f"{entry.id}-{part.number}", part.queue, bulk=part.transactions is None)
-
-
-def _same(first: Entry, second: Entry) -> bool:
-    """Other line breaks, another encoding or gzip do not make another message."""
-    alike = first.bytes_digest == second.bytes_digest or first.content_digest == second.content_digest
-    return alike and first.kind == second.kind  # a route may read the same bytes as something else
 
 
 def _store(connection: Connection, items: list[Admitted]) -> list[Entry | None]:
@@ -120,7 +109,7 @@ def _holder(connection: Connection, entry: Entry) -> Entry | None:
     while not (holders := journal.key_holders(connection, entry)):
         if journal.add(connection, [entry]):
             return None
-    if other := next((holder for holder in holders if not _same(holder, entry)), None):
+    if other := next((holder for holder in holders if not duplicates.are_same(holder, entry)), None):
         return other
     journal.add_event(connection, holders[0].id, "repeated", entry.channel)
     return holders[0]

@@ -27,7 +27,9 @@ def _redraft(connection: Connection, config: Config, entry: Entry) -> None:
         return  # the drafts were written without those
     forwarded.remove(connection, deliveries.discard_held(connection, entry.id))
     addressed = [
-        (_party(one.header.sender, entry.sender), _party(one.header.receiver, entry.receiver), one)
+        forwarding.Addressed(
+            _party(one.header.sender, entry.sender), _party(one.header.receiver, entry.receiver), one
+        )
         for one in payloads.canonical(connection, entry.id).transactions
     ]
     drafts = forwarding.draft(config, entry, forwarding.unrejected(addressed, rejections))

@@ -1,7 +1,7 @@
 """The journal: every message that came in, and what became of it."""
 
 from collections.abc import Collection, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import msgspec
 from sqlalchemy import (
@@ -26,8 +26,6 @@ from gateway.model.acknowledgement import Verdict
 from gateway.model.findings import Finding
 from gateway.store.bulk import insert_rows, update_rows
 from gateway.store.schema import metadata, now_ms, storable
-
-State = Literal["received", "failed", "accepted", "partial", "rejected"]  # failed: it has a dead letter
 
 
 def _unique_where_given(name: str) -> Index:
@@ -113,7 +111,7 @@ class Entry(msgspec.Struct):
     id: str  # also the reference of its acknowledgement
     received_at: int
     finished_at: int | None
-    state: State
+    state: str  # see pipeline/states.py
     client: str
     channel: str  # the route or folder that it came by
     format: str | None
@@ -131,19 +129,14 @@ class Entry(msgspec.Struct):
     open_jobs: int
     deliver_answer: bool  # nobody waits for the acknowledgement, so it goes by the partner's delivery
     headers: ApiHeaders
-    findings: list[Finding]  # of reading
-    rejections: list[Finding]  # of admission and of the handlers
-    results: list[Any]  # what the handlers left for the route
-    verdict: Verdict  # until `finished_at`, verdict and answer are a draft that no one is given
-    answer_format: str
-    answer_media_type: str
-    answer: bytes
+    findings: list[Finding] = []  # of reading
+    rejections: list[Finding] = []  # of admission and of the handlers
+    results: list[Any] = []  # what the handlers left for the route
+    verdict: Verdict = "rejected"  # until `finished_at`, verdict and answer are only a draft
+    answer_format: str = ""
+    answer_media_type: str = ""
+    answer: bytes = b""
     forwards: bool = False  # it has documents for other partners, which are held until it is finished
-
-    def finish(self) -> None:
-        self.state, self.finished_at = self.verdict, now_ms()
-        if self.verdict == "rejected":
-            self.document_key = self.request_key = None
 
 
 _AS_JSON: dict[str, msgspec.json.Decoder[Any]] = {
@@ -158,12 +151,12 @@ _SETTLED = _BY_IDS.where(messages.c.state != "received")
 PROGRESS = ("state", "finished_at", "open_jobs", "results")
 VERDICT = (
     "rejections",
+    "document_key",
+    "request_key",
     "verdict",
     "answer",
     "answer_format",
     "answer_media_type",
-    "document_key",
-    "request_key",
 )
 
 

@@ -1,8 +1,28 @@
-"""What the courier asks of a webhook or a folder."""
+"""What the courier gives a transport, and what it wants to know."""
 
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
-from sqlalchemy import Row
+
+class Parcel(NamedTuple):
+    """A document, with all that a transport may have to write on it."""
+
+    id: str
+    body: bytes
+    media_type: str
+    format: str
+    kind: str
+    sender: str | None
+    receiver: str | None
+    created_at: int
+    message_type: str  # of EDIFACT, as are the next two; else the kind in capitals, nothing, and `id`
+    application: str
+    reference: str
+    name: str  # as a file
+    path: str  # below a webhook's URL, with the query
+    transaction_id: str  # of the first call
+    reference_id: str | None
+    attempt: int
+    is_retry: bool
 
 
 class Attempt(NamedTuple):
@@ -11,10 +31,12 @@ class Attempt(NamedTuple):
     detail: str = ""
     answer: bytes | None = None  # the body of a webhook's response
     retry_after: float = 0  # seconds
+    receipt: bytes | None = None  # proof of the outcome, which the journal keeps
+    status: int | None = None  # of a webhook's response
 
 
 class Transport(Protocol):
-    async def send(self, delivery: Row[Any]) -> Attempt:
+    async def send(self, parcel: Parcel) -> Attempt:
         """May raise OSError or TimeoutError, which count as a failed attempt."""
 
     async def close(self) -> None: ...

@@ -2,18 +2,11 @@
 
 import asyncio
 import os
-import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
-
-from sqlalchemy import Row
 
 from gateway.config import Folder
-from gateway.pipeline.outgoing import interchange_of
-from gateway.store.schema import from_ms
-from gateway.translation import SUFFIXES
-from gateway.transports.base import Attempt
+from gateway.transports.base import Attempt, Parcel
 
 
 class FolderTransport:
@@ -21,33 +14,15 @@ class FolderTransport:
         self._folder = Path(settings.path)
         self._thread = ThreadPoolExecutor(1, "folder")  # its own, since a network share can hang
 
-    async def send(self, delivery: Row[Any]) -> Attempt:
-        file = self._folder / file_name(delivery)
+    async def send(self, parcel: Parcel) -> Attempt:
+        file = self._folder / parcel.name
         await asyncio.get_running_loop().run_in_executor(
-            self._thread, _write, file, delivery.body, delivery.attempts
+            self._thread, _write, file, parcel.body, parcel.attempt
         )
         return Attempt("delivered", file.name)
 
     async def close(self) -> None:
         self._thread.shutdown(wait=False, cancel_futures=True)
-
-
-def file_name(delivery: Row[Any]) -> str:
-    """BDEW's pattern. A document keeps its name, so one that is written twice is still one file."""
-    day = f"{from_ms(delivery.created_at):%Y%m%d}"
-    if found := interchange_of(delivery.body):
-        kind, application, day, reference = (
-            found["type"],
-            found["application"],
-            found["day"],
-            found["reference"],
-        )
-        day, suffix = f"20{day}", ".txt"
-    else:
-        kind, application, reference = delivery.kind.upper(), "", delivery.id
-        suffix = SUFFIXES[delivery.format]
-    parts = (kind, application, delivery.sender, delivery.receiver, day, reference)
-    return "_".join(re.sub("[^A-Za-z0-9-]", "-", (part or "")[:40]) for part in parts) + suffix
 
 
 def _write(file: Path, content: bytes, attempt: int) -> None:

@@ -7,23 +7,19 @@ import time
 import uuid
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
-from typing import Any
 from urllib.parse import quote_plus
 
 import aiohttp
 import msgspec
-from sqlalchemy import Row
 from yarl import URL
 
 from gateway.config import ConfigError, Webhook, secret_from_environment
 from gateway.model.time import iso, now
-from gateway.transports.base import Attempt
+from gateway.transports.base import Attempt, Parcel
 
 ANSWER_BYTES = 8 * 2**20
 LONGEST_RETRY_AFTER = 24 * 3600
 REFUSALS = (400, 413, 415, 422)  # about the document; any other failure may pass
-
-_PATHS = {("json", "formula"): "/formula/v0.0.1", ("json", "series"): "/v1/time-series"}
 
 
 class _Token(msgspec.Struct):
@@ -48,11 +44,11 @@ class WebhookTransport:
     async def close(self) -> None:
         await self._session.close()
 
-    async def send(self, delivery: Row[Any]) -> Attempt:
+    async def send(self, parcel: Parcel) -> Attempt:
         try:
-            headers = _headers(delivery) | await self._authorization()
+            headers = _headers(parcel) | await self._authorization()
             async with self._session.post(
-                self._url(delivery), data=delivery.body, headers=headers, allow_redirects=False
+                self._url(parcel), data=parcel.body, headers=headers, allow_redirects=False
             ) as response:
                 body = await _body(response)
         except aiohttp.ClientError as error:
@@ -69,8 +65,8 @@ class WebhookTransport:
         note = ", and redirects are not followed" if response.status in range(300, 400) else ""
         return Attempt("failed", status + note, None, _retry_after(response.headers.get("Retry-After", "")))
 
-    def _url(self, delivery: Row[Any]) -> URL:
-        standard = URL(delivery.path or _PATHS.get((delivery.format, delivery.kind), "/v1/messages"))
+    def _url(self, parcel: Parcel) -> URL:
+        standard = URL(parcel.path)
         base, paths = URL(self._settings.url), self._settings.paths
         path = paths.get(standard.path, paths.get("*", standard.path))
         url = base.with_path(base.path.rstrip("/") + path, keep_query=True) if path else base
@@ -100,17 +96,17 @@ def _token(status: int, body: bytes) -> _Token:
     raise PermissionError(f"the token endpoint answered HTTP {status} without a token")
 
 
-def _headers(delivery: Row[Any]) -> dict[str, str]:
+def _headers(parcel: Parcel) -> dict[str, str]:
     """Every call has an id of its own; a retry names the first."""
     headers = {
-        "Content-Type": delivery.media_type,
+        "Content-Type": parcel.media_type,
         "creationDateTime": iso(now().replace(microsecond=0)),
-        "transactionId": delivery.transaction_id,
+        "transactionId": parcel.transaction_id,
     }
-    if delivery.called_at is not None:
-        headers |= {"transactionId": str(uuid.uuid4()), "initialTransactionId": delivery.transaction_id}
-    if delivery.reference_id:
-        headers["referenceId"] = delivery.reference_id
+    if parcel.is_retry:
+        headers |= {"transactionId": str(uuid.uuid4()), "initialTransactionId": parcel.transaction_id}
+    if parcel.reference_id:
+        headers["referenceId"] = parcel.reference_id
     return headers
 
 

@@ -10,10 +10,10 @@ from sqlalchemy import Connection
 from gateway.config import NAME
 from gateway.model.findings import quoted
 from gateway.model.messages import to_json
+from gateway.pipeline.states import State
 from gateway.pipeline.submission import Receipt, Submission
 from gateway.store import payloads, search
 from gateway.store.clients import Client
-from gateway.store.journal import State
 from gateway.translation import MEDIA_TYPES
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY

@@ -1,12 +1,11 @@
 """Runs tasks in processes that fail one by one: a shared pool would lose every task when one dies."""
 
-import multiprocessing
 import os
-import signal
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import TypeVar
+
+from gateway.processes import Pool
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -16,18 +15,12 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _worker() -> ProcessPoolExecutor:
-    """It leaves Ctrl-C to the parent."""
-    context = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(1, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
-
-
 def results(
     work: Callable[[_Task], _Result], tasks: Iterable[_Task], processes: int
 ) -> Iterator[tuple[_Task, _Result | BaseException]]:
     """Each task with its result or what it raised, as they finish."""
-    running: dict[Future[_Result], tuple[_Task, ProcessPoolExecutor]] = {}
-    idle: list[ProcessPoolExecutor] = []
+    running: dict[Future[_Result], tuple[_Task, Pool]] = {}
+    idle: list[Pool] = []
 
     def finished() -> Iterator[tuple[_Task, _Result | BaseException]]:
         for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -39,14 +32,8 @@ def results(
         for task in tasks:
             if len(running) == processes:
                 yield from finished()
-            worker = idle.pop() if idle else _worker()
-            try:
-                future = worker.submit(work, task)
-            except BrokenProcessPool:
-                worker.shutdown()
-                worker = _worker()
-                future = worker.submit(work, task)
-            running[future] = task, worker
+            worker = idle.pop() if idle else Pool(1)
+            running[worker.submit(work, task)] = task, worker
         while running:
             yield from finished()
     except KeyboardInterrupt:
@@ -55,4 +42,4 @@ def results(
         raise
     finally:
         for worker in [*idle, *(worker for _, worker in running.values())]:
-            worker.shutdown()
+            worker.close()

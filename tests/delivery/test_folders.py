@@ -5,8 +5,8 @@ import gzip
 import os
 import re
 
-from gateway.pipeline import inbox
 from gateway.resources import SAMPLES
+from gateway.transports import inbox
 from tests.support import recording
 from tests.support.partners import CIM, EDI, HUB, REST, drop, series, visible
 from tests.support.recording import LOCATION, recorded

@@ -8,25 +8,22 @@ import os
 import secrets
 import time
 import uuid
+from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, Literal, NamedTuple
 
-from gateway.config import PARTNER_SCOPES, Inbox, Partner
-from gateway.pipeline.dead_letters import resend
-from gateway.pipeline.intake import Intake
-from gateway.pipeline.offload import LARGE, Overloaded
-from gateway.pipeline.submission import Incomplete, Submission
-from gateway.store.clients import Client
-from gateway.store.database import StoreUnavailable
-from gateway.store.journal import ApiHeaders
+from gateway.config import Inbox
 
 log = logging.getLogger(__name__)
 
 IGNORED = (".tmp", ".part", ".filepart", ".partial", ".crdownload", ".refused", "~")
 PATIENCE = 60  # times the quiet period: for so long, a file that breaks off may still be continued
-AT_ONCE = 16
+AT_ONCE, SMALL = 16, 64 * 1024  # so many files of up to so many bytes are taken together
+
+Outcome = Literal["stored", "later", "incomplete"]
+Take = Callable[[str, bytes, str, bool], Awaitable[Outcome]]  # name, content, id, and whether it is final
 
 
 class _Version(NamedTuple):
@@ -38,10 +35,9 @@ class _Version(NamedTuple):
 class Watcher:
     """A file is removed only after its commit. Processes that share the folder keep apart by a file lock."""
 
-    def __init__(self, intake: Intake, partner: Partner, settings: Inbox) -> None:
-        self._intake, self._partner, self._quiet = intake, partner, settings.quiet_seconds
+    def __init__(self, name: str, settings: Inbox, limit: int, take: Take) -> None:
+        self._name, self._quiet, self._limit, self._hand_in = name, settings.quiet_seconds, limit, take
         self._folder = Path(settings.path)
-        self._client = Client(f"folder:{partner.name}", partner.ids, PARTNER_SCOPES)
         self._thread = ThreadPoolExecutor(1, "inbox")  # its own, since a network share can hang
         self._since: dict[tuple[str, _Version], float] = {}  # by our clock: a share's may differ
         self._postponed: set[tuple[str, _Version]] = set()
@@ -51,61 +47,49 @@ class Watcher:
         try:
             while True:
                 try:
-                    await self._take_quiet(await loop.run_in_executor(self._thread, _listing, self._folder))
+                    await self._take_settled(await loop.run_in_executor(self._thread, _listing, self._folder))
                     reachable = True
                 except OSError as error:
                     if reachable:
-                        log.error(
-                            "The inbox cannot be read: %s", error, extra={"partner": self._partner.name}
-                        )
+                        log.error("The inbox cannot be read: %s", error, extra={"partner": self._name})
                     reachable = False
                 await asyncio.sleep(min(self._quiet, 1))
         finally:
             self._thread.shutdown(wait=False)
 
-    async def _take_quiet(self, files: list[tuple[str, _Version]]) -> None:
+    async def _take_settled(self, files: list[tuple[str, _Version]]) -> None:
         now = time.monotonic()
         self._since = {file: self._since.get(file, now) for file in files}
         self._postponed &= set(files)
-        quiet = [
+        settled = [
             file
             for file, since in self._since.items()
             if now - since >= self._quiet * (PATIENCE if file in self._postponed else 1)
         ]
-        while quiet:
-            count = AT_ONCE if all(version.size <= LARGE for _, version in quiet[:AT_ONCE]) else 1
-            await asyncio.gather(*map(self._try, quiet[:count]))
-            del quiet[:count]
+        while settled:
+            count = AT_ONCE if all(version.size <= SMALL for _, version in settled[:AT_ONCE]) else 1
+            await asyncio.gather(*map(self._try, settled[:count]))
+            del settled[:count]
 
     async def _try(self, file: tuple[str, _Version]) -> None:
         try:
             await self._take(*file, last_chance=file in self._postponed)
-        except (StoreUnavailable, Overloaded, BlockingIOError, FileNotFoundError):
+        except (BlockingIOError, FileNotFoundError):
             pass  # it stays for the next round, or another process has it
-        except Incomplete:
-            self._postponed.add(file)
         except Exception:
-            log.exception("A file in the inbox cannot be taken", extra={"partner": self._partner.name})
+            log.exception("A file in the inbox cannot be taken", extra={"partner": self._name})
             self._postponed.add(file)
             self._since[file] = time.monotonic()
 
     async def _take(self, name: str, version: _Version, last_chance: bool) -> None:
         loop, path = asyncio.get_running_loop(), self._folder / name
-        limit = self._intake.config.limits.body_bytes
         with await loop.run_in_executor(self._thread, _opened, path, version) as stream:
-            data, call_id = await loop.run_in_executor(self._thread, _read, stream, version, limit)
-            submission = Submission(
-                data,
-                self._client,
-                f"folder {name}",
-                ApiHeaders(call_id),
-                acknowledge="delivery",
-                may_continue=not last_chance,
-            )
-            receipt = await self._intake.submit(submission)
-            if receipt.repeated and receipt.answer and receipt.entry.headers.call_id != call_id:
-                await resend(self._intake, receipt.entry.id)  # its sender has missed the answer
-            await loop.run_in_executor(self._thread, _remove, path, version, len(data) > limit)
+            data, call_id = await loop.run_in_executor(self._thread, _read, stream, version, self._limit)
+            outcome = await self._hand_in(name, data, call_id, last_chance)
+            if outcome == "stored":
+                await loop.run_in_executor(self._thread, _remove, path, version, len(data) > self._limit)
+            elif outcome == "incomplete":
+                self._postponed.add((name, version))
 
 
 def _version(status: os.stat_result) -> _Version:

@@ -1,0 +1,40 @@
+"""The gateway's own acknowledgement of a message."""
+
+from msgspec.structs import replace
+
+from gateway.config import Config
+from gateway.pipeline.outgoing import addressed
+from gateway.store.deliveries import Outgoing
+from gateway.store.journal import Entry
+from gateway.store.schema import from_ms
+from gateway.translation import answer
+from gateway.translation.results import Reading
+
+
+def draft(config: Config, entry: Entry, reading: Reading) -> None:
+    """Sets the entry's verdict and answer from the reading and the rejections so far."""
+    reply = answer(
+        reading,
+        reference=entry.id,
+        created=from_ms(entry.received_at).replace(microsecond=0),
+        rejections=entry.rejections,
+        transaction_id=entry.headers.transaction_id,
+        options=replace(config.options(entry.sender), strict=False),
+    )
+    entry.verdict, entry.answer = reply.verdict, reply.body
+    entry.answer_format, entry.answer_media_type = reply.format, reply.media_type
+
+
+def as_delivery(config: Config, entry: Entry, caller: str | None = None) -> list[Outgoing]:
+    """The answer of a finished message as a delivery, if it has to go that way.
+
+    It goes to `caller` if the message has no sender, as when it came under a false name.
+    """
+    if not (entry.deliver_answer and entry.answer):
+        return []
+    receiver = entry.sender or caller
+    document = addressed(
+        config, entry, entry.id, receiver, "acknowledgement", entry.answer_format, entry.answer
+    )
+    # Ahead of whatever the handlers sent.
+    return [replace(document, created_at=entry.received_at, media_type=entry.answer_media_type)]

@@ -1,0 +1,50 @@
+"""The keys and digests by which a message is known when it comes again. Stored ones must stay valid."""
+
+import hashlib
+
+from gateway.model.base import Envelope
+from gateway.model.findings import Finding
+from gateway.pipeline.submission import Submission
+from gateway.store.journal import Entry
+from gateway.translation.results import Reading
+
+
+def document_key(owner: str, reading: Reading) -> str | None:
+    header, envelope = reading.header, reading.header.envelope or Envelope()
+    if reading.format == "edifact" and envelope.reference:
+        return _key(envelope.sender.id if envelope.sender else owner, "edifact", envelope.reference)
+    if not header.id:
+        return None
+    # Each JSON API numbers its own messages.
+    space = reading.mapping if reading.format in ("json", "bo4e") else reading.format
+    return _key(owner, space, header.id, header.revision)
+
+
+def request_key(owner: str, submission: Submission) -> str | None:
+    call_id = submission.headers.call_id
+    return _key(owner, call_id.lower()) if call_id else None
+
+
+def _key(*parts: str | int | None) -> str:
+    key = ascii(parts)
+    return key if len(key) <= 200 else hashlib.sha256(key.encode()).hexdigest()
+
+
+def bytes_digest(submission: Submission) -> bytes:
+    digest = hashlib.sha256(submission.data)
+    digest.update(submission.subject.encode())
+    return digest.digest()
+
+
+def are_same(first: Entry, second: Entry) -> bool:
+    """Other line breaks, another encoding or gzip do not make another message."""
+    alike = first.bytes_digest == second.bytes_digest or first.content_digest == second.content_digest
+    return alike and first.kind == second.kind  # a route may read the same bytes as something else
+
+
+def conflict(holder: Entry, entry: Entry) -> Finding:
+    what = (
+        "reference" if entry.document_key and entry.document_key == holder.document_key else "transactionId"
+    )
+    text = f"This {what} was already used for other content, in message {holder.id}. Send it with a new one."
+    return Finding("error", "duplicate", text)
