@@ -3,7 +3,7 @@
 import os
 import re
 from pathlib import Path
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Literal, TypeVar, get_args
 from urllib.parse import urlsplit
 
 import msgspec
@@ -92,6 +92,7 @@ class Webhook(Pushed, frozen=True, kw_only=True, tag="webhook"):
     url: str
     paths: dict[str, Annotated[str, Meta(pattern=r"^(/[^?#]*)?\Z")]] = {}  # in place of the standard ones
     oauth: OAuth | None = None
+    proxy: str | None = None  # a URL, or `none`; by default the environment's
     certificate: str | None = None  # PEM files: ours, its key, and who vouches for the partner's
     key: str | None = None
     ca: str | None = None
@@ -132,6 +133,10 @@ class Inbox(Section, frozen=True):
     quiet_seconds: Seconds = 5  # for which a file must have stayed the same
 
 
+AnyDelivery = Mailbox | Webhook | Folder | As4Delivery
+TRANSPORTS = tuple(str(each.__struct_config__.tag) for each in get_args(AnyDelivery))
+
+
 class Partner(Section, frozen=True):
     name: Name
     ids: Annotated[tuple[Name, ...], Meta(min_length=1)]
@@ -144,8 +149,9 @@ class Partner(Section, frozen=True):
     pos: Literal["absolute", "positive"] = "absolute"
     allow_loss: bool = False  # in what is written for it
     default_receiver: Name | None = None  # of its formulas and series that name none
-    delivery: Mailbox | Webhook | Folder | As4Delivery = Mailbox()
+    delivery: AnyDelivery = Mailbox()
     inbox: Inbox | None = None
+    answer_within_hours: Annotated[float, Meta(gt=0, le=87_600)] | None = None  # then a document is overdue
 
 
 class ConfiguredClient(Section, frozen=True):
@@ -179,6 +185,8 @@ class Config(Section, frozen=True):
     mappings: tuple[str, ...] = ()
     contact: Contact = Contact()
     limits: Limits = Limits()
+    backend: Name | None = None  # the partner that gets what is passed through to our own parties
+    test_messages: Literal["ignore", "apply", "refuse"] = "ignore"
     retention_days: Annotated[int, Meta(gt=0, le=36_500)] | None = None
     require_exp_or_jti: frozenset[Literal["kundenportal", "stromzaehler"]] = frozenset()  # in their tokens
     queue_prefix: Name = "marktgate"
@@ -187,6 +195,9 @@ class Config(Section, frozen=True):
 
     def partner(self, party: str | None) -> Partner | None:
         return next((partner for partner in self.partners if party in partner.ids), None)
+
+    def backend_partner(self) -> Partner | None:
+        return next((each for each in self.partners if self.backend in (each.name, *each.ids)), None)
 
     def receives_for(self, party: str) -> bool:
         return not self.parties or party in self.parties or self.partner(party) is not None
@@ -315,6 +326,8 @@ def _check_webhook(webhook: Webhook, key: str) -> None:
             raise _fault(f"{key}.{name}", "Expected a URL like https://host/path, without a password")
     if wrong := [path for path in webhook.paths if path != "*" and not path.startswith("/")]:
         raise _fault(f"{key}.paths", f"{wrong[0]} is neither a standard path, such as /v1/messages, nor *")
+    if webhook.proxy not in (None, "none") and not _is_web_address(webhook.proxy or ""):
+        raise _fault(f"{key}.proxy", "Expected `none`, or a URL like http://host:3128, without a password")
     if webhook.key and not webhook.certificate:
         raise _fault(f"{key}.key", "A key needs its `certificate`")
 
@@ -340,6 +353,8 @@ def _is_web_address(url: str) -> bool:
 
 
 def _check_partners(config: Config) -> None:
+    if config.backend and not config.backend_partner():
+        raise _fault("backend", f"No partner is called {config.backend}")
     taken = set(config.parties)
     for index, partner in enumerate(config.partners):
         if any(partner.name == other.name for other in config.partners[:index]):

@@ -177,6 +177,15 @@ paths:
           description: As received or sent, be it well-formed or not
           content: {<<: [*files, *acknowledgement], application/octet-stream: *file}
         "410": {description: Erased after the retention period, content: &problems {application/problem+json: {schema: *problem}}}
+  /v1/messages/{id}/receipts/{document}:
+    get:
+      tags: [Messages]
+      summary: A transport's receipt for the message, or for one of its documents
+      security: [oauth: [messages.read]]
+      parameters: [*id, {name: document, in: path, required: true, schema: *text}]
+      responses:
+        <<: *found
+        "200": {description: As it was received or sent, content: {application/octet-stream: *file}}
   /v1/translations:
     post:
       tags: [Messages]

@@ -15,7 +15,7 @@ from gateway.model.acknowledgement import Acknowledgement, Reason
 from gateway.pipeline.offload import Offload, Overloaded, is_large
 from gateway.pipeline.parcels import parcel_of
 from gateway.pipeline.verdicts import Matcher, Target
-from gateway.store import deliveries, journal
+from gateway.store import deliveries, journal, payloads
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.instance import References
 from gateway.store.schema import now_ms, storable
@@ -144,6 +144,8 @@ class Courier:
             change = {"state": "dead", "due_at": None, "cause": cause}
         if not deliveries.settle(connection, delivery, change):
             return
+        if attempt.receipt:
+            payloads.keep_receipt(connection, delivery.message_id, delivery.id, attempt.receipt)
         if attempt.outcome != "delivered":
             name = "dead-letter" if change.get("state") == "dead" else "attempt-failed"
             detail = f"{delivery.kind} {delivery.id} by {settings.transport}, attempt {delivery.attempts}"

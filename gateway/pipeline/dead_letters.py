@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from msgspec.structs import replace
 from sqlalchemy import Connection, func, literal, select, union_all, update
 
-from gateway.config import SCOPES, Config
+from gateway.config import SCOPES, TRANSPORTS, Config
 from gateway.model.findings import quoted
 from gateway.pipeline import answers, outgoing, states
 from gateway.pipeline.intake import Intake
@@ -51,7 +51,7 @@ def dead_letters(connection: Connection, limit: int = 100) -> list[DeadLetter]:
     undelivered = (
         select(document.id, document.message_id, literal("resend"), document.transport, document.receiver)
         .add_columns(document.attempts, document.cause, document.created_at)
-        .where(document.transport.in_(("webhook", "folder")), document.state == "dead")
+        .where(document.transport.in_(TRANSPORTS), document.state == "dead")
     )
     query = union_all(unhandled, undelivered).order_by("since").limit(limit)
     return [DeadLetter(*row) for row in connection.execute(query)]

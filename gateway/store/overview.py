@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, case, func, literal_column, select
 
+from gateway.config import TRANSPORTS
 from gateway.store.deliveries import deliveries
 from gateway.store.jobs import jobs
 from gateway.store.journal import messages
@@ -13,7 +14,6 @@ from gateway.store.journal import messages
 HOURS = 24
 HOUR_MS = 3_600_000
 _LISTED = 8
-_TRANSPORTS = ("mailbox", "webhook", "folder")  # named, so that the index is used
 
 
 class Overview(NamedTuple):
@@ -54,6 +54,6 @@ def _open_deliveries(connection: Connection) -> Sequence[Any]:
     dead = func.sum(case((column.state == "dead", 1), else_=0)).label("dead")
     oldest = func.min(column.created_at).label("oldest")
     query = select(column.receiver.label("name"), column.transport, dead, func.count().label("total"), oldest)
-    query = query.where(column.transport.in_(_TRANSPORTS), column.state.in_(("waiting", "dead")))
+    query = query.where(column.transport.in_(TRANSPORTS), column.state.in_(("waiting", "dead")))
     query = query.group_by(column.receiver, column.transport)
     return connection.execute(query.order_by(oldest)).all()

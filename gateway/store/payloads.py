@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import msgspec
-from sqlalchemy import Column, Connection, Integer, LargeBinary, Table, Text, select, tuple_
+from sqlalchemy import Column, Connection, Integer, LargeBinary, Table, Text, delete, select, tuple_
 
 from gateway.store.bulk import insert_rows
 from gateway.store.schema import metadata
@@ -24,6 +24,7 @@ payloads = Table(
 # original: the bytes received. outline: the Reading without contents. canonical: transactions, in parts.
 Stage = Literal["original", "outline", "canonical"]
 
+_RECEIPT = "receipt "  # and a document's id
 _PACK_FROM = 32 * 1024  # below this, packing costs more time than writing
 _TRANSACTIONS = msgspec.json.Decoder(list[Transaction])
 
@@ -43,6 +44,23 @@ def pack(stage: Stage, data: bytes, part: int = 0) -> Payload:
 
 def add(connection: Connection, entries: Sequence[tuple[str, Payload]]) -> None:
     insert_rows(connection, payloads, [(message_id, *payload) for message_id, payload in entries])
+
+
+def keep_receipt(connection: Connection, message_id: str, document_id: str, receipt: bytes) -> None:
+    """A transport's proof for a message or one of its documents. The latest is kept."""
+    stage = _RECEIPT + document_id
+    connection.execute(delete(payloads).where(payloads.c.message_id == message_id, payloads.c.stage == stage))
+    insert_rows(connection, payloads, [(message_id, stage, 0, "plain", receipt)], skip_taken=True)
+
+
+def receipt(connection: Connection, message_id: str, document_id: str) -> bytes:
+    return b"".join(_stage(connection, message_id, _RECEIPT + document_id))
+
+
+def receipted(connection: Connection, message_id: str) -> list[str]:
+    """The ids of the documents that have a receipt."""
+    query = select(payloads.c.stage).where(payloads.c.message_id == message_id, payloads.c.part == 0)
+    return [stage.removeprefix(_RECEIPT) for stage in connection.scalars(query) if stage.startswith(_RECEIPT)]
 
 
 def original(connection: Connection, message_id: str) -> bytes:
@@ -81,7 +99,7 @@ def parts(
     return {(row.message_id, row.part): _TRANSACTIONS.decode(_unpack(row.encoding, row.data)) for row in rows}
 
 
-def _stage(connection: Connection, message_id: str, stage: Stage) -> list[bytes]:
+def _stage(connection: Connection, message_id: str, stage: str) -> list[bytes]:
     query = select(payloads).where(payloads.c.message_id == message_id, payloads.c.stage == stage)
     return [_unpack(row.encoding, row.data) for row in connection.execute(query.order_by(payloads.c.part))]
 

@@ -91,6 +91,25 @@ async def get_stage(request: web.Request) -> web.Response:
     return document_response(body, media_type, headers=_INERT)
 
 
+@routes.get("/v1/messages/{id}/receipts/{document}")
+async def get_receipt(request: web.Request) -> web.Response:
+    client, path = await authorize(request, "messages.read"), request.match_info
+    body = await request.app[GATEWAY].store.read(_receipt, client, path["id"], path["document"])
+    return document_response(body, "application/octet-stream", headers=_INERT)
+
+
+def _receipts(connection: Connection, story: search.Story) -> list[str]:
+    visible = {story.entry.id, *(row.id for row in story.deliveries)}
+    return sorted(visible.intersection(payloads.receipted(connection, story.entry.id)))
+
+
+def _receipt(connection: Connection, client: Client, message_id: str, document_id: str) -> bytes:
+    story = search.story(connection, client, message_id)
+    if story is None or document_id not in _receipts(connection, story):
+        raise Problem(404, f"There is no receipt for {quoted(document_id)} in message {quoted(message_id)}.")
+    return payloads.receipt(connection, message_id, document_id)
+
+
 def _summary(entry: Any) -> dict[str, Any]:
     """Of an Entry, or a row of a search."""
     plain = ("id", "state", "format", "kind", "sender", "receiver", "reference", "client", "channel", "size")
@@ -128,6 +147,9 @@ def _describe(connection: Connection, client: Client, message_id: str) -> dict[s
         "canonical": canonical,
         "answers": answers,
         "links": {stage: f"/v1/messages/{entry.id}/{stage}" for stage in stages},
+        "receipts": {
+            name: f"/v1/messages/{entry.id}/receipts/{name}" for name in _receipts(connection, story)
+        },
         "jobs": [
             {"handler": job.queue, "state": job.state, "attempts": job.attempts}
             | ({"cause": job.cause} if operator else {})

@@ -8,6 +8,7 @@ from prometheus_client import REGISTRY, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from sqlalchemy import Connection, func, literal, select
 
+from gateway.config import TRANSPORTS
 from gateway.model.time import iso, now
 from gateway.store.database import StoreUnavailable
 from gateway.store.deliveries import deliveries
@@ -67,9 +68,9 @@ class _Collected(list[GaugeMetricFamily]):
 
 def _backlog(connection: Connection) -> list[GaugeMetricFamily]:
     """Of the whole installation: every process reports the same."""
-    transports = deliveries.c.transport.in_(("mailbox", "webhook", "folder"))  # named, to use the index
+    transports = deliveries.c.transport.in_(TRANSPORTS)  # named, to use the index
     open_documents = transports & deliveries.c.state.in_(("waiting", "dead"))
-    totals = {name: {"handlers": 0, "mailbox": 0, "webhook": 0, "folder": 0} for name in ("waiting", "dead")}
+    totals = {name: dict.fromkeys(("handlers", *TRANSPORTS), 0) for name in ("waiting", "dead")}
     oldest = dict.fromkeys(totals["waiting"], now_ms())
     by_job = select(literal("handlers"), jobs.c.state, func.count(), func.min(jobs.c.due_at)).group_by(
         jobs.c.state
