@@ -1,6 +1,6 @@
 """What a handler is given, and what it can do."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -15,6 +15,7 @@ from gateway.model.messages import Message
 from gateway.pipeline import outgoing
 from gateway.pipeline.forwarding import is_forwarded
 from gateway.pipeline.submission import Submission
+from gateway.store.database import Store
 from gateway.store.deliveries import Outgoing
 from gateway.store.instance import References
 from gateway.store.journal import ApiHeaders, Entry
@@ -116,9 +117,10 @@ class Handler:
     follows: Mapping[str, Callable[[Connection, Sequence[Work]], None]] = field(default_factory=dict)
     # Restores what a route added to a submission, from the channel that the journal keeps.
     on_replay: Callable[[Submission], Submission] | None = None
-    kept_kinds: tuple[
-        str, ...
-    ] = ()  # whose originals outlast the retention period, since routes give them back
+    # Their originals outlast the retention period, since routes give them back.
+    kept_kinds: tuple[str, ...] = ()
+    # Brings stored data up to date. It runs at every start, after the migrations.
+    upgrade: Callable[[Store, Config], Awaitable[None]] | None = None
 
 
 def origin_of(work: Work) -> Origin:
