@@ -18,7 +18,7 @@ from gateway.model.findings import Finding, Place, TranslationError, merged, ref
 from gateway.model.messages import Message
 
 Source = dict[str, Any]
-_NOT_INHERITED = ("title", "dialects", "valid_from", "only")
+_NOT_INHERITED = ("title", "dialects", "valid_from", "only", "as_sent")
 
 
 class Catalog:
@@ -103,6 +103,9 @@ class Catalog:
         named = [mapping for mapping in mappings if dialect in mapping.dialects]
         if len(named) == 1:
             return named[0]
+        for mapping in named or mappings:
+            if mapping.as_sent and mapping.gives_back(message, dialect):
+                return mapping
         suited = [
             mapping
             for mapping in named or mappings

@@ -12,7 +12,7 @@ from typing import Any
 import msgspec
 
 from gateway.mapping.syntax import Context
-from gateway.mapping.tree import JOIN, Raw
+from gateway.mapping.tree import JOIN, Node, Raw
 from gateway.model import numbers, time
 from gateway.model.findings import quoted
 
@@ -59,6 +59,8 @@ class Block:
     encode: Callable[[Any, Context], Any] = lambda model, _: model
     shape: type | None = None  # None: the model's own class
     despite_faults: bool = False  # `decode` runs for its findings even where a field could not be read
+    # Has the last word on the node that the fields wrote. The shape of such a codec has a `form`.
+    arrange: Callable[[Any, Node, Context], None] | None = None
     settings: type[msgspec.Struct] | None = None  # what it takes from the mapping's `settings`
     about: str = ""
 

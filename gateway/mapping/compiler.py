@@ -12,6 +12,7 @@ from gateway.mapping import codecs, paths
 from gateway.mapping.codecs import Block, Codec
 from gateway.mapping.lint import Lint, section, text, texts, unknown
 from gateway.mapping.members import Members
+from gateway.mapping.rest import Rest
 from gateway.mapping.rows import Rows
 from gateway.mapping.rules import Constant, Each, Fields, Group, Implied, Rule, Value, ValueList
 from gateway.mapping.source import overlay, place_of
@@ -57,6 +58,7 @@ class Compiler:
     def root(self, model: type) -> Group:
         block = self._block(self.source)
         fields = self._fields(self.source, (block and block.shape) or model, "", (), columns=False)
+        fields.arrange = block.arrange if block else None
         return Group(label="message", path=paths.path("."), fields=fields, block=block)
 
     def path(self, source: str, steps: tuple[str, ...]) -> tuple[paths.Path, tuple[str, ...]]:
@@ -89,6 +91,8 @@ class Compiler:
         for key, entry in entries.items():
             try:
                 rule = self._rule(key, entry, shape, label, steps, columns)
+                if _becomes_default(rule, entry, fields.rules):
+                    continue
                 if rule.writes and type(rule) in (Value, Constant):
                     _claim(writers, rule.path.source, key, entry)
                 fields.rules.append(rule)
@@ -103,7 +107,7 @@ class Compiler:
                 self.findings.append(
                     Lint(culprit, f"No rule binds the required field {label}{name}.").finding
                 )
-        written = [rule.keys for rule in fields.rules if rule.writes and rule.keys]
+        written = [rule.keys for rule in fields.rules if rule.writes and rule.keys and not _is_open(rule)]
         written += [tuple(name.split(".")) for name in texts(spec, "implied")]
         fields.unwritten = list(_unwritten(shape, written, ()))
         return fields
@@ -117,10 +121,12 @@ class Compiler:
             spec = overlay(section(self.source["rules"], like), spec | {"like": None})
         if key.startswith("_"):
             return self._constant(key, spec, steps)
-        keys = tuple(map(str, key.split(".")))
+        keys = _keys(key)
         target = self._target(shape, key)
         if columns:
             target = _entry_type(target, key)
+        if "rest" in spec:
+            return self._rest(key, spec, target, label, columns)
         if "always" in spec:
             self._allow(spec, {"always"})
             value = self._model_value(text(spec, "always"), target)
@@ -160,6 +166,7 @@ class Compiler:
         if not _is_struct(bound) or (verb == "rows" and not path.steps):
             raise Lint(key, f"{key} has no fields of its own: bind it with `at`, or give `rows` a path.")
         fields = self._fields(spec, bound, f"{label}{key}.", inner, columns=verb == "rows")
+        fields.arrange = block.arrange if block else None
         if verb == "rows":
             return Rows(**common, fields=fields)
         if verb == "in":
@@ -167,6 +174,15 @@ class Compiler:
         transactions = label + key == self.source.get("transactions")
         apart = text(spec, "apart", ("true", "false")) == "true"
         return Each(**common, fields=fields, block=block, transactions=transactions, apart=apart)
+
+    def _rest(self, key: str, spec: dict[str, Any], target: Any, label: str, column: bool) -> Rest:
+        self._allow(spec, {"rest"})
+        if get_origin(target) is not (tuple if column else dict):
+            raise Lint(key, f"{key} cannot hold what `rest` takes. labels and attributes can.")
+        patterns = tuple(map(str, texts(spec, "rest")))
+        return Rest(
+            label=label + key, keys=_keys(key), path=paths.path("."), patterns=patterns, as_pairs=column
+        )
 
     def _constant(self, key: str, spec: dict[str, Any], steps: tuple[str, ...]) -> Constant:
         verb = next((verb for verb in _CONSTANT_KEYS if verb in spec), None)
@@ -217,7 +233,9 @@ class Compiler:
         default = default and str(default)
         if text(spec, "nullable", ("true", "false")) == "true":
             default = Raw("null")
-        return kind(**common, codec=codec, default=default, fit=int(fit) if fit else None)
+        rule = kind(**common, codec=codec, default=default, fit=int(fit) if fit else None)
+        rule.has_spellings = rule.writes and not column and codec is not codecs.TEXT
+        return rule
 
     def _codes(self, spec: dict[str, Any], target: Any) -> Codec:
         tables = []
@@ -252,7 +270,7 @@ class Compiler:
         return named[name]
 
     def _target(self, shape: Any, key: str) -> Any:
-        for name in key.split("."):
+        for name in _keys(key):
             if get_origin(shape) is dict:
                 shape = get_args(shape)[1]
             elif _is_struct(shape) and name in _fields_of(shape):
@@ -274,6 +292,35 @@ def _put_members_last(rules: list[Rule]) -> None:
     for rule in rules:
         if isinstance(rule, Members):
             rule.bound = frozenset(one.keys[-1] for one in rules if one.keys and one.keys[:-1] == rule.keys)
+
+
+def _keys(key: str) -> tuple[str, ...]:
+    """The name of a label or an attribute may itself have dots."""
+    names = str(key).split(".")
+    free = next(
+        (at + 1 for at, name in enumerate(names[:-1]) if name in ("labels", "attributes")), len(names) - 1
+    )
+    return (*names[:free], ".".join(names[free:]))
+
+
+def _becomes_default(rule: Rule, spec: Any, earlier: list[Rule]) -> bool:
+    """A constant in the place of a field fills it where the model has no value. A fixed one replaces it."""
+    if type(rule) is not Constant or not isinstance(spec, dict):
+        return False
+    for other in earlier:
+        if type(other) is Value and other.writes and other.path is rule.path:
+            if "write" in spec:
+                other.default = str(spec["write"])
+                return True
+            if "fixed" in spec:
+                earlier.remove(other)
+                break
+    return False
+
+
+def _is_open(rule: Rule) -> bool:
+    """It writes some entries of its field, and each write must name the others."""
+    return type(rule) is Rest and not rule.as_pairs
 
 
 def _claim(writers: dict[str, tuple[str, object]], path: str, key: str, spec: Any) -> None:

@@ -21,7 +21,7 @@ from gateway.model.messages import KINDS, Message
 SYNTAX_OF = {"edifact": "edifact", "cim": "cim", "json": "json", "bo4e": "json", "csv": "table"}  # by format
 _KEYS = {
     *("title", "model", "format", "extends", "guide", "match", "dialects", "valid_from", "when", "only"),
-    *("transactions", "as", "implied", "settings", "rules", "parts", "fields"),
+    *("transactions", "as", "implied", "settings", "rules", "parts", "fields", "as_sent"),
 }
 _ANY = "*"
 
@@ -43,6 +43,7 @@ class Mapping:
         self.kind = str(kind)
         only = text(source, "only", ("read", "write"))
         self.reads, self.writes = only != "write", only != "read"
+        self.as_sent = text(source, "as_sent", ("true", "false")) == "true"  # the default for what it read
         self.dialects = [name, *map(str, texts(source, "dialects"))]
         self.valid_from = _date(text(source, "valid_from"))
         self.settings = Settings(section(source, "settings"), _last_key(source, "settings"))
@@ -105,6 +106,19 @@ class Mapping:
             for keys, patterns in self.when.items()
             for value in _leaves(message, keys)
         )
+
+    def gives_back(self, message: Message, dialect: str | None) -> bool:
+        """Whether it read the message and can write it as sent. A dialect asks for its own version."""
+        form = message.header.form
+        if form.get("mapping") != self.name:
+            return False
+        for item in getattr(message, message.ITEMS) if message.ITEMS else ():
+            if (item.form.get("mapping"), item.form.get("kind")) != (self.name, item.kind):
+                return False
+        if dialect not in self.dialects:
+            return True
+        stated = ((form.get(path.source), patterns[0]) for path, patterns in self._match)
+        return all(not sent or _fits(sent, [own]) for sent, own in stated)
 
     def read(self, root: Node, context: Context) -> tuple[dict[str, Any], Any]:
         """The fields as far as they could be read, and the message if all could."""

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gateway.mapping.codecs import Doubt
+from gateway.mapping.rest import Rest
 from gateway.mapping.rules import Fields, Group, Rule, Value
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import JOIN, Node, Raw, Table, Written
@@ -83,7 +84,7 @@ class Rows(Rule):
         plain = [rule for rule in self.fields.rules if rule.reads and type(rule) is Value]
         others = [rule for rule in self.fields.rules if rule.reads and type(rule) is not Value]
         found = table.columns(tuple(rule.path for rule in plain))
-        if found is None or any(rule.required or not isinstance(rule, Group) for rule in others):
+        if found is None or any(rule.required or not isinstance(rule, Group | Rest) for rule in others):
             raise _Unusual
         columns = {}
         for rule, texts in zip(plain, found.texts, strict=True):

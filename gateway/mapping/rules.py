@@ -47,16 +47,33 @@ class Rule:
     def select(self, node: Node, context: Context) -> list[Node]:
         found = self.path.select(node, self.label)
         for other in self.also:
-            found = found or other.select(node, self.label)
+            if not found and (found := other.select(node, self.label)):
+                self.remember_path(other, context)
         if self.required and not found:
             self.report_missing(node, context)
         return found
+
+    def holds(self, name: str) -> bool:
+        """Whether it writes this entry of the labels or attributes that it binds as a whole."""
+        return False
+
+    def remember_path(self, path: Path, context: Context) -> None:
+        if context.form is not None and self.writes:
+            context.form[self.label] = path.source
+
+    def target(self, context: Context) -> Path:
+        """Where to write: in a message that is written as it was sent, where it was found."""
+        if self.also and context.form and (source := context.form.get(self.label)):
+            return next((other for other in self.also if other.source == source), self.path)
+        return self.path
 
     def report_missing(self, node: Node, context: Context) -> None:
         tell = context.report.breach if self.lenient else context.report.error
         tell("missing", f"{self.path} is required, but missing or empty.", context.place(node))
 
     def report_unwritable(self, context: Context) -> None:
+        if context.form:  # it was sent without
+            return
         party = next((key for key in self.keys if key in ("sender", "receiver")), None)
         advice = f" Name one with --{party}." if party else ""
         message = f"The target needs {self.label}, and the source has none.{advice}"
@@ -75,11 +92,13 @@ class Value(Rule):
     codec: Codec = TEXT
     default: str | None = None  # written where the model has no value
     fit: int | None = None
+    has_spellings: bool = False  # several texts may give one value, and a form remembers which it was
 
     def read(self, node: Node, context: Context) -> Any:
         found = self.path.take(node, self.label)
         for other in self.also:
-            found = found or other.take(node, self.label)
+            if not found and (found := other.take(node, self.label)):
+                self.remember_path(other, context)
         if not found:
             return self.report_missing(node, context) if self.required else None
         leaf, text = found[0]
@@ -87,7 +106,16 @@ class Value(Rule):
             if other_text != text:
                 message = f"{self.path} stands more than once, with different values."
                 return context.report.error("repeated", message, context.place(second))
-        return self.decode(leaf, text, context)
+        value = self.decode(leaf, text, context)
+        if context.form is not None and self.has_spellings and text and not self.spells(value, text, context):
+            context.form[f"{self.label}={value}"] = text
+        return value
+
+    def spells(self, value: Any, text: str, context: Context) -> bool:
+        try:
+            return value is not None and self.codec.encode(value, context) == text
+        except (Doubt, ValueError):
+            return False
 
     def decode(self, leaf: Node, text: str | None, context: Context) -> Any:
         if not text:
@@ -106,9 +134,14 @@ class Value(Rule):
             return None
 
     def write(self, value: Any, node: Node, context: Context) -> None:
-        text = self.default if value is None else self.encode(value, context)
+        if context.form:
+            text = context.form.get(f"{self.label}={value}") if self.has_spellings else None
+            if text is None and value is not None:
+                text = self.encode(value, context)
+        else:
+            text = self.default if value is None else self.encode(value, context)
         if text or (value is None and text == ""):
-            self.path.put(node, text or "")
+            self.target(context).put(node, text or "")
         elif self.needed and value in (None, ""):
             self.report_unwritable(context)
 
@@ -120,7 +153,7 @@ class Value(Rule):
         except ValueError as error:
             context.report.error("cannot-write", f"{self.label}: {error}.", Place(self.label), count)
             return None
-        if self.fit and len(text) > self.fit:
+        if self.fit and len(text) > self.fit and not context.form:
             short = fitted(text, self.fit)
             message = f"{quoted(text, 200)} is longer than {self.fit} characters and was written as {short}."
             context.report.note("shortened", message, Place(self.label))
@@ -207,6 +240,7 @@ class Fields:
     shape: Any  # the class that they bind
     rules: list[Rule] = field(default_factory=list)
     unwritten: list[tuple[tuple[str, ...], Any]] = field(default_factory=list)  # fields, with their defaults
+    arrange: Callable[[Any, Node, Context], None] | None = None  # see `Block`
 
     def read(self, node: Node, context: Context) -> dict[str, Any]:
         values: dict[str, Any] = {}
@@ -221,6 +255,17 @@ class Fields:
         return values
 
     def write(self, source: Any, node: Node, context: Context) -> None:
+        if self.arrange is None:
+            self.write_rules(source, node, context)
+            return
+        outer = context.form
+        if outer or node.parent is None:  # a part is written as it was sent only if the whole is
+            context.form = source.form or None
+        self.write_rules(source, node, context)
+        self.arrange(source, node, context)
+        context.form = outer
+
+    def write_rules(self, source: Any, node: Node, context: Context) -> None:
         for rule in self.rules:
             if rule.writes:
                 rule.write(lookup(source, rule.keys) if rule.keys else None, node, context)
@@ -233,7 +278,12 @@ class Fields:
                 continue
             if isinstance(value, dict):  # labels or attributes, of which single ones may have a rule
                 bound = {rule.keys[-1] for rule in self.rules if rule.writes and rule.keys[:-1] == keys}
-                value = [name for name in value if name not in bound]
+                whole = [rule for rule in self.rules if rule.writes and rule.keys == keys]
+                value = [
+                    name for name in value if name not in bound and not any(one.holds(name) for one in whole)
+                ]
+                if not value:
+                    continue
             report_left_out(keys[-1], value, context.report)
 
 
@@ -285,6 +335,14 @@ class Group(Rule):
 
     def read_one(self, node: Node, context: Context) -> tuple[dict[str, Any], Any]:
         """The fields as far as they could be read, and the object if all could."""
+        if self.fields.arrange is None:
+            return self.read_fields(node, context)
+        outer, context.form = context.form, {}
+        result = self.read_fields(node, context)
+        context.form = outer
+        return result
+
+    def read_fields(self, node: Node, context: Context) -> tuple[dict[str, Any], Any]:
         if node.text and not node.children and context.syntax.has_lists and self.path.steps:
             node.used = self.label
             context.report.error("wrong-type", f"{node.name} must be an object.", context.place(node))
@@ -316,7 +374,7 @@ class Group(Rule):
     def write(self, value: Any, node: Node, context: Context) -> None:
         if value is not None:
             for shaped in self.shaped(value, context):
-                self.fields.write(shaped, self.path.reach(node), context)
+                self.fields.write(shaped, self.target(context).reach(node), context)
         elif self.needed:
             self.report_unwritable(context)
 

@@ -119,8 +119,13 @@ class Context:
     rows: tuple[Node, Path] | None = None  # the table read last
     filled: int = 0  # values made by expanding, which a file must not be able to do without end
     items: list[Item] = field(default_factory=list)
+    form: dict[str, str] | None = None  # of the object being read, or being written as it was sent
     guide: Guide | None = None  # the mapping's
     mapping: "mapping.Mapping | None" = None  # that is reading or writing
+
+    @property
+    def mapping_name(self) -> str:
+        return self.mapping.name if self.mapping else ""
 
     def place(self, node: Node | None = None) -> Place:
         node = node or self.node

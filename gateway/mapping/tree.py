@@ -15,6 +15,10 @@ class Raw(str):
     __slots__ = ()
 
 
+class Aliases(list["Node"]):
+    """Nodes that also stand elsewhere in the tree, gathered under a further name."""
+
+
 class Node:
     """A segment group, segment or data element; an XML element or attribute; a JSON member."""
 
@@ -66,13 +70,18 @@ class Node:
     def unused(self) -> "Iterator[Node]":
         """The topmost nodes that hold input which no rule took."""
         for name, group in self.children.items():
-            if isinstance(group, list) or not group.used:
-                for child in self.all(name):
-                    if child.used is None:
-                        if child.touched():
-                            yield from child.unused()
-                        elif child.text or child.children:
-                            yield child
+            if type(group) is Aliases or (not isinstance(group, list) and group.used):
+                continue
+            for child in self.all(name):
+                if child.used is not None:
+                    if child.text and child.children:  # an XML element was read, but not its attributes
+                        yield from child.unused()
+                elif child.text:
+                    yield child
+                elif child.touched():
+                    yield from child.unused()
+                elif child.children:
+                    yield child
 
     def touched(self) -> bool:
         for group in self.children.values():

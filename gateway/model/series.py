@@ -73,6 +73,7 @@ class Detail(Record, frozen=True):
     read_on: date | None = None  # in place of `read_at`, where the source gives no time
     day: date | None = None  # the value is for this day, whose bounds are its interval
     counts_when_read: bool = False  # a reading without a time of use: its start is when it was read
+    remarks: tuple[tuple[str, str], ...] = ()  # in the source's own terms, such as the Reason of a CIM Point
 
 
 class Values(Record, frozen=True):

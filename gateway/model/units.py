@@ -32,7 +32,17 @@ _GAS_PROPERTIES = {
     r"70\.([67]\d|8[0-4])": "MOL%", r"70\.9[01]": "KJ/MOL", r"70\.92": "T/GJ", r"70\.1[345]|99\.84": "MG/M3",
     r"5[235]\.0|70\.\d+": None,
 }  # fmt: skip
-KNOWN = {*UNITS, *_GAS_AMOUNTS.values(), *filter(None, _GAS_PROPERTIES.values()), "W/M2", "M/S", "K/H"}
+# ENTSO-E's codes for what is neither energy nor power, such as P1 for percent and HTZ for hertz.
+_OTHER_CODES = "A59 A97 AMP C62 CEL DD E08 HMQ HTZ KEL KMT KVT MIN MMT MQS MTR MTZ MVA P1 SEC"
+KNOWN = {
+    *UNITS,
+    *_OTHER_CODES.split(),
+    *_GAS_AMOUNTS.values(),
+    *filter(None, _GAS_PROPERTIES.values()),
+    "W/M2",
+    "M/S",
+    "K/H",
+}
 _DIRECTIONS: dict[int, Direction] = {1: "consumption", 2: "generation"}
 
 

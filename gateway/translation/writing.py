@@ -49,7 +49,7 @@ def _mapped(messages: Sequence[Message], to: str, options: Options, report: Repo
     for whole in messages:
         if not is_json:
             whole = _identified(whole, _NUMBER_AND_DATE, report)
-        for message in [whole] if to == "edifact" else _by_kind(whole, report):
+        for message in _by_kind(whole, report) if is_json else [whole]:
             mapping = _writer(message, to, options)
             message = _identified(message, mapping.demanded, report)
             if isinstance(message, Acknowledgement):
@@ -111,7 +111,7 @@ def _identified(message: Message, demanded: frozenset[str], report: Report) -> M
 
 
 def _by_kind(message: Message, report: Report) -> list[Message]:
-    """Readings and intervals are different documents in all formats but EDIFACT."""
+    """Readings and intervals are different documents in JSON."""
     if not isinstance(message, SeriesMessage):
         return [message]
     readings = tuple(series for series in message.series if series.kind == "reading")

@@ -1,6 +1,7 @@
 title: Acknowledgement 8.0
 extends: acknowledgement-8.1
 dialects: ["8.0"]
+as_sent: true
 match: {"#namespace": "urn:iec62325.351:tc57wg16:451-1:acknowledgementdocument:8:0"}
 settings: {id_length: 35}
 fields:

@@ -1,4 +1,3 @@
 title: MeasurementValue 1.0 and 1.1
-extends: _readable
-only: read
+extends: _metering
 match: {"#name": MeasurementValue_MarketDocument}

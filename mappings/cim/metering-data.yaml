@@ -1,9 +1,7 @@
 title: MeteringData 1.0 and 1.1
-extends: _readable
-only: read
+extends: _metering
 match: {"#name": MeteringData_MarketDocument}
 fields:
   series:
-    each: Series
     fields:
       flow: {at: marketEvaluationPoint.flowCommodityOption, like: flow}

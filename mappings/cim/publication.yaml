@@ -1,16 +1,16 @@
 title: "Publication 7.0 to 7.4: prices, flows and capacities"
 extends: _readable
-only: read
+as_sent: true
 match: {"#name": Publication_MarketDocument}
 settings:
   other_value: price
   kind: capacity
   kinds: {A11: profile, A09: schedule}
+  forecast_processes: [A14]  # a price for the day ahead is no forecast
+  process_natures: {A02: ~, A17: ~, A18: ~, A19: ~, A06: ~}
 fields:
   series:
     fields:
-      currency: currency_Unit.name
-      price_unit: {at: price_Measure_Unit.name, also: price_Measurement_Unit.name}
       labels.contract: contract_MarketAgreement.type
       labels.sequence: classificationSequence_AttributeInstanceComponent.position
       periods: {fields: {points: {fields: {others: {at: price.amount, as: quantity}}}}}

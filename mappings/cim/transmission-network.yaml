@@ -1,6 +1,6 @@
 title: "TransmissionNetwork: costs of congestion"
 extends: publication
-only: read
+as_sent: true
 match: {"#name": TransmissionNetwork_MarketDocument}
 fields:
   series:

@@ -1,9 +1,7 @@
 title: NotifyValidatedMeasureData of the Danish hub
-extends: _readable
-only: read
+extends: _metering
 match: {"#name": NotifyValidatedMeasureData_MarketDocument}
 fields:
   series:
-    each: Series
     fields:
       flow: {at: marketEvaluationPoint.type, like: flow}

@@ -65,7 +65,7 @@ def test_positions_count_from_their_own_period(root, series):
 
 def test_power_becomes_energy_by_the_real_length_of_each_day():
     days = period("2026-10-23T22:00", "2026-10-25T23:00", "P1D", [(1, 1), (2, 1)])
-    result = gateway.translate(document(days), "edifact", **PARTIES)
+    result = gateway.translate(document(days, root="MeasurementValue"), "edifact", **PARTIES)
     assert [row["value"] for row in rows(result.documents[0])] == ["24000", "25000"]
     assert "converted" in codes(result, "note")
 
@@ -77,7 +77,7 @@ def test_prices_stay_prices(target):
     )
     data = document(period(*HOUR, [(1, "-3.5")], "price.amount"), root="Publication", unit=unit)
     assert [(row["unit"], row["value"]) for row in rows(data)] == [("EUR/MWH", "-3.5")]
-    assert "prices" in refused(data, target, **PARTIES).message
+    assert "prices" in refused(data, target, dialect="measurement-data", **PARTIES).message
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Other people's files, against figures that were computed without the product."""
 
 import json
+import re
 from decimal import Decimal
 from pathlib import Path
 
@@ -88,8 +89,9 @@ def test_all_cim_that_we_write_passes_the_official_schemas():
     }
     checked = 0
     for name in SERIES:
+        dialect = "measurement-data" if re.match("cim/(generation|publication|other)", name) else None
         try:
-            documents = gateway.translate((CORPUS / name).read_bytes(), "cim").documents
+            documents = gateway.translate((CORPUS / name).read_bytes(), "cim", dialect=dialect).documents
         except gateway.TranslationError:
             continue
         for document in documents:

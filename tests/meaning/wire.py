@@ -110,7 +110,7 @@ class Xml:
     def _leaves(self, element, name, position):
         for key, text in element.attrib.items():
             if not key.startswith("{"):  # such as xsi:schemaLocation, which is XML's own
-                yield Leaf(f"{name}/@{key}", position, text, (element, key))
+                yield Leaf(f"{name}/@{key}", position, text.strip(), (element, key))
         if element.text and element.text.strip():
             yield Leaf(name, position, element.text.strip(), (element, None))
         seen = Counter()

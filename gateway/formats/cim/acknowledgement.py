@@ -4,8 +4,10 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
+from msgspec import Struct, field
 from msgspec.structs import replace
 
+from gateway.formats.cim import documents
 from gateway.mapping.codecs import Block, fitted
 from gateway.mapping.syntax import Context
 from gateway.model.acknowledgement import Acknowledgement, Outcome, Reason, Verdict
@@ -22,9 +24,17 @@ _CODES = {
     "unknown-document": "A94", "unsupported-message": "A94", "cannot-forward": "A94", "too-large": "A94",
     "too-deep": "A94", "encoding": "A94", "unreadable": "A94", "unsupported": "A94", "negative": "A46",
     "marked-missing": "B05", "series-incomplete": "B01", "no-time": "A04", "time-format": "A04",
+    "duplicate-series": "A55", "series-version": "A50", "period-not-covered": "A04", "partial-step": "A41",
 }  # fmt: skip
+_STANDARD_ROLE = re.compile("A[0-5][0-9]")
 _UNKNOWN_PARTY = Party("UNKNOWN")  # both ids are mandatory, even in the answer to an unreadable file
+_NO_TEXT = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")  # a text may have lines and tabs
 _UNPRINTABLE = re.compile("[\x00-\x1f\ufffe\uffff]")
+
+
+class AcknowledgementSettings(Struct, frozen=True):
+    id_length: int = 60
+    roles: tuple[str, ...] = ()  # that have a code, beside the standard codes themselves
 
 
 class WireReason(Record, frozen=True):
@@ -48,9 +58,12 @@ class Rejected(Record, frozen=True):
 class WireAcknowledgement(BaseMessage, frozen=True):
     original: Header = Header()
     rejected: tuple[Rejected, ...] = ()
+    rejected_series: tuple[Rejected, ...] = ()  # from version 9.0 on
+    rejected_records: tuple[Rejected, ...] = ()
     reasons: tuple[WireReason, ...] = ()
     periods: tuple[FaultyPeriod, ...] = ()
     period_reasons: tuple[WireReason, ...] = ()
+    form: dict[str, str] = field(default_factory=dict)
 
 
 def _wire_reason(reason: Reason) -> WireReason:
@@ -59,7 +72,7 @@ def _wire_reason(reason: Reason) -> WireReason:
     )
     foreign = reason.code if reason.code.startswith(("aperak:", "contrl:")) else None
     text = ": ".join(filter(None, (foreign, str(reason.place)[-200:], reason.text)))
-    return WireReason(code, _UNPRINTABLE.sub(" ", text)[:512] or None)
+    return WireReason(code, _NO_TEXT.sub(" ", text)[:512] or None)
 
 
 def _plain(reasons: Sequence[Reason]) -> tuple[WireReason, ...]:
@@ -78,10 +91,11 @@ def _led_by(code: str, reasons: tuple[WireReason, ...]) -> tuple[WireReason, ...
     return (WireReason(code), *reasons)
 
 
-def _party(known: Party | None, roles: Sequence[str] | None) -> Party:
+def _party(known: Party | None, roles: Sequence[str]) -> Party:
     if not known or len(known.id) > 16 or _UNPRINTABLE.search(known.id):
         return _UNKNOWN_PARTY
-    return Party(known.id, known.scheme, known.role if roles is None or known.role in roles else None)
+    has_code = known.role in roles or _STANDARD_ROLE.fullmatch(known.role or "")
+    return Party(known.id, known.scheme, known.role if has_code else None)
 
 
 def _echo(original: Header, longest: int) -> Header:
@@ -91,31 +105,41 @@ def _echo(original: Header, longest: int) -> Header:
     return Header(original.id if fits else None, original.created, revision=revision)
 
 
+def _rejected(outcome: Outcome, longest: int, is_verdict_stated: bool) -> Rejected:
+    reasons = _plain(outcome.reasons)
+    if not outcome.accepted and is_verdict_stated:
+        reasons = _led_by(_SERIES_REJECTED, reasons)
+    elif outcome.accepted and not any(reason.code in _SERIES_ACCEPTED for reason in reasons):
+        reasons = _led_by(_SERIES_ACCEPTED[0], reasons)
+    name = fitted(_UNPRINTABLE.sub(" ", outcome.id or ""), longest)
+    return Rejected(name, outcome.revision, reasons, _periods(outcome.reasons))
+
+
 def _write(answer: Acknowledgement, context: Context) -> WireAcknowledgement:
-    longest = int(context.settings.get("id_length", 60))
+    settings = context.settings.of(AcknowledgementSettings)
+    form = documents.sent_form(answer, context)
+    implied = form.get("verdicts implied", "").split()
     rejected, whole = [], list(answer.reasons)
-    for outcome in answer.outcomes:
-        if outcome.accepted and not outcome.reasons:
-            continue
+    for number, outcome in enumerate(answer.outcomes, 1):
         if not outcome.id:
             whole += outcome.reasons
-            continue
-        reasons = _plain(outcome.reasons)
-        if not outcome.accepted:
-            reasons = _led_by(_SERIES_REJECTED, reasons)
-        elif not any(reason.code in _SERIES_ACCEPTED for reason in reasons):
-            reasons = _led_by(_SERIES_ACCEPTED[0], reasons)
-        name = fitted(_UNPRINTABLE.sub(" ", outcome.id), longest)
-        rejected.append(Rejected(name, outcome.revision, reasons, _periods(outcome.reasons)))
-    roles = context.settings["roles"]
-    sender, receiver = _party(answer.header.sender, roles), _party(answer.header.receiver, roles)
-    return WireAcknowledgement(
-        replace(answer.header, sender=sender, receiver=receiver),
-        _echo(answer.original, longest),
-        tuple(rejected),
-        _led_by(_VERDICTS[answer.verdict], _plain(whole)),
-        _periods(whole),
-    )
+        elif outcome.reasons or not outcome.accepted:
+            rejected.append(_rejected(outcome, settings.id_length, str(number) not in implied))
+    reasons = _plain(whole)
+    if not (reasons and answer.verdict in implied):
+        reasons = _led_by(_VERDICTS[answer.verdict], reasons)
+    if form:
+        header = documents.as_stated(answer.header)
+        original = Header(answer.original.id, answer.original.created, revision=answer.original.revision)
+    else:
+        sender, receiver = (
+            _party(one, settings.roles) for one in (answer.header.sender, answer.header.receiver)
+        )
+        header = replace(answer.header, sender=sender, receiver=receiver)
+        original = _echo(answer.original, settings.id_length)
+    first, second = map(int, form["rejected"].split()) if "rejected" in form else (len(rejected),) * 2
+    groups = tuple(rejected[:first]), tuple(rejected[first:second]), tuple(rejected[second:])
+    return WireAcknowledgement(header, original, *groups, reasons, _periods(whole), form=form)
 
 
 def _reasons(wire: Rejected | WireAcknowledgement, verdict: str) -> tuple[Reason, ...]:
@@ -130,16 +154,35 @@ def _reasons(wire: Rejected | WireAcknowledgement, verdict: str) -> tuple[Reason
 def _read(wire: WireAcknowledgement, context: Context) -> Acknowledgement:
     codes = [reason.code for reason in wire.reasons]
     verdict: Verdict = next((name for name, code in _VERDICTS.items() if code in codes), "rejected")
+    implied = [] if _VERDICTS[verdict] in codes else [str(verdict)]
     outcomes = []
-    for one in wire.rejected:
+    for number, one in enumerate(wire.rejected + wire.rejected_series + wire.rejected_records, 1):
         own = {reason.code for reason in one.reasons}
-        accepted = (
-            verdict != "rejected" and _SERIES_REJECTED not in own and not own.isdisjoint(_SERIES_ACCEPTED)
-        )
+        if _SERIES_REJECTED in own:
+            accepted = False
+        else:
+            accepted = verdict != "rejected" and not own.isdisjoint(_SERIES_ACCEPTED)
+            implied.append(str(number))
         outcomes.append(Outcome(one.id, accepted, _reasons(one, _SERIES_REJECTED), revision=one.revision))
+    form = documents.form_of(wire.header, context)
+    if wire.rejected_series or wire.rejected_records:
+        form["rejected"] = f"{len(wire.rejected)} {len(wire.rejected) + len(wire.rejected_series)}"
+    if implied:
+        form["verdicts implied"] = " ".join(implied)
     original = replace(wire.original, sender=wire.header.receiver, receiver=wire.header.sender)
     whole = _reasons(wire, _VERDICTS[verdict])
-    return Acknowledgement(wire.header, verdict, "application", original, "series", whole, tuple(outcomes))
+    return Acknowledgement(
+        replace(wire.header, form=form), verdict, "application", original, "series", whole, tuple(outcomes)
+    )
 
 
-CODECS = {"cim_acknowledgement": Block(_read, _write, WireAcknowledgement)}
+CODECS = {
+    "cim_acknowledgement": Block(
+        _read,
+        _write,
+        WireAcknowledgement,
+        settings=AcknowledgementSettings,
+        arrange=documents.arrange,
+        about="An Acknowledgement: its reason codes give the verdict on the document and on each series.",
+    )
+}

@@ -1,293 +1,205 @@
-"""CIM logic over several fields: what a TimeSeries means, and which codes say so."""
+"""What a CIM document with series says as a whole: its type, its process and its status."""
 
-from datetime import datetime
-from decimal import Decimal
-from itertools import chain, pairwise
-from typing import Any, Literal
+import re
+from collections import defaultdict
+from typing import Any
 
 from msgspec.structs import replace
 
-from gateway.formats import series as shared
-from gateway.formats.cim.periods import Points, WirePeriod, intervals, periods_of
+from gateway.formats.cim import layout, schedules, series_reader, series_writer, structure
+from gateway.formats.cim.shapes import SeriesSettings, WireMessage, WireSeries
 from gateway.formats.series import recast
-from gateway.mapping.codecs import Block, Fault, fitted
+from gateway.mapping.codecs import Block, Fault
+from gateway.mapping.rules import report_left_out
 from gateway.mapping.syntax import Context
-from gateway.model import identifiers, numbers, time, units
-from gateway.model.base import Party, Period, Record
-from gateway.model.findings import quoted
-from gateway.model.series import Direction, Series, SeriesMessage, Values
+from gateway.mapping.tree import Node
+from gateway.model import time
+from gateway.model.base import BaseMessage, Header, Period
+from gateway.model.series import VOID_STATUSES, Nature, Series, SeriesMessage
 
-_PRODUCTS = {"KWH": "8716867000030", "KW": "8716867000016", "KVARH": "8716867000047", "KVAR": "8716867000023"}
-_NEAREST_UNIT = {"KVARH": "MVARH", "WH": "KWH", "GW": "MW"}
-_FULL_ID = "Full id: "
-_BUSINESS: dict[str | None, Direction] = {
-    "A04": "consumption",
-    "A01": "generation",
-    "A93": "generation",
-    "A94": "generation",
-}
+_STANDARD_CODE = re.compile("[AB][0-9]{2}")  # neither a national one, nor one of another format
+_STATUSES = ("final", "intermediate", *VOID_STATUSES)
+_PROCESSES: dict[Nature, str] = {"forecast": "A14", "schedule": "A17", "balanced": "A06"}
 
 
-class Reading(Record, frozen=True):
-    at: datetime
-    value: Decimal | None = None
+def form_of(header: Header, context: Context) -> dict[str, str]:
+    """All that is needed to write the root of the document as it was sent."""
+    root, form = context.node or Node(""), dict(context.form or {})
+    layout.record(root, form, apart=root.all(structure.SERIES) if "#points" in root.children else ())
+    form |= {name: root.value(name) or "" for name in ("#name", "#namespace")}
+    unstated = [name for name in ("id", "created") if getattr(header, name) is None]
+    return form | {"mapping": context.mapping_name} | ({"unstated": " ".join(unstated)} if unstated else {})
 
 
-class WireSeries(Series, frozen=True):
-    periods: tuple[WirePeriod, ...] = ()
-    loose_points: Points | None = None  # in a Period that states neither start nor resolution
-    curve: Literal["points", "blocks"] = "points"
-    business: str | None = None
-    flow: Direction | None = None
-    cim_product: str | None = None
-    aggregation: str | None = None
-    location_scheme: str | None = None
-    group_scheme: str | None = None
-    currency: str | None = None
-    price_unit: str | None = None
-    remark: str | None = None
-    meter_readings: tuple[Reading, ...] = ()
-    document_type: str | None = None
-    process: str | None = None
+def sent_form(message: Any, context: Context) -> dict[str, str]:
+    """The form of a message that is written as it was sent; else empty."""
+    if context.mapping and context.mapping.gives_back(message, context.options.dialect):
+        return dict(message.header.form)
+    return {}
 
 
-class WireMessage(SeriesMessage, frozen=True):
-    period: Period | None = None
-    area: str | None = None
-    final: bool = True
+def as_stated(header: Header) -> Header:
+    """Without the id and the date that a message gets where it has none."""
+    unstated = header.form.get("unstated", "").split()
+    return replace(header, **{name: None for name in ("id", "created") if name in unstated})
 
 
-def _read_series(wire: WireSeries, context: Context) -> list[Series]:
-    base = _described(wire, context)
-    if wire.meter_readings:
-        starts = tuple(time.seconds(reading.at) for reading in wire.meter_readings)
-        quantities = tuple(
-            None if one.value is None else numbers.plain(one.value) for one in wire.meter_readings
-        )
-        nothing: tuple[Any, ...] = (None,) * len(starts)
-        return [replace(base, kind="reading", values=Values(starts, nothing, quantities, nothing))]
-    context.rows = None  # rows of several Periods are joined, so a row number names no Point
-    periods = [_loose_period(wire.loose_points, context)] if wire.loose_points else wire.periods
-    forecast = wire.process in context.settings.get("forecast_processes", ())
-    placed = [(period, *intervals(period, wire.curve == "blocks", context)) for period in periods]
-    result = []
-    for group in _without_overlap(placed):
-        first, other = (
-            _values(group, *names, forecast)
-            for names in (("quantities", "qualities"), ("others", "other_qualities"))
-        )
-        result += _sides(base, wire, first, other, context)
-    return result
+def arrange(wire: BaseMessage, root: Node, context: Context) -> None:
+    if context.form:
+        for name in ("#name", "#namespace"):
+            root.children[name] = [Node(name, root, context.form.get(name))]
+        layout.arrange(root, context.form.get("layout", ""), context.form)
+    elif wire.header.attributes:
+        layout.arrange(root, context.settings.of(SeriesSettings).document_order, {})
 
 
-def _described(wire: WireSeries, context: Context) -> Series:
-    settings, labels = context.settings, dict(wire.labels)
-    direction = wire.flow or _BUSINESS.get(wire.business)
-    if "outBiddingZone" in labels or "inBiddingZone" in labels:
-        direction = "consumption" if "outBiddingZone" in labels else "generation"
-    elif wire.flow and shared.flow_of(_BUSINESS.get(wire.business)) not in (None, wire.flow):
-        raise Fault("direction-conflict", f"businessType {wire.business} contradicts the point's {wire.flow}")
-    if wire.cim_product in (_PRODUCTS["KVARH"], _PRODUCTS["KVAR"]) and units.energy_unit(wire.unit) == "KWH":
-        raise Fault("unit", f"The product {wire.cim_product} is reactive, but the unit {wire.unit} is active")
-    if wire.business and wire.business not in ("A01", "A04", "A14", "A13"):
-        labels["businessType"] = wire.business
-    kinds = settings.get("kinds", {})
-    kind = (
-        kinds.get(f"{wire.document_type} {wire.process}")
-        or kinds.get(wire.document_type)
-        or settings.get("kind", "profile")
+def _read(wire: WireMessage, context: Context) -> SeriesMessage:
+    nodes = context.node.all(structure.SERIES) if context.node else []
+    known = {node.name for node in nodes if any(map(Node.touched, node.all(structure.PERIODS)))}
+    for node in nodes:
+        if node.name not in known and structure.PERIODS in node.children:
+            raise Fault("missing", f"{node.name} holds values, but the mapping knows no such element")
+    settings = context.settings.of(SeriesSettings)
+    if settings.check_schedule:
+        schedules.check_document(wire, context)
+    if settings.codes_are_labels:
+        _tell_apart(context)
+    header = wire.header
+    if wire.area:
+        header = replace(header, attributes=header.attributes | {"domain.mRID": wire.area})
+    return recast(wire, SeriesMessage, header=replace(header, form=form_of(header, context)))
+
+
+def _tell_apart(context: Context) -> None:
+    """Series that look alike and cover the same hours get a label for what else differs."""
+    for name in ("resolution", "mRID", "part"):
+        alike: dict[object, list[tuple[list[Series], int]]] = defaultdict(list)
+        for item in context.items:
+            for index, one in enumerate(item.results):
+                if not one.location:
+                    look = (one.kind, one.unit, one.direction, one.area, *sorted(one.labels.items()))
+                    alike[look].append((item.results, index))
+        groups = [group for group in alike.values() if _overlap([found[at] for found, at in group])]
+        if not groups:
+            return
+        for group in groups:
+            texts = [_mark(found[at], name, number) for number, (found, at) in enumerate(group, 1)]
+            if len(set(texts)) > 1:
+                for (found, at), text in zip(group, texts, strict=True):
+                    found[at] = series_reader.labelled(found[at], name, text)
+
+
+def _mark(series: Series, name: str, number: int) -> str:
+    if name == "resolution":
+        return series.resolution or "mixed"
+    return series.form.get("id", series.id or "") if name == "mRID" else str(number)
+
+
+def _overlap(group: list[Series]) -> bool:
+    if len(group) < 2:
+        return False
+    reached = None
+    for start, end in sorted(span for series in group if (span := series.values.span())):
+        if reached is not None and start < reached:
+            return True
+        reached = max(end, start + 1)
+    return False
+
+
+def _write(message: SeriesMessage, context: Context) -> WireMessage:
+    settings = context.settings.of(SeriesSettings)
+    area, series = (
+        message.header.attributes.get("domain.mRID"),
+        series_writer.bundled(message.series, context),
     )
-    product = wire.product if wire.product and units.is_obis(wire.product) else None
-    if wire.product and not product:
-        labels["name"] = wire.product
-    remark = wire.remark or ""
-    if remark and not remark.startswith(_FULL_ID):
-        labels["remark"] = remark
+    if form := sent_form(message, context):
+        _report_natures(message, settings.nature_of(message.document_type, message.process), context)
+        header = as_stated(message.header)
+        return recast(message, WireMessage, header=header, form=form, series=series, area=area)
+    if settings.only_as_sent:
+        raise ValueError(f"{context.mapping_name} can only give back a document that was read as one")
+    areas = (one.area or one.labels.get("inDomain") or one.labels.get("outDomain") for one in message.series)
+    status = message.status
+    if status and status not in _STATUSES and not _STANDARD_CODE.fullmatch(status):
+        report_left_out("status", status, context.report)
+        status = None
+    if status is None and settings.other_value == "consumption":
+        is_final = not any("provisional" in one.values.qualities for one in message.series)
+        status = "final" if is_final else "intermediate"
+    document_type, process = _codes(message, context)
     return recast(
-        wire, Series, direction=direction, product=product, labels=labels,
-        id=remark.removeprefix(_FULL_ID) if remark.startswith(_FULL_ID) else wire.id,
-        kind="sum" if kind == "profile" and wire.aggregation == "A03" and wire.balancing_group else str(kind),
-        unit=wire.unit or (wire.loose_points and (context.options.unit or "KWH")) or None,
+        message, WireMessage, series=series, period=_period(message), status=status,
+        document_type=document_type, process=process,
+        area=area or next(filter(None, areas), context.options.area),
     )  # fmt: skip
 
 
-def _loose_period(points: Points, context: Context) -> WirePeriod:
-    start, resolution = context.options.start, context.options.resolution
-    if not (start and resolution):
-        lacking = " and ".join(
-            name for name, given in (("--start", start), ("--resolution", resolution)) if not given
-        )
-        raise Fault("missing", f"This TimeSeries does not say when its points are: it needs {lacking}")
-    end = time.advance(time.seconds(start), resolution, max(points.positions))
-    return WirePeriod(resolution, Period(start, time.instant(end)), points)
-
-
-def _without_overlap(placed: list[Any]) -> list[list[Any]]:
-    """Periods of several resolutions may cover the same hours; those are series of their own."""
-    placed = sorted(placed, key=lambda entry: entry[0].interval.start)
-    if all(earlier[0].interval.end <= later[0].interval.start for earlier, later in pairwise(placed)):
-        return [placed]
-    resolutions = dict.fromkeys(entry[0].resolution for entry in placed)
-    return [[entry for entry in placed if entry[0].resolution == resolution] for resolution in resolutions]
-
-
-def _values(placed: list[Any], quantity: str, quality: str, forecast: bool) -> Values:
-    def column(name: str) -> tuple[Any, ...]:
-        columns = ((getattr(period.points, name), rows) for period, _, _, rows in placed)
-        return tuple(
-            chain.from_iterable(own if rows is None else map(own.__getitem__, rows) for own, rows in columns)
-        )
-
-    starts, ends = (tuple(chain.from_iterable(entry[index] for entry in placed)) for index in (1, 2))
-    quantities = column(quantity)
-    qualities: Any = tuple(text and "forecast" for text in quantities) if forecast else column(quality)
-    return Values(starts, ends, quantities, qualities)
-
-
-def _sides(base: Series, wire: WireSeries, first: Values, other: Values, context: Context) -> list[Series]:
-    """A point may hold two values, and then each makes a series."""
-    meaning = context.settings.get("other_value")
-    sides = [replace(base, values=first)]
-    if meaning == "price" and any(other.quantities):
-        per = wire.price_unit if wire.price_unit != wire.currency else None
-        price = replace(
-            base,
-            values=other,
-            kind="price",
-            unit="/".join(filter(None, (wire.currency, per))) or None,
-            direction=None,
-        )
-        sides = [*sides, price] if any(first.quantities) else [price]
-    elif meaning == "consumption":
-        sides = [
-            replace(base, values=first, direction="generation"),
-            replace(base, values=other, direction="consumption"),
-        ]
-        flowing = [side for side in sides if any(text and Decimal(text) for text in side.values.quantities)]
-        stated = [side for side in sides if side.direction == base.direction]
-        sides = stated if stated and flowing in ([], stated) else sides
-    elif meaning and any(other.quantities):
-        sides.append(replace(base, values=other, labels=base.labels | {"value": str(meaning)}))
-    if len(sides) > 1:
-        sides[1] = replace(sides[1], id=f"{base.id}-{meaning}")
-    return sides
-
-
-def _write_series(series: Series, context: Context) -> WireSeries:
-    shared.require_flow(series, "This CIM document")
-    name, direction = series.name(), shared.flow_of(series.direction)
-    if direction != series.direction:
-        context.report.note(
-            "approximated", f"CIM has no word for {series.direction}; it was written as {direction}."
-        )
-    series = shared.in_unit(series, _NEAREST_UNIT.get(series.unit or "", series.unit or ""), context)
-    labels = dict(series.labels)
-    flow = direction if direction in ("consumption", "generation") else None
-    if direction and not flow:
-        context.report.warning("left-out", f"CIM has no code for the direction {direction}; it was left out.")
-    business = {"consumption": "A04", "generation": "A01"}.get(flow or "")
-    if context.settings.get("other_value") != "consumption":  # there it tells which side of a Point counts
-        business = labels.pop("businessType", business)
-    is_melo = identifiers.location_kind(series.location or "") == "melo"
-    identifier = fitted(name, int(context.settings.get("id_length", 60)))
-    is_reading, group = series.kind == "reading", series.balancing_group
-    return recast(
-        series, WireSeries, values=Values(), labels=labels, id=identifier, business=business,
-        flow=flow if series.location else None,
-        product=series.product or labels.pop("name", None),
-        remark=_FULL_ID + name if identifier != name else labels.pop("remark", None),
-        periods=_reading_period(series) if is_reading else _periods(series, flow, context),
-        meter_readings=_readings(series.values, context) if is_reading else (),
-        cim_product=_PRODUCTS.get(units.UNITS.get(series.unit or "", ("",))[0]),
-        aggregation="A03" if series.kind == "sum" else series.location and ("A02" if is_melo else "A05"),
-        location_scheme=series.location and ("A10" if len(series.location) == 18 else "NDE"),
-        group_scheme=group and ("A01" if identifiers.party_scheme(group) == "eic" else "NDE"),
-    )  # fmt: skip
-
-
-def _periods(series: Series, flow: str | None, context: Context) -> tuple[WirePeriod, ...]:
-    shared.require_intervals(series, "CIM")
-    values = series.values
-    if any(values.details):
-        context.report.note("left-out", "CIM has no place for remarks on single values, such as STS reasons.")
-    if None in values.quantities and context.settings.get("missing") == "gap":
-        context.report.warning(
-            "missing-left-out",
-            "This document has no missing values; their intervals were left out.",
-            count=values.quantities.count(None),
-        )
-        values = values.take([row for row, quantity in enumerate(values.quantities) if quantity is not None])
-    if context.settings.get("other_value") == "consumption" and not flow:
-        raise ValueError(f"an EnergyAccount needs a direction, and series {series.name()} has none")
-    result = []
-    for resolution, interval, rows in periods_of(values, series.resolution):
-        quantities = values.quantities[rows]
-        qualities: Any = values.qualities[rows] if set(values.qualities) != {"unspecified"} else ()
-        points = Points(tuple(range(1, len(quantities) + 1)), quantities, qualities)
-        if context.settings.get("other_value") == "consumption":
-            zeros = ("0",) * len(quantities)
-            points = (
-                Points(points.positions, zeros, (), quantities, qualities)
-                if flow == "consumption"
-                else replace(points, others=zeros)
-            )
-        result.append(WirePeriod(resolution, interval, points))
-    return tuple(result)
-
-
-def _reading_period(series: Series) -> tuple[WirePeriod, ...]:
-    """The schema wants a Period with a Point even beside readings: one minute, marked as not available."""
-    start = (series.values.span() or (0, 0))[0] // 60 * 60
-    return (
-        WirePeriod(
-            "PT1M", Period(time.instant(start), time.instant(start + 60)), Points((1,), (None,), ("missing",))
-        ),
-    )
-
-
-def _readings(values: Values, context: Context) -> tuple[Reading, ...]:
-    if any(values.details) or set(values.qualities) - {"measured", "unspecified", "missing"}:
-        context.report.warning("left-out", "A CIM reading has no quality or remarks; they were left out.")
-    else:
-        context.report.note("left-out", "A CIM reading has no quality; it was left out.")
-    rows = zip(values.starts, values.quantities, strict=True)
-    return tuple(Reading(time.instant(start or 0), Decimal(text) if text else None) for start, text in rows)
-
-
-def _write_message(message: SeriesMessage, context: Context) -> WireMessage:
+def _period(message: SeriesMessage) -> Period:
+    """As declared, if that holds all values."""
     spans = [span for series in message.series if (span := series.values.span())]
     if not spans:
         raise ValueError("CIM needs at least one value with a time")
     start, end = min(spans)[0] // 60 * 60, -(-max(end for _, end in spans) // 60) * 60
-    areas = (
-        series.area or series.labels.get("inDomain") or series.labels.get("outDomain")
-        for series in message.series
+    if message.period:
+        first, last = time.seconds(message.period.start), time.seconds(message.period.end)
+        if first <= start and end <= last and first % 60 == last % 60 == 0:
+            return message.period
+    return Period(time.instant(start), time.instant(max(end, start + 60)))
+
+
+def _codes(message: SeriesMessage, context: Context) -> tuple[str | None, str | None]:
+    """The type and the process that say what the values are. None leaves it to the mapping's default."""
+    settings = context.settings.of(SeriesSettings)
+    document_type, process = (
+        code if code and _STANDARD_CODE.fullmatch(code) else None
+        for code in (message.document_type, message.process)
     )
-    final = not any("provisional" in series.values.qualities for series in message.series)
-    period = Period(time.instant(start), time.instant(max(end, start + 60)))
-    return recast(
-        message, WireMessage, period=period, area=next(filter(None, areas), context.options.area), final=final
-    )
+    natures = {_nature(series) for series in message.series}
+    wanted = natures.pop() if len(natures) == 1 else "actual"
+    candidates = [(document_type, process), (None, process), (None, None), (None, _PROCESSES.get(wanted))]
+    chosen = next((codes for codes in candidates if settings.nature_of(*codes) == wanted), (None, None))
+    for name, stated, written in (
+        ("document type", document_type, chosen[0]),
+        ("process", process, chosen[1]),
+    ):
+        if stated and stated != written:
+            context.report.warning("left-out", f"The {name} {stated} means something else in this document.")
+    if message.process and not process:
+        report_left_out("process", message.process, context.report)
+    _report_natures(message, settings.nature_of(*chosen), context)
+    return chosen
 
 
-def _read_party(party: Party, context: Context) -> Party:
-    """NDE stands for any German code; its form tells which."""
-    return (
-        replace(party, scheme=identifiers.party_scheme(party.id) or "bdew")
-        if party.scheme == "bdew"
-        else party
-    )
+def _nature(series: Series) -> Nature:
+    return "schedule" if (series.kind, series.nature) == ("schedule", "actual") else series.nature
 
 
-def _write_party(party: Party, context: Context) -> Party:
-    if len(party.id) > 16:
-        raise ValueError(f"a CIM party id has 16 characters at most, and {quoted(party.id)} has more")
-    scheme = party.scheme or identifiers.party_scheme(party.id)
-    return replace(party, scheme="bdew" if scheme in (None, "dvgw") else scheme)
+def _report_natures(message: SeriesMessage, written: Nature, context: Context) -> None:
+    for nature in dict.fromkeys(_nature(series) for series in message.series):
+        if nature != written and written == "actual":
+            report_left_out("nature", nature, context.report)
+        elif nature != written:
+            message_text = (
+                f"Values of the nature {nature} were written in a document of the nature {written}."
+            )
+            context.report.warning("approximated", message_text)
 
 
 CODECS = {
-    "cim_message": Block(lambda wire, _: recast(wire, SeriesMessage), _write_message, WireMessage),
-    "cim_series": Block(_read_series, _write_series, WireSeries),
-    "cim_party": Block(_read_party, _write_party),
+    "cim_message": Block(
+        _read,
+        _write,
+        WireMessage,
+        settings=SeriesSettings,
+        arrange=arrange,
+        about="A CIM document with series: its type and process say of what nature the values are.",
+    ),
+    "cim_series": Block(
+        series_reader.read,
+        series_writer.write,
+        WireSeries,
+        settings=SeriesSettings,
+        arrange=series_writer.arrange,
+        about="A TimeSeries: its Periods and positions become intervals, and each value of a Point a series.",
+    ),
 }

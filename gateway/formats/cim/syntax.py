@@ -7,7 +7,7 @@ from typing import Any
 from lxml import etree
 
 from gateway.formats.checks import CHECKS
-from gateway.formats.cim import acknowledgement, documents, periods
+from gateway.formats.cim import acknowledgement, documents, parties, periods, structure
 from gateway.mapping.codecs import COMMON
 from gateway.mapping.paths import Path
 from gateway.mapping.syntax import Context, Document, Syntax
@@ -86,7 +86,9 @@ def _node(element: Any, parent: Node | None) -> Node:
     node = Node(_local(element.tag), parent, None, element.sourceline or 0)
     for name, value in element.items():
         if not name.startswith("{"):
-            node.add("@" + name, value.strip(), node.number)
+            attribute = node.add("@" + name, value.strip(), node.number)
+            if name == "codingScheme":  # only the list that an id is from, and the layout keeps it
+                attribute.used = "_scheme"
     if not len(element):
         node.text = (element.text or "").strip()
         return node
@@ -116,7 +118,7 @@ def _lines(node: Node, name: str, indent: str, out: list[str]) -> list[str]:
         for key in node.children
         if key[0] == "@"
     )
-    elements = [key for key in node.children if key[0] not in "@#"]
+    elements = [key for key in node.children if key[0] not in "@#" or key == structure.PERIODS]
     if not elements:
         out.append(f"{indent}<{name}{attributes}>{(node.text or '').translate(_ESCAPES)}</{name}>")
         return out
@@ -127,14 +129,14 @@ def _lines(node: Node, name: str, indent: str, out: list[str]) -> list[str]:
             out.append(group.text)
             continue
         for child in node.all(key):
-            _lines(child, key, indent and indent + "  ", out)
+            _lines(child, child.value("#name") or key, indent and indent + "  ", out)
     out.append(f"{indent}</{name}>")
     return out
 
 
 class Xml(Syntax):
     name = "cim"
-    codecs = COMMON | documents.CODECS | periods.CODECS | acknowledgement.CODECS
+    codecs = COMMON | documents.CODECS | parties.CODECS | periods.CODECS | acknowledgement.CODECS
     checks = CHECKS
 
     def parse(self, text: str, report: Report) -> Iterator[Document]:
@@ -144,6 +146,7 @@ class Xml(Syntax):
             root, namespace = _node(element, None), etree.QName(element).namespace
             root.add("#name", root.name).used = "match"
             root.add("#namespace", namespace or "").used = "match"
+            structure.mark(root, namespace or "")
             yield Document(root, Envelope(message_type=namespace or root.name))
 
     def locate(self, node: Node) -> Place:

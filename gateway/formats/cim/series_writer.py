@@ -1,0 +1,279 @@
+"""A series as a TimeSeries. One that was read from this kind of document gets its own Periods back."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from msgspec.structs import replace
+
+from gateway.formats import series as shared
+from gateway.formats.cim import layout, periods, points, readings, structure
+from gateway.formats.cim.points import FIRST, OTHER, READINGS, Column
+from gateway.formats.cim.shapes import FULL_ID, PRODUCTS, Points, SeriesSettings, WirePeriod, WireSeries
+from gateway.formats.series import recast
+from gateway.mapping import rest
+from gateway.mapping.codecs import fitted
+from gateway.mapping.syntax import Context
+from gateway.mapping.tree import Node
+from gateway.model import identifiers, units
+from gateway.model.findings import Report
+from gateway.model.series import Detail, Series, Values
+
+_NEAREST_UNIT = {"KVARH": "MVARH", "WH": "KWH", "GW": "MW"}
+_OF_PERIOD = re.compile(r"Period\[([0-9]+)\]/(.+)")
+_NAME = re.compile(r"[^\W\d][\w.-]*")
+
+
+class Bundle(Series, frozen=True):
+    """The series that one TimeSeries became."""
+
+    parts: tuple[Series, ...] = ()
+
+
+def is_own(series: Series, context: Context) -> bool:
+    return series.form.get("mapping") == context.mapping_name and series.form.get("kind") == series.kind
+
+
+def bundled(all_series: Sequence[Series], context: Context) -> tuple[Series, ...]:
+    groups: list[list[Series]] = []
+    for series in all_series:
+        if groups and is_own(series, context) and _continues(groups[-1][-1], series):
+            groups[-1].append(series)
+        else:
+            groups.append([series])
+    return tuple(
+        group[0] if len(group) == 1 else recast(group[0], Bundle, parts=tuple(group)) for group in groups
+    )
+
+
+def _continues(last: Series, series: Series) -> bool:
+    same = all(last.form.get(key) == series.form.get(key) for key in ("mapping", "id", "periods"))
+    is_later = int(series.form.get("part", 0)) > int(last.form.get("part", 0)) > 0
+    return same and is_later and (last.location, last.area) == (series.location, series.area)
+
+
+def write(series: Series, context: Context) -> WireSeries:
+    if is_own(series, context):
+        return _restored(series.parts if isinstance(series, Bundle) else (series,), context)
+    return _made(series, context)
+
+
+def _made(series: Series, context: Context) -> WireSeries:
+    """For a series of another format or document."""
+    settings = context.settings.of(SeriesSettings)
+    shared.require_flow(series, "This CIM document")
+    direction = shared.flow_of(series.direction)
+    if direction != series.direction:
+        message = f"CIM has no word for {series.direction}; it was written as {direction}."
+        context.report.note("approximated", message)
+    series = shared.in_unit(series, _NEAREST_UNIT.get(series.unit or "", series.unit or ""), context)
+    labels = dict(series.labels)
+    flow = direction if direction in ("consumption", "generation") else None
+    if direction and not flow:
+        context.report.warning("left-out", f"CIM has no code for the direction {direction}; it was left out.")
+    business = {"consumption": "A04", "generation": "A01"}.get(flow or "")
+    column = FIRST
+    if settings.other_value == "consumption":
+        side = flow or {"in": "generation", "out": "consumption"}.get(labels.pop("value", ""))
+        if not side:
+            raise ValueError(f"an EnergyAccount needs a direction, and series {series.name()} has none")
+        column = OTHER if side == "consumption" else FIRST
+    if settings.other_value != "consumption" or not flow:  # else it tells which side of a Point counts
+        business = labels.pop("businessType", business)
+    is_reading = series.kind == "reading"
+    if is_reading:
+        labels.pop("touTierName", None)
+    product = PRODUCTS.get(units.UNITS.get(series.unit or "", ("",))[0])
+    return _named(
+        series, series.name(), labels, context, business=business, curve="points",
+        flow=flow if series.location else None,
+        periods=readings.filler(series) if is_reading else _new_periods(series, column, context),
+        meter_readings=readings.write([series], context) if is_reading else (),
+        cim_product=labels.pop("energyProduct", product),
+        aggregation=labels.pop("objectAggregation", _aggregation(series)),
+        form={key: text for key, text in series.form.items() if key.endswith(layout.SCHEME)},
+    )  # fmt: skip
+
+
+def _aggregation(series: Series) -> str | None:
+    if series.kind == "sum":
+        return "A03"
+    if not series.location:
+        return None
+    return "A02" if identifiers.location_kind(series.location) == "melo" else "A05"
+
+
+def _named(
+    series: Series, name: str | None, labels: dict[str, str], context: Context, **fields: Any
+) -> WireSeries:
+    identifier = name and fitted(name, context.settings.of(SeriesSettings).id_length)
+    if context.form and "full id" not in series.form:
+        identifier = name  # it was sent so, be it too long
+    location, group = series.location, series.balancing_group
+    return recast(
+        series, WireSeries, values=Values(), labels=labels, id=identifier, nature="actual",
+        product=series.product or labels.pop("name", None),
+        remark=f"{FULL_ID}{name}" if identifier != name else labels.pop("remark", None),
+        location_scheme=location and ("A10" if len(location) == 18 else "NDE"),
+        group_scheme=group and layout.scheme_of(group), **fields,
+    )  # fmt: skip
+
+
+def _new_periods(series: Series, column: str, context: Context) -> tuple[WirePeriod, ...]:
+    shared.require_intervals(series, "CIM")
+    settings, values = context.settings.of(SeriesSettings), series.values
+    if any(detail and detail != Detail(remarks=detail.remarks) for detail in values.details):
+        context.report.note("left-out", "CIM has no place for remarks on single values, such as STS reasons.")
+    if settings.missing == "gap" and None in values.quantities:
+        context.report.warning(
+            "missing-left-out",
+            "This document has no missing values; their intervals were left out.",
+            count=values.quantities.count(None),
+        )
+        values = values.take([row for row, quantity in enumerate(values.quantities) if quantity is not None])
+    if series.nature == "forecast":  # the document's process says so, and no quality code could
+        qualities: Any = tuple("unspecified" if one == "forecast" else one for one in values.qualities)
+        values = replace(values, qualities=qualities)
+    columns = [Column(column, (), values)]
+    if settings.other_value == "consumption":
+        columns.append(_idle_side(columns[0], "0 unspecified"))
+    return _in_runs(*points.merged(columns, ()), series.resolution)
+
+
+def _idle_side(side: Column, stated: str) -> Column:
+    quantity, _, quality = stated.partition(" ")
+    qualities: Any = (quality,) * len(side.values)
+    values = Values(side.values.starts, side.values.ends, (quantity,) * len(qualities), qualities)
+    return Column(OTHER if side.name == FIRST else FIRST, (), values)
+
+
+def _in_runs(starts: Any, ends: Any, table: Points, resolution: str | None) -> tuple[WirePeriod, ...]:
+    result = []
+    for step, interval, rows in periods.runs(starts, ends, resolution):
+        positions = periods.counted(len(range(len(starts))[rows]))
+        result.append(WirePeriod(step, interval, points.taken(table, rows, positions)))
+    return tuple(result)
+
+
+def _restored(parts: Sequence[Series], context: Context) -> WireSeries:
+    first = next((part for part in parts if part.kind not in ("price", "other")), parts[0])
+    form = dict(first.form)
+    derived = form.get("derived", "").split()
+    labels = {name: text for name, text in first.labels.items() if name not in derived}
+    gauges = [part for part in parts if part.form.get("column") == READINGS]
+    if gauges:
+        labels.pop("touTierName", None)
+    attributes, of_periods = {}, dict[int, dict[str, str]]()
+    for name, text in first.attributes.items():
+        if match := _OF_PERIOD.fullmatch(name):
+            of_periods.setdefault(int(match[1]) - 1, {})[match[2]] = text
+        else:
+            attributes[name] = text
+    named = _periods(parts, form, context)
+    form["period elements"] = " ".join(name for name, _ in named)
+    business = labels.pop("businessType", form.get("business"))
+    flow = shared.flow_of(first.direction) if "flow" in form else None
+    if business in ("A01", "A04") and "businessType" not in first.labels and len(parts) == 1:
+        business = {"consumption": "A04", "generation": "A01"}.get(flow or first.direction or "", business)
+    price = next((part.unit for part in parts if part.kind == "price" and part.unit), None)
+    return _named(
+        first, form.get("id", first.id) or None, labels, context, business=business, flow=flow,
+        periods=tuple(replace(one, extras=of_periods.get(index, {})) for index, (_, one) in enumerate(named)),
+        meter_readings=readings.write(gauges, context),
+        cim_product=labels.pop("energyProduct", form.get("cim_product")),
+        aggregation=labels.pop("objectAggregation", form.get("aggregation")),
+        curve=form.get("curve", None if context.form else "points"),
+        unit=first.unit if first.kind != "price" and "unit" in form else form.get("unit"),
+        currency=price.partition("/")[0] if price and "currency" in form else form.get("currency"),
+        price_unit=form.get("price_unit"), energy_price_unit=form.get("energy_price_unit"),
+        attributes=attributes, form=form,
+    )  # fmt: skip
+
+
+def _periods(parts: Sequence[Series], form: dict[str, str], context: Context) -> list[tuple[str, WirePeriod]]:
+    """Each Period with the name of its element: as declared, unless the values no longer fit that."""
+    declared = [entry.split() for entry in form.get("periods", "").split("; ") if entry]
+    lanes: dict[str, list[Series]] = {}
+    for part in parts:
+        if part.values and part.form.get("column") != READINGS:
+            lanes.setdefault(part.form.get("lane", "0"), []).append(part)
+    found: dict[int, WirePeriod] = {}
+    further = []
+    for lane, members in lanes.items():
+        starts, ends, table = _table(members)
+        own = {index: entry for index, entry in enumerate(declared) if entry[4] == lane}
+        restored = _as_declared(own, form.get("curve"), (starts, ends, table), context)
+        if restored is None:
+            shared.require_intervals(members[0], "CIM")
+            name = next((entry[0] for entry in own.values()), "Period")
+            further += [(name, period) for period in _in_runs(starts, ends, table, members[0].resolution)]
+        found |= restored or {}
+    if not lanes:  # beside readings, or without any Point
+        for index, (_, interval, resolution, ranges, _) in enumerate(declared):
+            positions = periods.from_ranges(ranges, periods.MOST_POSITIONS)
+            qualities: Any = (form.get("idle"),) * len(positions)
+            found[index] = WirePeriod(
+                resolution, periods.parse_interval(interval), Points(positions, (), qualities)
+            )
+    return [(declared[index][0], found[index]) for index in sorted(found)] + further
+
+
+def _table(members: Sequence[Series]) -> tuple[Any, Any, Points]:
+    columns = []
+    for series in members:
+        names = series.form.get("described", "").split()
+        described = tuple((name, series.labels.get(rest.without_indexes(name), "")) for name in names)
+        columns.append(Column(series.form.get("column", FIRST), described, points.as_stated(series)))
+    form = members[0].form
+    if "idle" in form and columns[0].name in (FIRST, OTHER):
+        columns.append(_idle_side(columns[0], form["idle"]))
+    return points.merged(columns, form.get("point", "").split())
+
+
+def _as_declared(
+    declared: dict[int, list[str]], curve: Any, values: tuple[Any, Any, Points], context: Context
+) -> dict[int, WirePeriod] | None:
+    """None unless reading these Periods again would give just these values."""
+    starts, ends, table = values
+    quiet = Context(context.syntax, Report(), context.options, context.settings)
+    found, first = {}, 0
+    for index, (_, interval, resolution, ranges, _) in sorted(
+        declared.items(), key=lambda entry: entry[1][1]
+    ):
+        try:
+            positions = periods.from_ranges(ranges, len(starts))
+            period = WirePeriod(resolution, periods.parse_interval(interval), Points(positions))
+            placed = periods.place(period, curve, quiet)
+        except ValueError:
+            return None
+        rows = slice(first, first + len(placed.starts))
+        first = rows.stop
+        if (placed.starts, placed.ends) != (starts[rows], ends[rows]):
+            return None
+        own = points.taken(table, rows, positions)
+        if placed.rows is not None:
+            filled = own
+            firsts = {point: row for row, point in reversed(list(enumerate(placed.rows)))}
+            own = points.taken(replace(own, positions=()), [firsts[at] for at in sorted(firsts)], positions)
+            if points.taken(replace(own, positions=()), placed.rows, positions) != filled:
+                return None
+        found[index] = replace(period, points=own)
+    return found if first == len(starts) else None
+
+
+def arrange(wire: WireSeries, node: Node, context: Context) -> None:
+    """Gives the series and its periods their names, and their elements their order."""
+    names = wire.form.get("period elements", "").split()
+    for period, name in zip(node.all(structure.PERIODS), names, strict=False):
+        period.add("#name", name if _NAME.fullmatch(name) else "Period")
+    order = wire.form.get("layout", "") if context.form else context.settings.of(SeriesSettings).order
+    if context.form or wire.labels or wire.attributes or wire.form:
+        layout.arrange(node, order, wire.form)
+    if node.name == structure.SERIES and node.parent:
+        root = node.parent
+        del root.children[structure.SERIES]
+        wrapper, _, node.name = wire.form.get("element", "TimeSeries").rpartition("/")
+        if not _NAME.fullmatch(node.name):
+            raise ValueError(f"{node.name!r} is no name of an element")
+        node.parent = rest.reach(root, wrapper) if wrapper else root
+        node.parent.children[node.name] = [*node.parent.all(node.name), node]
