@@ -57,6 +57,9 @@ async def running(settings: Settings, features: Sequence[Feature] = FEATURES) ->
         log.warning("Set `contact.email`: rejections of formulas would name %s.", config.contact.email)
     async with AsyncExitStack() as stack:
         store = await stack.enter_async_context(opened_store(settings))
+        for handler in handlers:
+            if handler.upgrade:
+                await handler.upgrade(store, config)
         references = await store.write(instance.reserve_references)
         offload = Offload(config.limits)
         stack.push_async_callback(offload.close)
