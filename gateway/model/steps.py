@@ -6,9 +6,12 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 from gateway.model.formula import Constant, Metered, Operand, Step, StepResult, TimeSlice, Variable
+
+Leaf = Metered | Constant | Variable
+T = TypeVar("T")
 
 MAX_DEGREE = 200  # factors multiplied into one result: squaring step after step would never finish
 
@@ -60,17 +63,26 @@ def _check_operands(step: Step) -> None:
 
 
 def _check_degree(steps: list[Step]) -> None:
-    degrees: dict[int, int] = {}
-    for step in steps:
-        own = [
-            degrees[op.step] if isinstance(op, StepResult) else 1 for op in step.operands + step.subtracted
-        ]
-        degrees[step.id] = sum(own) if step.operation in ("product", "quotient") else max(own)
-        if degrees[step.id] > MAX_DEGREE:
+    def degree(step: Step, own: list[int]) -> int:
+        found = sum(own) if step.operation in ("product", "quotient") else max(own)
+        if found > MAX_DEGREE:
             raise GraphError("formula-too-large", f"step {step.id} multiplies more than {MAX_DEGREE} values")
+        return found
+
+    evaluate(steps, lambda _: 1, degree)
 
 
-def leaves(time_slice: TimeSlice) -> list[Metered | Constant | Variable]:
+def evaluate(steps: list[Step], of_leaf: Callable[[Leaf], T], of_step: Callable[[Step, list[T]], T]) -> T:
+    """The one walk over `ordered` steps. `of_step` gets what its operands gave, the subtracted ones last."""
+    results: dict[int, T] = {}
+    for step in steps:
+        operands = step.operands + step.subtracted
+        own = [results[one.step] if isinstance(one, StepResult) else of_leaf(one) for one in operands]
+        results[step.id] = of_step(step, own)
+    return results[steps[-1].id]
+
+
+def leaves(time_slice: TimeSlice) -> list[Leaf]:
     """Each operand of the result that is not a step, once."""
     found = (op for step in ordered(time_slice) for op in step.operands + step.subtracted)
     return list(dict.fromkeys(operand for operand in found if not isinstance(operand, StepResult)))
@@ -78,34 +90,23 @@ def leaves(time_slice: TimeSlice) -> list[Metered | Constant | Variable]:
 
 def compute(steps: list[Step], value_of: Callable[[Metered | Variable], Fraction]) -> Fraction:
     """The exact result of `ordered` steps, from values before their factors. Raises ZeroDivisionError."""
-    results: dict[int, Fraction] = {}
 
-    def value(operand: Operand) -> Fraction:
-        if isinstance(operand, StepResult):
-            return results[operand.step]
-        if isinstance(operand, Constant):
-            return Fraction(operand.value)
-        if isinstance(operand, Variable):
-            return value_of(operand)
-        return value_of(operand) * _product(
-            operand.transformer_factor, operand.line_factor, operand.split_factor
-        )
+    def value(leaf: Leaf) -> Fraction:
+        if isinstance(leaf, Metered):
+            return value_of(leaf) * _product(leaf.transformer_factor, leaf.line_factor, leaf.split_factor)
+        return Fraction(leaf.value) if isinstance(leaf, Constant) else value_of(leaf)
 
-    for step in steps:
-        values = list(map(value, step.operands))
-        match step.operation:
-            case "sum":
-                result = sum(values, Fraction(0)) - sum(map(value, step.subtracted))
-            case "product":
-                result = math.prod(values, start=Fraction(1))
-            case "quotient":
-                result = values[0] / math.prod(values[1:])
-            case "absolute":
-                result = abs(values[0])
-            case "positive":
-                result = max(values[0], Fraction(0))
-        results[step.id] = result
-    return results[steps[-1].id]
+    return evaluate(steps, value, _apply)
+
+
+def _apply(step: Step, values: list[Fraction]) -> Fraction:
+    if step.operation == "sum":
+        return sum(values[: len(step.operands)], Fraction(0)) - sum(values[len(step.operands) :])
+    if step.operation == "product":
+        return math.prod(values, start=Fraction(1))
+    if step.operation == "quotient":
+        return values[0] / math.prod(values[1:])
+    return abs(values[0]) if step.operation == "absolute" else max(values[0], Fraction(0))
 
 
 @lru_cache(maxsize=4096)

@@ -15,7 +15,7 @@ from gateway.handlers.timeseries.intervals import (
     worst,
 )
 from gateway.model import numbers, steps
-from gateway.model.formula import Metered, Operand, Step, StepResult, Variable
+from gateway.model.formula import Metered, Step, Variable
 from gateway.model.series import Quality, Values
 from gateway.model.time import QUARTER_HOUR
 
@@ -112,22 +112,17 @@ def _targets(
 
 def _degree(ordered: list[Step], inputs: Mapping[str, Values]) -> int | None:
     """1 for a weighted sum of the inputs, 0 for a constant, None for anything else."""
-    degrees: dict[int, int | None] = {}
 
-    def degree(operand: Operand) -> int | None:
-        if isinstance(operand, StepResult):
-            return degrees[operand.step]
-        return int(isinstance(operand, Metered | Variable) and input_name(operand) in inputs)
+    def of_step(step: Step, own: list[int | None]) -> int | None:
+        if set(own) == {0}:
+            return 0
+        keeps_degree = {"sum": 0 not in own, "product": own.count(1) == 1, "quotient": 1 not in own[1:]}
+        return 1 if keeps_degree.get(step.operation) and None not in own else None
 
-    for step in ordered:
-        own = list(map(degree, step.operands + step.subtracted))
-        is_linear = {
-            "sum": 0 not in own,
-            "product": own.count(1) == 1,
-            "quotient": 1 not in own[1:],
-        }.get(step.operation)
-        degrees[step.id] = 0 if set(own) == {0} else 1 if is_linear and None not in own else None
-    return degrees[ordered[-1].id]
+    def of_leaf(leaf: steps.Leaf) -> int | None:
+        return int(isinstance(leaf, Metered | Variable) and input_name(leaf) in inputs)
+
+    return steps.evaluate(ordered, of_leaf, of_step)
 
 
 def _decimal(number: Fraction) -> tuple[str, bool]:
