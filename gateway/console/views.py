@@ -80,7 +80,7 @@ def explained(data: bytes, findings: list[Finding], options: Options) -> Outline
     if len(data) <= _EXPLAINED_BYTES and not data.startswith(b"\x1f\x8b"):
         return _shortened(explaining.explain(data, options, findings=findings)[1])
     result = _shortened(explaining.outline(data, findings, options.max_bytes))
-    explaining.describe(result)
+    explaining.describe(result, options)
     return result
 
 

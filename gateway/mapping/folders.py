@@ -26,6 +26,8 @@ def files(folders: Sequence[Path]) -> list[File]:
     for rank, folder in enumerate((resources.MAPPINGS, *folders)):
         if not folder.is_dir():
             raise refusal("mapping", "There is no such folder of mappings.", Place(str(folder)))
+        if rank and folder.resolve() == resources.MAPPINGS.resolve():
+            continue
         found += [File(path, _role(path, folder), rank) for path in sorted(folder.rglob("*.y*ml"))]
     return found
 

@@ -2,15 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from gateway.mapping.mapping import Mapping
 from gateway.mapping.options import Options
 from gateway.mapping.syntax import Document, Syntax
 from gateway.mapping.tree import Node
 from gateway.model.findings import Finding, TranslationError
-from gateway.translation.explaining import glossary
+from gateway.translation.explaining.glossary import Words
 from gateway.translation.explaining.outline import Address, Line, Outline, outline
+from gateway.translation.formats import catalog
 from gateway.translation.reading import FileReader
 
 __all__ = ["Line", "Outline", "explain", "outline"]
@@ -31,13 +32,13 @@ class _Recorder(FileReader):
         self.sampling, self.unfolded = sampling, set[str]()
         self.by_column: set[str] = set()  # the fields of the tables that stayed folded
         self.fields: dict[Address, list[str]] = defaultdict(list)
-        self.titles: dict[str, None] = {}
+        self.mappings: dict[Mapping, None] = {}
 
     def read_document(self, document: Document, mapping: Mapping | None, syntax: Syntax) -> None:
         self.unfold(document.root)
         super().read_document(document, mapping, syntax)
         if mapping:
-            self.titles[f"{mapping.name}: {mapping.title}"] = None
+            self.mappings[mapping] = None
             start = f"/{document.root.name}" if syntax.name == "cim" else ""
             for node, path, field in self.uses(document.root, start, None, syntax.name):
                 address = node.number if syntax.name == "edifact" else (self.report.message or 0, path)
@@ -98,17 +99,24 @@ def explain(
         if line.name in ("UNB", "UNZ") and isinstance(line.address, int):
             line.fields = ("header.envelope",)
     _infer_fields(result.lines, reader.by_column)
-    describe(result)
-    return list(reader.titles), result
+    describe(result, options, reader.mappings)
+    titles = [f"{mapping.name}: {mapping.title}" for mapping in reader.mappings]
+    if titles and reader.guides:
+        titles[-1] += f" (checked by the guide {'; '.join(reader.guides)})"
+    return titles, result
 
 
-def describe(result: Outline) -> None:
+def describe(result: Outline, options: Options = Options(), mappings: Iterable[Mapping] = ()) -> None:
     """Gives each line its meaning. A segment has one even where no mapping has read it."""
+    try:
+        words = Words(catalog(options.mappings), mappings)
+    except TranslationError:  # the user's folder is faulty, which the findings say
+        words = Words(catalog())
     for line in result.lines:
         if isinstance(line.address, tuple):
-            line.meaning = glossary.of_element(line.name, line.parts[0][0] if line.parts else "", line.fields)
+            line.meaning = words.of_element(line.name, line.parts[0][0] if line.parts else "", line.fields)
         elif line.name:
-            line.meaning = glossary.of_segment(line.parts or [[line.name]])
+            line.meaning = words.of_segment(line.parts or [[line.name]])
 
 
 def _infer_fields(lines: list[Line], tables: set[str]) -> None:

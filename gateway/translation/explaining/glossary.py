@@ -1,45 +1,60 @@
-"""Says in English what a line means, from `schemas/glossary.yaml`."""
+"""Says in English what a line means, from the glossary and from the guides of the mappings that read it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
-from functools import cache
-from typing import Any
 
-from gateway import resources
-from gateway.formats.edifact import grammar
-from gateway.mapping import source
+from gateway.formats.edifact.grammar import WithGrammar
+from gateway.formats.edifact.guides.judge import Judge
+from gateway.mapping.catalog import Catalog
+from gateway.mapping.mapping import Mapping
 from gateway.model import time, units
 
 
-@cache
-def _glossary() -> dict[str, Any]:
-    return source.load(resources.SCHEMAS / "glossary.yaml")
+class Words:
+    def __init__(self, catalog: Catalog, mappings: Iterable[Mapping] = ()) -> None:
+        syntax = catalog.syntax("edifact")
+        assert isinstance(syntax, WithGrammar)
+        self.entries, self.layouts = catalog.glossary.entries, syntax.grammar.layouts
+        self.former: dict[
+            tuple[str, str, str], str
+        ] = {}  # by tag, data element and the code that replaced it
+        self.use_cases: dict[tuple[str, str, str], str] = {}  # their titles, likewise
+        for mapping in mappings:
+            if isinstance(mapping.guide, Judge):
+                self.former |= mapping.guide.departures.former_codes()
+                self.use_cases |= mapping.guide.use_case_titles()
 
+    def of_segment(self, parts: Sequence[Sequence[str]]) -> str:
+        tag = parts[0][0]
+        entry, layout = self.entries["segments"].get(tag, {}), self.layouts.get(tag)
+        if not (entry or layout):
+            return "A segment that these messages do not have"
+        slots = layout.slots.values() if layout else ()
+        values = {slot.name: _component(parts, slot.element, slot.component or 1) for slot in slots}
+        words = []
+        for name, table in entry.items():
+            if isinstance(table, dict):
+                code = values.get(name, "")
+                words.append(table.get(code) or table.get(self.former.get((tag, name, code))))
+        sentence = ", ".join(filter(None, words)) or entry.get("is") or (layout.title if layout else tag)
+        detail = self._detail(tag, values)
+        return str(sentence[0].upper() + sentence[1:] + (f": {detail}" if detail else ""))
 
-def of_segment(parts: Sequence[Sequence[str]]) -> str:
-    tag = parts[0][0]
-    entry, layout = _glossary()["segments"].get(tag), grammar.layouts().get(tag)
-    if entry is None:
-        return "A segment that these messages do not have"
-    slots = layout.slots.values() if layout else ()
-    values = {slot.name: _component(parts, slot.element, slot.component or 1) for slot in slots}
-    words = [entry[name].get(values.get(name)) for name in entry if isinstance(entry[name], dict)]
-    sentence = ", ".join(filter(None, words)) or entry["is"]
-    detail = _moment(values["2380"], values["2379"]) if tag == "DTM" else _product(values.get("7140", ""))
-    return str(sentence[0].upper() + sentence[1:] + (f": {detail}" if detail else ""))
+    def _detail(self, tag: str, values: dict[str, str]) -> str:
+        if tag == "DTM":
+            return _moment(values.get("2380", ""), values.get("2379", ""))
+        titles = (self.use_cases.get((tag, name, value)) for name, value in values.items())
+        return next(filter(None, titles), None) or _product(values.get("7140", ""))
 
-
-def of_element(name: str, value: str, fields: Sequence[str]) -> str:
-    """An element means what the field does that took it, so this holds for a user's mappings too."""
-    known = _glossary()["fields"]
-    endings = (
-        ".".join(field.split(".")[start:]) for field in fields for start in range(field.count(".") + 1)
-    )
-    meaning = next((known[ending] for ending in endings if ending in known), "")
-    detail = (
-        _glossary()["codes"].get(name.rpartition(".")[2], {}).get(value) or _product(value) or _instant(value)
-    )
-    return ": ".join(filter(None, (meaning, detail)))
+    def of_element(self, name: str, value: str, fields: Sequence[str]) -> str:
+        """An element means what the field does that took it, so this holds for a user's mappings too."""
+        known = self.entries["fields"]
+        endings = (
+            ".".join(field.split(".")[start:]) for field in fields for start in range(field.count(".") + 1)
+        )
+        meaning = next((known[ending] for ending in endings if ending in known), "")
+        detail = self.entries["codes"].get(name.rpartition(".")[2], {}).get(value)
+        return ": ".join(filter(None, (meaning, detail or _product(value) or _instant(value))))
 
 
 def _component(parts: Sequence[Sequence[str]], element: int, component: int) -> str:

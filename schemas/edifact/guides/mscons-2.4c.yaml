@@ -369,7 +369,7 @@ use_cases:
     kind: amount
     nature: balanced
     application: EM
-    UNH: {cases: {"0070=1": {"0073": C}}}  # [23]
+    UNH: {cases: {"0068": {"0070": any}, "0070=1": {"0073": C}}}  # [23]
     BGM: {"1001": Z24}
     SG1[RFF/1153=AGI|ACW]: {"DTM[2005=293]": *time}
     SG5: {occurs: 1..99999}

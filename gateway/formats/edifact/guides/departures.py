@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from gateway.mapping import paths
-from gateway.mapping.source import overlay
+from gateway.mapping.source import overlay, reads_alike
 
 Names = tuple[str, ...]
 Source = dict[str, Any]
@@ -120,8 +120,8 @@ class Departures:
         self._loose: list[Spot] = []
         self._tolerated: set[tuple[Names, str]] = set()  # codes that only the mapping knows
         self._shared: set[tuple[Names, str]] = set()  # qualifiers that only some of their rules left
-        if mapping is not baseline:
-            self._compare(bindings(baseline or {}), bindings(mapping or {}))
+        if mapping and not reads_alike(baseline or {}, mapping):
+            self._compare(bindings(baseline or {}), bindings(mapping))
 
     def loosened(self, spots: Iterable[Spot]) -> "Departures":
         more = Departures()
@@ -158,6 +158,14 @@ class Departures:
             keys.append(self.key(start, step))
             start = start.after(step)
         return paths.path("/".join(keys))
+
+    def former_codes(self) -> dict[tuple[str, str, str], str]:
+        """By tag, data element and new code."""
+        return {
+            (rename.spot.names[-2], rename.spot.names[-1], new): rename.old
+            for rename in self._renames
+            for new in rename.new
+        }
 
     def loosens(self, spot: Spot) -> bool:
         """The mapping departs from the guide here, or in something that this is part of."""

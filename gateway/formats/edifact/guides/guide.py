@@ -32,7 +32,7 @@ def merged(base: Source, changes: Source, keep_removals: bool = False) -> Source
             result[key] = both = source.Text(known + value[1:])
             both.file, both.line = value.file, value.line
         else:
-            result[key] = value
+            result = source.with_entry(result, key, value)
     return result
 
 

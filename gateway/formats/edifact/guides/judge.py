@@ -2,6 +2,7 @@
 
 from fnmatch import fnmatchcase
 from functools import cached_property
+from pathlib import PurePath
 
 from gateway.formats.edifact.guides import walk
 from gateway.formats.edifact.guides.departures import Departures, Spot
@@ -13,7 +14,7 @@ from gateway.formats.edifact.segments import locate
 from gateway.mapping import syntax
 from gateway.mapping.lint import Lint, text, texts
 from gateway.mapping.mapping import Mapping
-from gateway.mapping.paths import Path
+from gateway.mapping.paths import Path, path
 from gateway.mapping.source import place_of
 from gateway.mapping.tree import Node
 from gateway.model.findings import Finding, Report, quoted
@@ -58,7 +59,7 @@ class Judge(syntax.Guide):
         root = document.root
         unh = root.all("UNH")[0]
         kind, version = unh.value("0065") or "", unh.value("0057") or unh.value("0054") or ""
-        guide = self.guide if self._covers(version) else self.library.of_version(kind, version)
+        guide = self._guide_for(kind, version)
         if guide is None:
             _warn(f"No guide covers {quoted(f'{kind} {version}')}, so no rules were applied.", unh, report)
             return None
@@ -73,6 +74,14 @@ class Judge(syntax.Guide):
             _warn("The message names no use case, so no rules of an AHB were applied.", unh, report)
         return template.name
 
+    def use_case_titles(self) -> dict[tuple[str, str, str], str]:
+        """By the tag, data element and code that name the use case."""
+        if not (self.guide and self.guide.use_case_path):
+            return {}
+        tag, name = Spot().below(path(str(self.guide.use_case_path))).names[-2:]
+        titles = {code: self.guide.entries[code].get("title") for code in self.guide.use_cases}
+        return {(tag, name, code): str(title) for code, title in titles.items() if title}
+
     def template(self, guide: Guide, use_case: str | None) -> Template:
         key = (guide.name, use_case)
         if key not in self._templates:
@@ -85,28 +94,31 @@ class Judge(syntax.Guide):
     @cached_property
     def _identifier(self) -> tuple[str, str, str]:
         match = self.mapping.source["match"]
-        kind, release, version = (next(iter(texts(match, path)), "") for path in _IDENTIFIER)
+        kind, release, version = (next(iter(texts(match, key)), "") for key in _IDENTIFIER)
         return kind, release, version
 
     @cached_property
     def _names_its_guide(self) -> bool:
         """In a user's file, as opposed to inheriting it from ours."""
         own, shipped = self.mapping.source.get("guide"), self.mapping.baseline.get("guide")
-        return place_of(own) != place_of(shipped)
+        is_copy = PurePath(place_of(own).path).stem == PurePath(place_of(shipped).path).stem
+        return own is not None and (own != shipped or not is_copy)
 
     @cached_property
     def _inherited_versions(self) -> list[str]:
         return texts(self.mapping.baseline.get("match", {}), "UNH/0057")
 
-    def _covers(self, version: str) -> bool:
+    def _guide_for(self, kind: str, version: str) -> Guide | None:
         """A guide judges its own versions, and those that a user's mapping puts in their place."""
-        if self.guide is None:
-            return False
-        if version in self.guide.versions or self._names_its_guide:
-            return True
+        if self.guide and (version in self.guide.versions or self._names_its_guide):
+            return self.guide
+        if exact := self.library.of_version(kind, version):
+            return exact
         inherited = self._inherited_versions
         is_new = not any(fnmatchcase(version, pattern) for pattern in inherited)
-        return is_new and any(one in self.guide.versions for one in inherited)
+        if self.guide and is_new and any(one in self.guide.versions for one in inherited):
+            return self.guide
+        return None
 
     def _use_case_node(self, guide: Guide, root: Node) -> Node | None:
         if guide.use_case_path is None:

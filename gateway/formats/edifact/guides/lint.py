@@ -33,6 +33,9 @@ class Linter:
         if root is None:
             raise Lint(guide.message, f"The grammar has no message {guide.message}.")
         self.way = [root]
+        self._lists(section(guide.content, "lists"))
+        if self.findings:
+            return self.findings  # every rule that names such a list would repeat its fault
         self._rules(guide.mig, guide.mig, is_mig=True)
         self._rules(guide.general, guide.mig)
         if guide.use_case_path:
@@ -59,10 +62,14 @@ class Linter:
             self.findings.append(fault.finding)
         del self.way[depth:]
 
+    def _lists(self, lists: Source) -> None:
+        for name in lists:
+            if name in self.lists:
+                self._attempt(name, partial(demands.demand, f"${name}", self.lists))
+
     def _use_case(self, name: str) -> None:
         self.lists, own = self.guide.lists(name), section(self.guide.entries, name)
-        for words in (*section(own, "lists").values(),):
-            self._attempt(words, partial(demands.demand, words or "", self.lists))
+        self._lists(section(own, "lists"))
         rules = {key: value for key, value in own.items() if key not in ("like", "lists")}
         self._rules(self.guide.expanded(rules), self.guide.mig)
 
