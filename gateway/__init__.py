@@ -7,16 +7,16 @@ from typing import Any, Unpack
 from gateway.mapping.options import OptionArguments, Options
 from gateway.model.findings import Finding, TranslationError, errors
 from gateway.model.messages import Message
-from gateway.translation import inspect, render
+from gateway.translation import inspect_all, render
 from gateway.translation import translation as _translation
 from gateway.translation.results import Reading, Translation
 
-__all__ = ["Finding", "TranslationError", "read", "translate", "write"]
+__all__ = ["Finding", "TranslationError", "read", "table", "translate", "write"]
 
 
 def read(data: bytes, **options: Unpack[OptionArguments]) -> Reading:
     """The canonical `.messages` of a file in any format, and the `.findings` about it."""
-    reading = inspect(bytes(data), _options(options))
+    reading = inspect_all(bytes(data), _options(options))
     if errors(reading.findings):
         raise TranslationError(reading.findings)
     return reading
@@ -34,6 +34,16 @@ def write(
 def translate(data: bytes, to: str, **options: Unpack[OptionArguments]) -> Translation:
     """Both halves in one. Raises TranslationError rather than change a value or its meaning."""
     return _translation(bytes(data), to, _options(options))
+
+
+def table(data: bytes, **options: Unpack[OptionArguments]) -> dict[str, list[Any]]:
+    """The values of a file as the columns of the labelled CSV, ready for `pandas.DataFrame`.
+
+    Times are datetimes in UTC, values are decimals, and an empty cell is None.
+    """
+    from gateway.translation import tables  # most callers never need the table format
+
+    return tables.columns(read(data, **options).messages, _options(options))
 
 
 def _options(given: OptionArguments) -> Options:

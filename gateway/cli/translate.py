@@ -7,10 +7,11 @@ from typing import Annotated
 import typer
 
 from gateway.cli import common
-from gateway.formats import csv
+from gateway.cli.inputs import inputs
 from gateway.mapping.options import Options
-from gateway.model.findings import TranslationError
-from gateway.translation import SUFFIXES, translation
+from gateway.model.findings import TranslationError, errors
+from gateway.model.messages import Message
+from gateway.translation import SUFFIXES, inspect, render, translation
 
 
 def translate(
@@ -39,15 +40,28 @@ def translate(
         mappings=tuple(mappings or ()), product=product, unit=unit and unit.upper(), area=area, start=start,
         resolution=resolution, contact=contact, pos_is_positive=pos_is_positive,
     )  # fmt: skip
-    results, refused = [], False
-    for file in files:
+    is_one_table = to == "csv" and not (output and output.is_dir())
+    results: list[tuple[str, list[bytes]]] = []
+    readings: list[tuple[str, list[Message]]] = []
+    refused = False
+    for source in inputs(files, options.max_bytes):
         try:
-            result = translation(common.content_of(file, options.max_bytes), to, options)
-            results.append((file, result.documents))
-            common.tell(result.findings, file)
+            if is_one_table:
+                reading = inspect(source.content(), options)
+                if errors(reading.findings):
+                    raise TranslationError(reading.findings)
+                readings.append((source.name, reading.messages))
+                common.tell(reading.findings, source.name)
+            else:
+                result = translation(source.content(), to, options)
+                results.append((source.stem, result.documents))
+                common.tell(result.findings, source.name)
         except TranslationError as error:
             refused = True
-            common.tell(error.findings, file)
+            common.tell(error.findings, source.name)
+    if readings:
+        table, is_whole = _one_table(readings, options)
+        results, refused = [("table", table)] if table else [], refused or not is_whole
     try:
         if results:
             _deliver(results, str(to), output, files)
@@ -58,20 +72,39 @@ def translate(
     raise typer.Exit(refused)
 
 
+def _one_table(readings: list[tuple[str, list[Message]]], options: Options) -> tuple[list[bytes], bool]:
+    """The table of all files that can be written, and whether that is all of them."""
+    try:
+        result = render([message for _, messages in readings for message in messages], "csv", options)
+    except TranslationError as error:
+        sound = [reading for reading in readings if _can_be_written(*reading, options)]
+        if len(sound) == len(readings):  # each can, but not together
+            common.tell(error.findings)
+            return [], False
+        return _one_table(sound, options)[0] if sound else [], False
+    common.tell(result.findings, readings[0][0] if len(readings) == 1 else None)
+    return result.documents, True
+
+
+def _can_be_written(name: str, messages: list[Message], options: Options) -> bool:
+    try:
+        render(messages, "csv", options)
+    except TranslationError as error:
+        common.tell(error.findings, name)
+        return False
+    return True
+
+
 def _deliver(
-    results: list[tuple[Path, list[bytes]]], to: str, output: Path | None, sources: list[Path]
+    results: list[tuple[str, list[bytes]]], to: str, output: Path | None, sources: list[Path]
 ) -> None:
     if output and output.is_dir():
         taken = {source.resolve() for source in sources}
-        for file, documents in results:
+        for stem, documents in results:
             for document in documents:
-                _free_name(
-                    output, "stdin" if str(file) == "-" else file.stem, SUFFIXES[to], taken
-                ).write_bytes(document)
+                _free_name(output, stem, SUFFIXES[to], taken).write_bytes(document)
         return
     documents = [document for _, some in results for document in some]
-    if to == "csv":
-        documents[1:] = [document[len(csv.HEADER) + 1 :] for document in documents[1:]]
     pieces = (
         piece
         for document in documents

@@ -9,6 +9,7 @@ import msgspec
 import typer
 
 from gateway.cli import common
+from gateway.cli.inputs import inputs
 from gateway.mapping.options import Options
 from gateway.model.findings import TranslationError, errors
 from gateway.translation import validation
@@ -32,15 +33,20 @@ def validate(
     """Check files against MIG and AHB, XSD or JSON Schema. Exit 1 if a partner would reject one."""
     options = Options(strict=strict, xsd_dir=xsd_dir, mappings=tuple(mappings or ()))
     all_valid = True
-    for file in files:
+    for source in inputs(files, options.max_bytes):
         try:
-            reading = validation.validate(common.content_of(file, options.max_bytes), options)
+            reading = validation.validate(source.content(), options)
         except TranslationError as error:
             reading = Reading(None, error.findings)
         valid = not errors(reading.findings)
         all_valid &= valid
         if as_json:
-            result = {"file": str(file), "valid": valid, "format": reading.format, "mapping": reading.mapping}
+            result = {
+                "file": source.name,
+                "valid": valid,
+                "format": reading.format,
+                "mapping": reading.mapping,
+            }
             result["guides"] = reading.guides
             findings = [
                 {**msgspec.to_builtins(one), "count": one.count, "where": str(one.place)}
@@ -48,11 +54,11 @@ def validate(
             ]
             print(json.dumps(result | {"findings": findings}))
         else:
-            common.tell(reading.findings, file)
+            common.tell(reading.findings, source.name)
             for guide in reading.guides:
-                typer.echo(f"{typer.format_filename(file)}: checked by the guide {guide}", err=True)
+                typer.echo(f"{typer.format_filename(source.name)}: checked by the guide {guide}", err=True)
             print(
-                f"{typer.format_filename(file)}: {'valid' if valid else 'invalid'}{_tally(reading)}",
+                f"{typer.format_filename(source.name)}: {'valid' if valid else 'invalid'}{_tally(reading)}",
                 flush=True,
             )
     raise typer.Exit(not all_valid)

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from gateway.cli import common
 from gateway.mapping.options import Options
 from gateway.model.findings import TranslationError, errors, merged
+from gateway.translation import inspect
 from gateway.translation.formats import catalog
 
 if TYPE_CHECKING:
@@ -65,7 +66,7 @@ def compare(
 def _side(root: Path, other: Path, options: Options) -> tuple[list["Source"], int]:
     """What can be read, and the number of files that cannot. The other side may lie inside this one."""
     from gateway.translation.comparing import Source
-    from gateway.workbench import archive, reading, targets
+    from gateway.workbench import archive, targets
     from gateway.workbench.text import printable
 
     sources, unread = [], 0
@@ -73,7 +74,7 @@ def _side(root: Path, other: Path, options: Options) -> tuple[list["Source"], in
         if root.is_dir() and targets.is_report(entry.path):
             continue
         try:
-            found = reading.read(entry.content(options.max_bytes), options)
+            found = inspect(entry.content(options.max_bytes), options)
             faults = errors(found.findings)
         except TranslationError as error:
             faults = error.findings

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from contextlib import suppress
 from typing import NamedTuple
 
 import msgspec
@@ -13,11 +14,11 @@ from gateway.console import views
 from gateway.console.forms import Form
 from gateway.console.overview import samples
 from gateway.console.pages import Visit, attachment, page
-from gateway.formats import decoding
+from gateway.formats import archives, decoding, foreign
 from gateway.mapping.options import Options
 from gateway.model.findings import Finding, Report, TranslationError, errors
 from gateway.pipeline.offload import is_large
-from gateway.translation import FORMATS, SUFFIXES, inspect, render
+from gateway.translation import FORMATS, SUFFIXES, inspect_all, render
 from gateway.translation.explaining import Outline
 from gateway.translation.formats import catalog
 from gateway.web.responses import invalid
@@ -77,6 +78,8 @@ def _render(visit: Visit, form: Form, text: str, trial: Trial | None) -> web.Res
 
 
 def _editable(data: bytes) -> str:
+    if foreign.described(data):
+        return ""
     try:
         return decoding.decoded(data, Report())
     except TranslationError:
@@ -84,7 +87,7 @@ def _editable(data: bytes) -> str:
 
 
 def _try(data: bytes, to: str, options: Options, download: bool) -> Trial:
-    reading = inspect(data, options)
+    reading = inspect_all(data, options)
     findings = [
         finding
         for finding in reading.findings
@@ -99,7 +102,7 @@ def _try(data: bytes, to: str, options: Options, download: bool) -> Trial:
             written = error.findings
     return Trial(
         reading.format,
-        views.explained(data, findings, options),
+        views.explained(_first_file(data, options), findings, options),
         readable,
         written,
         [_shown(document, to) for document in documents[:_SHOWN_DOCUMENTS]],
@@ -107,6 +110,15 @@ def _try(data: bytes, to: str, options: Options, download: bool) -> Trial:
         views.contents(reading.messages),
         _packed(documents, SUFFIXES[to]) if download and documents else None,
     )
+
+
+def _first_file(data: bytes, options: Options) -> bytes:
+    """Of an archive, the page explains one file."""
+    if archives.is_zip(data):
+        with suppress(TranslationError):
+            content = next(archives.unpacked(data, options.max_bytes))[1]
+            return content if isinstance(content, bytes) else data
+    return data
 
 
 def _shown(document: bytes, to: str) -> tuple[str, bool]:

@@ -22,6 +22,8 @@ _LEVELS = {
     b"UNOY": "utf-8",
 }
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]")
+_UTF8_UMLAUT = re.compile(rb"\xc3[\x84\x96\x9c\x9f\xa4\xb6\xbc]")
+_SPREADSHEET_ENCODINGS = ("cp1252", "mac_roman", "cp850")  # Excel's CSV for Windows, Macintosh and MS-DOS
 _WINDOWS_ONLY = re.compile(rb"[\x80-\x9f]")
 
 
@@ -81,6 +83,29 @@ def decoded(data: bytes, report: Report) -> str:
         name = "Windows-1252" if actual == "cp1252" else actual.upper()
         report.warning("encoding", f"The file should be in {declared.upper()}, but was read as {name}.")
     return text
+
+
+def has_mark(data: bytes) -> bool:
+    """Whether its first bytes show its encoding."""
+    return bool(_wide_encoding(data)) or data.startswith(codecs.BOM_UTF8)
+
+
+def table_text(data: bytes) -> str:
+    """CSV declares no encoding. Of those that spreadsheets save in, the one that gives German words holds."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        if _UTF8_UMLAUT.search(data):
+            return decoded(data, Report())  # which refuses the mixture
+    counts = {byte: data.count(byte) for byte in range(0x80, 0x100)}
+
+    def umlauts(encoding: str) -> int:
+        return sum(counts[byte] for byte in "äöüÄÖÜß".encode(encoding))
+
+    # Windows' own quotes and dashes share bytes with the umlauts of the others, but stand between words.
+    encoding = max(_SPREADSHEET_ENCODINGS, key=umlauts)
+    inside_a_word = rb"[A-Za-z]?[%s][a-z]" % "äöüÄÖÜß".encode(encoding)
+    return _decode(data, encoding if re.search(inside_a_word, data) else "cp1252")
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -12,6 +12,7 @@ EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 SECOND = timedelta(seconds=1)
 QUARTER_HOUR = 900
 YEARS = range(1900, 9999)  # far enough from datetime's own limits for any offset or step
+EARLIEST = datetime(YEARS.start - 1, 12, 31, tzinfo=UTC)  # the year 1900 starts on this day east of Greenwich
 
 _RFC3339 = re.compile(
     r"\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d(?::\d\d(?:[.,]\d{1,9})?)?(?P<offset>[Zz]|[+-]\d\d(?::?\d\d)?)?", re.ASCII
@@ -60,7 +61,7 @@ def parse_iso(text: str) -> datetime:
         raise ValueError(f"{quoted(text)} has no time zone; add Z for UTC or an offset")
     try:
         moment = datetime.fromisoformat(text.upper())
-        if moment.year >= YEARS.start:
+        if moment >= EARLIEST:
             return moment.astimezone(UTC)
     except (ValueError, OverflowError):
         pass
@@ -80,7 +81,7 @@ def german_day(moment: datetime) -> date:
 
 
 def is_midnight(moment: datetime, zone: tzinfo = BERLIN) -> bool:
-    return moment.year in YEARS and moment.astimezone(zone).time() == time()
+    return moment >= EARLIEST and moment.year < YEARS.stop and moment.astimezone(zone).time() == time()
 
 
 def fixed_length(resolution: str) -> int | None:

@@ -14,9 +14,7 @@ from gateway.model.findings import refusal
 from gateway.model.messages import Message
 from gateway.model.series import Series, Values
 
-_SECONDS = range(
-    time.seconds(time.EPOCH.replace(year=time.YEARS.start)), time.seconds(time.EPOCH.replace(year=9999))
-)
+_SECONDS = range(time.seconds(time.EARLIEST), time.seconds(time.EPOCH.replace(year=9999)))
 
 
 def read(text: str, context: Context) -> Iterator[Message]:
@@ -28,7 +26,7 @@ def read(text: str, context: Context) -> Iterator[Message]:
     for message in found:
         context.report.begin_message()
         for moment in _moments(message):
-            if moment.utcoffset() != timedelta(0) or moment.year < time.YEARS.start:
+            if moment.utcoffset() != timedelta(0) or moment < time.EARLIEST:
                 raise refusal("invalid-value", f"{moment.isoformat()} is not a time in UTC from 1900 on.")
         if name := message.ITEMS:
             message = replace(

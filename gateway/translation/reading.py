@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
-from gateway.formats import decoding
+from gateway.formats import decoding, foreign
 from gateway.formats.edifact.codes import CONTRL_CODES
 from gateway.mapping.mapping import SYNTAX_OF, Mapping
 from gateway.mapping.options import Options
@@ -51,16 +51,18 @@ class FileReader:
         if self.options.expect:
             self.format = "json"
         data = decoding.unpacked(data, self.options.max_bytes)
-        self.format = self.format or detect(
-            data[:200].decode("latin-1")
-        )  # to answer even what will not decode
-        text = decoding.decoded(data, self.report)
-        found = detect(text) or self._table(text)
-        if found is None or (self.options.expect and found not in ("json", "csv")):
-            expected = "JSON" if self.options.expect else "EDIFACT, XML or JSON"
-            raise refusal(
-                "unknown-format", f"The input is not {expected}." if text.strip() else "The input is empty."
-            )
+        if description := foreign.described(data):
+            raise refusal("unknown-format", description)
+        opening = detect(data[:4096].decode("latin-1"))
+        self.format = self.format or opening  # to answer even what will not decode
+        is_declared = opening or decoding.has_mark(data)
+        text = decoding.decoded(data, self.report) if is_declared else decoding.table_text(data)
+        found = detect(text)
+        if found is None:
+            self._read_table(text)
+            return
+        if self.options.expect and found != "json":
+            raise refusal("unknown-format", "The input is not JSON.")
         self.format = found
         if found == "canonical":
             for message in canonical.read(text, Context(Syntax(), self.report, self.options)):
@@ -78,17 +80,26 @@ class FileReader:
             elif self.report.message is not None:
                 self._add_whole(None, self._enveloped(Header(), document.envelope), None)
 
-    def _table(self, text: str) -> str | None:
+    def _read_table(self, text: str) -> None:
         """CSV has no opening of its own: only a mapping can tell it by its headings."""
         from gateway.formats.table.syntax import SYNTAX  # most input never gets here
 
         mappings, expect = catalog(self.options.mappings), self.options.expect
-        mapping = mappings.reader(SYNTAX.name, SYNTAX.headings(text))
-        wanted = {each.kind for each in mappings.of_syntax("json") if each.name == expect}
-        if mapping is None or (expect and mapping.kind not in wanted):
-            return None
-        self.report = self.options.report()  # CSV prescribes no encoding, so none is worth a warning
-        return "csv"
+        wanted = {each.kind for each in mappings.of_syntax("json") if each.name == expect} if expect else None
+        sheets = list(SYNTAX.sheets(text))
+        for sheet in sheets:
+            mapping = mappings.reader(SYNTAX.name, sheet)
+            if mapping and (wanted is None or mapping.kind in wanted):
+                self.report = self.options.report()  # CSV prescribes no encoding, so none is worth a warning
+                self.report.begin_message()
+                self.read_document(Document(sheet), mapping, SYNTAX)
+                return
+        if not text.strip():
+            raise refusal("unknown-format", "The input is empty.")
+        message = "The input is not JSON." if expect else "The input is not EDIFACT, XML or JSON."
+        if sheets and len(sheets[0].headings.cells) > 1 and not expect:
+            message += f" If it is {SYNTAX.identify(sheets[0])}, it needs a mapping."
+        raise refusal("unknown-format", message)
 
     def read_document(self, document: Document, mapping: Mapping | None, syntax: Syntax) -> None:
         report = self.report

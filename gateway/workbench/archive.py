@@ -3,17 +3,13 @@
 import os
 import stat
 import zipfile
-import zlib
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from gateway.model.findings import Finding, TranslationError, refusal
-
-MOST_EXPANSION = 500  # of a whole zip file; messages reach about 50, and deflate itself about 1000
-_ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OverflowError)
+from gateway.formats import archives
+from gateway.model.findings import Finding, TranslationError
 
 
 class Entry(NamedTuple):
@@ -32,17 +28,11 @@ class Entry(NamedTuple):
             if self.member is None:
                 with self.path.open("rb") as stream:
                     return stream.read(min(limit, self.path.stat().st_size or limit) + 1)
-            archive = _opened(self.path, self.path.stat().st_mtime_ns)
-            member = archive.infolist()[self.member]
-            with archive.open(member) as unpacked:
-                data = unpacked.read(min(limit, member.file_size) + 1)
+            return archives.content(_opened(self.path, self.path.stat().st_mtime_ns), self.member, limit)
         except OSError as error:
             raise TranslationError([_unreadable(error)]) from None
-        except _ZIP_FAULTS as error:
-            raise refusal("unreadable", f"The zip member is damaged: {error}.") from None
-        if data.startswith(_ZIP_MARKS):
-            raise refusal("nested-zip", "A zip file inside a zip file is not opened; unpack the outer one.")
-        return data
+        except archives.FAULTS as error:
+            raise archives.damaged(error) from None
 
 
 @lru_cache(maxsize=2)
@@ -82,41 +72,18 @@ def _file(path: Path, name: str, limit: int) -> Iterator[Entry]:
             yield Entry(name, path, fault=fault)
             return
         with path.open("rb") as stream:
-            if not stream.read(4).startswith(_ZIP_MARKS):
+            if not archives.is_zip(stream.read(4)):
                 yield Entry(name, path)
                 return
         with zipfile.ZipFile(path) as archive:
-            yield from _members(archive.infolist(), Entry(name, path), status.st_size, limit)
+            for member in archives.members(archive, status.st_size, limit):
+                yield Entry(f"{name}/{member.name}", path, member.number, member.fault)
     except OSError as error:
         yield Entry(name, path, fault=_unreadable(error))
-    except _ZIP_FAULTS as error:
-        yield Entry(name, path, fault=Finding("error", "unreadable", f"The zip file is damaged: {error}."))
-
-
-def _members(members: list[zipfile.ZipInfo], whole: Entry, size: int, limit: int) -> Iterator[Entry]:
-    files = [(index, member) for index, member in enumerate(members) if not member.filename.endswith("/")]
-    total = sum(member.file_size for _, member in files if member.file_size <= limit)
-    if not files:
-        yield whole._replace(fault=Finding("error", "no-message", "The zip file is empty."))
-    elif total > max(limit, MOST_EXPANSION * size):
-        message = f"The zip file unpacks to more than {MOST_EXPANSION} times its size."
-        yield whole._replace(fault=Finding("error", "too-large", message))
-    else:
-        for index, member in files:
-            yield Entry(f"{whole.name}/{member.filename}", whole.path, index, _member_fault(member, limit))
-
-
-def _member_fault(member: zipfile.ZipInfo, limit: int) -> Finding | None:
-    if member.file_size > limit:
-        return Finding("error", "too-large", f"The member unpacks to more than the limit of {limit:,} bytes.")
-    if member.flag_bits & 1:
-        return Finding("error", "unreadable", "The member is encrypted.")
-    if member.compress_type not in (
-        zipfile.ZIP_STORED,
-        zipfile.ZIP_DEFLATED,
-    ):  # zipfile unpacks others unbounded
-        return Finding("error", "unreadable", "The member is packed by another method than deflate.")
-    return None
+    except archives.FAULTS as error:
+        yield Entry(name, path, fault=archives.damaged(error).findings[0])
+    except TranslationError as error:
+        yield Entry(name, path, fault=error.findings[0])
 
 
 def _unreadable(error: OSError) -> Finding:

@@ -6,12 +6,11 @@ from typing import Literal, NamedTuple, get_args
 
 from gateway.mapping.options import Options
 from gateway.model.findings import Finding, TranslationError, errors, merged
-from gateway.translation import SUFFIXES, render
+from gateway.translation import SUFFIXES, inspect, render
 from gateway.translation.comparing import ABSENT, Comparison, Difference, Source, compare
 from gateway.translation.results import Reading, Translation
 from gateway.workbench import targets
 from gateway.workbench.archive import Entry
-from gateway.workbench.reading import read
 
 State = Literal["exact", "with loss", "different", "refused"]
 STATES = get_args(State)
@@ -65,7 +64,7 @@ def migrate_file(task: Task) -> Outcome:
     """A result that differs from its source unannounced is not stored."""
     outcome, options = Outcome(task.entry.name), task.options
     try:
-        source = read(task.entry.content(options.max_bytes), options)
+        source = inspect(task.entry.content(options.max_bytes), options)
         outcome.format = source.format
         outcome.partner = source.header.sender.id if source.header.sender else None
         outcome.remarks = [finding for finding in source.findings if finding.severity != "error"]
@@ -83,7 +82,7 @@ def migrate_file(task: Task) -> Outcome:
 def _judge(source: Reading, written: Translation, options: Options, outcome: Outcome) -> None:
     # The result must stand alone: what the options filled in for the source is not filled in again.
     plain = Options(mappings=options.mappings, pos_is_positive=options.pos_is_positive, max_bytes=1 << 40)
-    readings = [read(document, plain) for document in written.documents]
+    readings = [inspect(document, plain) for document in written.documents]
     if faults := [fault for reading in readings for fault in errors(reading.findings)]:
         outcome.state = "different"
         outcome.causes = [Finding("error", "read-back", f"The result cannot be read back: {faults[0]}")]

@@ -2,10 +2,21 @@
 title: Master data as a spreadsheet saves them
 format: csv
 model: locations
-only: read
+valid_from: 2000-01-01
 match: {column: [marktlokationsid, marktlokation, maloid, malo, netzlokationsid, neloid, nelo]}
 transactions: locations
 as: location_table
+implied: [header.id, header.created]
+settings:
+  encoding: utf-8-sig  # by this mark, a spreadsheet knows the encoding
+  line_end: crlf
+  columns: [Marktlokations-ID, Energierichtung, Messtechnische Einordnung, Regelzone, Stillgelegt ab,
+            Vollmacht erforderlich, Straße, Hausnummer, Adresszusatz, Postleitzahl, Ort, Landescode, Gemarkung/Flur,
+            Flurstück, Flurstück-Nummer, Breitengrad, Längengrad, Marktlokationstyp, Gültig ab, Gültig bis,
+            NB, NB von, NB bis, MSB, MSB von, MSB bis, ÜNB, ÜNB von, ÜNB bis, LF, LF von, LF bis, Bilanzkreis,
+            Bilanzierungsbeginn, Bilanzierungsende, Wahlrecht Prognosegrundlage, Tranchen-ID, Aufteilungsmenge,
+            Messlokations-ID, Zählernummer, OBIS-Kennzahl, Richtung, Nachname, Vorname, Anrede, Firma, Kundennummer,
+            Netzlokations-ID]
 rules:
   direction:
     codes: {AUSSP: consumption, EINSP: production}
@@ -42,16 +53,19 @@ fields:
             in: .
             as: unless_blank
             fields:
-              street: strasse
-              house_number: {at: hausnummer, also: hausnr}
-              addition: adresszusatz
+              street: {at: strasse, also: str}
+              house_number: {at: hausnummer, also: [hausnr, hnr, hsnr, strasse>nr, str>nr], as: table_house_number}
+              addition: {at: adresszusatz, also: [zusatz, hausnummernzusatz]}
               postcode: {at: postleitzahl, also: plz, as: postcode}
-              city: ort
+              city: {at: ort, also: stadt}
               country: {at: landescode, as: country}
           market.parcels:
             each: .
             as: unless_blank
-            fields: {district: gemarkungflur, lot: flurstueck, sub_lot: flurstuecknummer}
+            fields:
+              district: gemarkungflur
+              lot: {at: flurstueck, as: not_a_date}
+              sub_lot: {at: flurstuecknummer, as: not_a_date}
           market.coordinates: {in: ., fields: {latitude: breitengrad, longitude: laengengrad}}
           market.usages:
             each: marktlokationstyp
@@ -88,7 +102,7 @@ fields:
               id: {at: ., as: malo}
               percent: {at: ../aufteilungsmenge, as: any_decimal}
           meter_locations: {each: messlokationsid, also: [messlokation, meloid, melo], as: melo_by_id}
-          meter_numbers: {each: zaehlernummer}
+          meter_numbers: {each: zaehlernummer, also: [zaehlernr, zaehler, geraetenummer]}
           customers:
             each: .
             as: person_and_company
@@ -97,7 +111,7 @@ fields:
               first_names: {at: vorname, also: name2}
               title: anrede
               company: firma
-              number: kundennummer
+              number: {at: kundennummer, also: [kundennr, kdnr]}
           network_locations:
             each: netzlokationsid
             also: [neloid, nelo]

@@ -94,7 +94,7 @@ def _as_number(party: str) -> str:
 
 def open_end(text: str) -> datetime | None:
     moment: datetime = COMMON["end_timestamp"].decode(text, None)  # type: ignore[arg-type]
-    return moment if moment.year in time.YEARS else None
+    return moment if moment.year < time.YEARS.stop else None
 
 
 def unless_blank(record: Any, context: Context) -> Any:

@@ -1,1 +1,1 @@
-"""CSV that is read through mappings. `gateway.formats.csv` writes values."""
+"""CSV, read and written through mappings: values and master data."""

@@ -1,19 +1,32 @@
 """Master data in rows: a location has as many as it has meters, tranches or assignments."""
 
+import re
 from collections import defaultdict
-from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 
 import msgspec
 from msgspec.structs import astuple, replace
 
 from gateway.formats.json.locations import check_master_data
-from gateway.mapping.codecs import Block, Fault
+from gateway.mapping.codecs import Block, Doubt, Fault, simple
+from gateway.mapping.rules import report_left_out
 from gateway.mapping.syntax import Context, Item
-from gateway.model import numbers
 from gateway.model.base import Record
 from gateway.model.findings import Place, quoted
-from gateway.model.locations import Location, LocationMessage, MeterLocation, Register
+from gateway.model.locations import Location, LocationMessage, MarketLocation, MeterLocation, Register
+
+_DATE_OR_TIME = re.compile(
+    r"\d\d?[./]\d\d?[./]\d{4}(?: .*)?|\d{4}-\d\d-\d\d(?: .*)?|\d\d?:\d\d(?::\d\d)?(?: [AP]M)?"
+)
+_MARKET_LISTS = (
+    "usages",
+    "grid_operators",
+    "metering_operators",
+    "transmission_operators",
+    "suppliers",
+    "parcels",
+)
 
 
 class WireRow(Record, frozen=True):
@@ -30,9 +43,27 @@ class WireTable(Record, frozen=True):
     rows: tuple[Any, ...] = ()
 
 
-def decimal(text: str, context: Context) -> Decimal:
-    """With a point or a comma; for numbers too small to have a thousands separator."""
-    return numbers.parse(text.removesuffix("%").strip().replace(",", "."))
+def _postcode(text: str) -> str:
+    if re.fullmatch("[0-9]{4}", text):
+        raise Doubt("0" + text, "leading-zero", "Postcodes of four digits got their leading zero back.")
+    if not re.fullmatch("[0-9]{5}", text) and re.fullmatch("[0-9.,]+", text):
+        raise Fault("invalid-value", f"{quoted(text)} is no postcode. Format the column as text")
+    return text
+
+
+def _not_a_date(text: str) -> str:
+    """A spreadsheet takes 3-5 and 12/3 for dates, and 3 a for three in the morning."""
+    if _DATE_OR_TIME.fullmatch(text):
+        cause = f"The spreadsheet has made the date or time {quoted(text)} of this entry"
+        raise Fault("spreadsheet-date", f"{cause}. Format the column as text, and enter it again")
+    return text
+
+
+def _house_number(text: str) -> str:
+    if re.fullmatch("[34][0-9]{4}", text):
+        cause = f"The house number {text} looks like a date that a spreadsheet shows as a count of days."
+        raise Doubt(text, "spreadsheet-date", cause)
+    return _not_a_date(text)
 
 
 def _read_row(row: WireRow, context: Context) -> Row:
@@ -55,6 +86,9 @@ def _read_table(table: WireTable, context: Context) -> LocationMessage:
         groups[row.location.location].append(row)
     if not groups:
         raise Fault("missing", "The table has no rows")
+    has_unknown_columns = any(not leftover.says_nothing for leftover in context.report.leftovers)
+    if has_unknown_columns and all(_is_bare(row.location) for row in table.rows):
+        raise Fault("unknown-document", "Beside the id, no column holds master data. Values need a mapping")
     locations = []
     for name, (first, *others) in groups.items():
         location = first.location
@@ -67,6 +101,10 @@ def _read_table(table: WireTable, context: Context) -> LocationMessage:
         locations.append(location)
     context.items += [Item({}, [location]) for location in locations]
     return LocationMessage(locations=tuple(locations))
+
+
+def _is_bare(location: Location) -> bool:
+    return location == Location(MarketLocation(location.market.id))
 
 
 def _merged(first: Any, second: Any) -> Any:
@@ -84,7 +122,62 @@ def _merged(first: Any, second: Any) -> Any:
     raise ValueError(f"{quoted(first)} and {quoted(second)}")
 
 
+def _write_table(message: LocationMessage, context: Context) -> WireTable:
+    return WireTable(message.locations)
+
+
+def _write_rows(location: Location, context: Context) -> list[WireRow]:
+    """The first line has all that a location has once. Of each list, a line has one entry."""
+    market = location.market
+    if any(melo.metering_operators for melo in location.meter_locations):
+        report_left_out("metering operators of a meter location", True, context.report)
+    balanced = {entry.location for entry in location.balancing}
+    by_id = {tranche.id: tranche for tranche in location.tranches}
+    # A balancing group is that of the tranche in its line.
+    shares: list[tuple[Any, Any]] = [(entry, by_id.get(entry.location or "")) for entry in location.balancing]
+    shares += [(None, tranche) for tranche in location.tranches if tranche.id not in balanced]
+    # Likewise, a meter and a register are those of the meter location in their line.
+    meters: list[tuple[Any, Any, Any]] = [
+        (MeterLocation(melo.id), number, register)
+        for melo in location.meter_locations
+        for number, register in zip_longest(melo.meter_numbers or [None], melo.registers)
+    ]
+    meters += [(None, number, None) for number in location.meter_numbers]
+    lists = [getattr(market, name) for name in _MARKET_LISTS]
+    rows = []
+    for line in range(
+        max(1, *map(len, (shares, meters, location.customers, location.network_locations, *lists)))
+    ):
+        entry, tranche = shares[line] if line < len(shares) else (None, None)
+        melo, number, register = meters[line] if line < len(meters) else (None, None, None)
+        if entry and entry.location == market.id:
+            entry = replace(entry, location=None)
+        own = {name: entries[line : line + 1] for name, entries in zip(_MARKET_LISTS, lists, strict=True)}
+        networks = location.network_locations[line : line + 1]
+        part = replace(
+            location if line == 0 else Location(),
+            market=replace(market if line == 0 else MarketLocation(market.id), **own),
+            balancing=_listed(entry),
+            tranches=_listed(tranche),
+            meter_locations=_listed(melo),
+            meter_numbers=_listed(number),
+            customers=location.customers[line : line + 1],
+            network_locations=networks if market.id else location.network_locations[:1],
+        )
+        rows.append(WireRow(part, _listed(register)))
+    if not market.id and len(location.network_locations) > 1:
+        raise ValueError("A line without a market location holds one network location")
+    return rows
+
+
+def _listed(entry: Any) -> tuple[Any, ...]:
+    return () if entry is None else (entry,)
+
+
 CODECS = {
-    "location_row": Block(_read_row, shape=WireRow),
-    "location_table": Block(_read_table, shape=WireTable),
+    "location_row": Block(_read_row, _write_rows, WireRow, about="One line of a location's master data."),
+    "location_table": Block(_read_table, _write_table, WireTable, about="Joins the lines of each location."),
+    "postcode": simple(_postcode, str, about="A German postcode, which gets a lost leading zero back."),
+    "not_a_date": simple(_not_a_date, str, about="Text that a spreadsheet must not have made a date of."),
+    "table_house_number": simple(_house_number, str, about="`not_a_date` for a house number."),
 }
