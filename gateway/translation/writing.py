@@ -5,7 +5,6 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from gateway.formats import csv
 from gateway.mapping.codecs import digest
 from gateway.mapping.lint import unknown
 from gateway.mapping.mapping import SYNTAX_OF, Mapping
@@ -32,7 +31,9 @@ def render(messages: Sequence[Message], to: str, options: Options = Options()) -
     if to == "canonical":
         documents = [to_json(messages)]
     elif to == "csv":
-        documents = [csv.write(messages, report)]
+        from gateway.translation import tables  # most callers never need the table format
+
+        documents = [tables.csv(messages, options, report)]
     else:
         documents = _mapped(messages, to, options, report)
     findings = merged(report.findings)

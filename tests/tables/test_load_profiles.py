@@ -136,7 +136,7 @@ def test_a_time_that_the_clock_skips_is_refused(mapped):
 def test_the_date_may_have_a_column_of_its_own(mapped, midnight):
     options = mapped(MAPPING.format(times=BOTH.replace("at: ", "at: Datum+")))
     text = "Zählpunkt;Datum;Von;Bis;kWh\n"
-        f"{MALO};01.12.2026;23:45;{midnight};1\n{MALO};02.12.2026;00:00;00:15;2\n"
+    text += f"{MALO};01.12.2026;23:45;{midnight};1\n{MALO};02.12.2026;00:00;00:15;2\n"
     start = datetime(2026, 12, 1, 22, 45, tzinfo=UTC)
     assert intervals(text, options) == [
         (start, start + QUARTER, "1"),

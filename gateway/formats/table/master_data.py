@@ -145,14 +145,13 @@ def _write_rows(location: Location, context: Context) -> list[WireRow]:
     meters += [(None, number, None) for number in location.meter_numbers]
     lists = [getattr(market, name) for name in _MARKET_LISTS]
     rows = []
-    for line in range(
-        max(1, *map(len, (shares, meters, location.customers, location.network_locations, *lists)))
-    ):
+    lists += [shares, meters, location.customers, location.network_locations]
+    for line in range(max(1, *map(len, lists))):
         entry, tranche = shares[line] if line < len(shares) else (None, None)
         melo, number, register = meters[line] if line < len(meters) else (None, None, None)
         if entry and entry.location == market.id:
             entry = replace(entry, location=None)
-        own = {name: entries[line : line + 1] for name, entries in zip(_MARKET_LISTS, lists, strict=True)}
+        own = {name: getattr(market, name)[line : line + 1] for name in _MARKET_LISTS}
         networks = location.network_locations[line : line + 1]
         part = replace(
             location if line == 0 else Location(),
