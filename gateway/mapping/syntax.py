@@ -119,6 +119,7 @@ class Context:
     rows: tuple[Node, Path] | None = None  # the table read last
     filled: int = 0  # values made by expanding, which a file must not be able to do without end
     items: list[Item] = field(default_factory=list)
+    parts: dict[object, list[str]] = field(default_factory=dict)  # the ids of what each split message became
     form: dict[str, str] | None = None  # of the object being read, or being written as it was sent
     guide: Guide | None = None  # the mapping's
     mapping: "mapping.Mapping | None" = None  # that is reading or writing

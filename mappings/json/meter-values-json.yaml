@@ -23,6 +23,6 @@ fields:
         fields:
           starts: {at: timestamp, required: true}
           quantities: value
-          units: {at: unit, codes: {KWH: KWH, MWH: MWH, KVARH: KVARH, M3: M3}}
+          units: {at: unit, codes: {KWH: KWH, MWH: MWH, KVARH: KVARH, M3: M3, KG: KG}}
           qualities: {like: quality}
           products: obisCode

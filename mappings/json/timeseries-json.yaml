@@ -30,7 +30,8 @@ fields:
       unit:
         at: unit
         codes: {KWH: KWH, MWH: MWH, KW: KW, MW: MW, KVARH: KVARH, MVARH: MVARH, KVAR: KVAR, MVAR: MVAR, M3: M3,
-                W/M2: W/M2, M/S: M/S}
+                W/M2: W/M2, M/S: M/S, K/H: K/H, KG: KG, KWH/M3: KWH/M3, KG/M3: KG/M3, MG/M3: MG/M3, CEL: CEL,
+                BAR: BAR, MOL%: MOL%, KJ/MOL: KJ/MOL, T/GJ: T/GJ}
         read_as: {kWh: KWH, MWh: MWH, kW: KW, kwh: KWH}
       resolution: resolution
       period:

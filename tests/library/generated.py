@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 import gateway
 from gateway.model import definitions, formula, series
-from gateway.model.acknowledgement import Acknowledgement, Outcome, Reason
+from gateway.model.acknowledgement import Acknowledgement, Citation, Outcome, Reason, Reference
 from gateway.model.base import Envelope, Header, Party, Period
 from gateway.model.findings import Place
 from tests.support.messages import MALO, MELOS, MIDNIGHT, RECEIVER, SENDER
@@ -152,13 +152,24 @@ ANSWERED = Header(
 )
 FROM_CIM = Header("THEIRS", MIDNIGHT, WITH_ROLES.receiver, WITH_ROLES.sender)
 CIM = {"header": WITH_ROLES, "id": "1", "period": None}
+
+
+def rejected_with(text):
+    references = (
+        Reference("message", ANSWERED.envelope.message_reference),
+        Reference("document", ANSWERED.id),
+        Reference("transaction", "T", (text,)),
+    )
+    return Outcome("T", False, (Reason("aperak:Z10", text, cited=Citation(references=references)),))
+
+
 MESSAGES = {
     **dict.fromkeys(
         ["mscons-2.4a", "mscons-2.4b", "mscons-2.4c", "mscons-2.5"],
         series_of(fields={"use_case": "13025", "document_type": "Z48"}),
     ),
     **dict.fromkeys(
-        ["mscons-cancellation", "mscons-cancellation-2.5"],
+        [f"mscons-cancellation{version}" for version in ("", "-2.4a", "-2.4b", "-2.5")],
         st.builds(series.Cancellation, st.just(HEADER), NAMES, st.just(MALO), st.just("7")),
     ),
     "utilts-d10a": series_of(("measured", "forecast", "missing"), product=None, direction=None, period=None),
@@ -206,7 +217,7 @@ MESSAGES = {
     .map(lambda one: gateway.read(gateway.write(one, "json").documents[0]).messages[0])
     .map(lambda one: gateway.read(gateway.write(one, "json").documents[0]).messages[0]),
     "utilts-answer-1.1e": answers_of(1),
-    "utilts-answer-1.1c": answers_of(None),
+    **{f"utilts-answer-1.1{letter}": answers_of(None) for letter in "abc"},
     "utilts-25004": definitions_of(
         "25004", registers=some(definitions.Register, NAMES, NAMES, st.booleans()), **OVERVIEW
     ),
@@ -215,10 +226,8 @@ MESSAGES = {
     "utilts-25008": definitions_of("25008", **changes_of(switch=st.sampled_from(["on", "off"]))),
     "utilts-25009": definitions_of("25009", **changes_of(limit_percent=QUANTITIES.map(Decimal))),
     **dict.fromkeys(
-        ["aperak-2.1i", "aperak-2.2"],
-        acknowledgements_of(
-            HEADER, ANSWERED, lambda text: {"outcomes": (Outcome("T", False, (Reason("aperak:Z10", text),)),)}
-        ),
+        ["aperak-2.1h", "aperak-2.1i", "aperak-2.2"],
+        acknowledgements_of(HEADER, ANSWERED, lambda text: {"outcomes": (rejected_with(text),)}),
     ),
     **dict.fromkeys(
         ["acknowledgement-7.0", "acknowledgement-8.0", "acknowledgement-8.1"],

@@ -1,5 +1,7 @@
 """Nothing that a message says gets lost unseen: over the samples, our cases and the public corpus."""
 
+from fnmatch import fnmatchcase
+
 import pytest
 
 import gateway
@@ -22,13 +24,23 @@ def is_refused(format, name):
     return name in guards.lists(format)["refused"]
 
 
+def is_listed_change(format, file, fault):
+    leaf = fault.partition(" ")[2].partition(": ")[0]
+    return any(
+        any(fnmatchcase(guards.short_name(file), name) for name in entry["files"])
+        and any(fnmatchcase(leaf, pattern) for pattern in entry["leaves"])
+        for entry in guards.lists(format).get("changed", ())
+    )
+
+
 def has_a_way_back(format, name):
     return not is_refused(format, name) and not guards.listed(format, "not_written", name)
 
 
 @pytest.mark.parametrize(("format", "file"), cases(has_a_way_back))
 def test_a_message_comes_back_as_it_was_sent(format, file):
-    assert guards.round_trip_faults(file.read_bytes())[:20] == []
+    faults = guards.round_trip_faults(file.read_bytes())
+    assert [fault for fault in faults if not is_listed_change(format, file, fault)][:20] == []
 
 
 @pytest.mark.parametrize("format", FORMATS)

@@ -7,12 +7,14 @@ from collections import Counter
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from lxml import etree
 from pydifact.control import Characters
 from pydifact.parser import Parser
 from pydifact.serializer import Serializer
 
+BERLIN = ZoneInfo("Europe/Berlin")
 NUMBER = re.compile(r"[+-]?\d+(\.\d+)?([eE][+-]?\d+)?")
 ISO_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)")
 
@@ -75,7 +77,14 @@ class Edifact:
         time = re.fullmatch(r"(\d{8})(\d{4}|\d{6})([+-]\d\d)", leaf.text)
         if "/DTM" in leaf.name and time:
             return instant(f"{time[1]}T{time[2]}{time[3]}")
-        return leaf.text.strip()
+        if leaf.name == "MSCONS/DTM+137/1:2" and re.fullmatch(r"\d{12}", leaf.text):  # German time, up to 2.3
+            return (
+                datetime.strptime(leaf.text, "%Y%m%d%H%M").replace(tzinfo=BERLIN).astimezone(UTC).isoformat()
+            )
+        try:
+            return leaf.text.strip().encode("latin-1").decode()  # some send UTF-8 under UNOC
+        except UnicodeError:
+            return leaf.text.strip()
 
     def changed(self, leaf, text):
         segment, number, part = leaf.handle

@@ -20,6 +20,10 @@ _TIME_INTEGRAL = re.compile(r"\.(?:4|5|8)\.(?=[0-9]+$)")  # mean power, or a reg
 def with_product(series: Series, context: Context) -> Series:
     """MSCONS says by the OBIS code alone what a value is, so the code must say the truth."""
     kind = "profile" if series.kind == "schedule" else series.kind
+    if (series.product or "").endswith("*255"):
+        context.report.note(
+            "shortened", "The sixth group of an OBIS code, *255, says nothing and was left out."
+        )
     series = replace(series, kind=kind, product=(series.product or "").removesuffix("*255") or None)
     if shared.contradicts_product(series):
         raise ValueError(

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from gateway.formats import series as shared
 from gateway.formats.edifact import value_times
-from gateway.formats.edifact.guides.use_cases import use_cases
+from gateway.formats.edifact.guides.use_cases import UseCase, use_cases
 from gateway.formats.series import recast
 from gateway.mapping.codecs import Block, Fault
 from gateway.mapping.syntax import Context
@@ -40,20 +40,10 @@ class WireSeries(Series, frozen=True):
 
 def _read_series(wire: WireSeries, context: Context) -> Series:
     use_case = use_cases(context).get(wire.use_case)
-    is_gas = units.medium_of(wire.product) == "gas"
-    values, period = _timed(wire, is_gas, context)
-    labels, attributes, form = dict(wire.labels), dict(wire.attributes), dict(wire.form)
-    unit = _stated_unit(wire)
-    if unit and unit == units.obis_meaning(wire.product).unit:
-        form["unit"] = "stated"
-    if product_list := _unusual_product_list(wire, context):
-        form["productList"] = product_list
-    if wire.delivery_point not in (None, use_case.party if use_case else USUAL_DELIVERY_POINT):
-        attributes["deliveryPoint"] = str(wire.delivery_point)
-    if wire.position and "profileFamily" in labels:
-        labels["temperature"] = wire.position  # a family has one profile for each temperature number
-    elif wire.position and wire.position != _place_in_location(context):
-        form["position"] = wire.position
+    values, period = _timed(wire, units.medium_of(wire.product) == "gas", context)
+    unit, labels = _stated_unit(wire), wire.labels
+    if wire.position and "profileFamily" in labels:  # it has one profile for each temperature number
+        labels = labels | {"temperature": wire.position}
     return recast(
         wire,
         Series,
@@ -62,9 +52,43 @@ def _read_series(wire: WireSeries, context: Context) -> Series:
         kind=_kind(values, wire.product, use_case.kind if use_case else None),
         period=period,
         labels=labels,
-        attributes=attributes,
-        form=form,
+        attributes=_attributes(wire, use_case),
+        form=_form(wire, values, unit, context),
     )
+
+
+def _attributes(wire: WireSeries, use_case: UseCase | None) -> dict[str, str]:
+    attributes = dict(wire.attributes)
+    if wire.delivery_point not in (None, use_case.party if use_case else USUAL_DELIVERY_POINT):
+        attributes["deliveryPoint"] = str(wire.delivery_point)
+    if wire.start is None and wire.end is not None:
+        attributes["periodEnd"] = time.iso_seconds(wire.end)
+    if wire.end is None and wire.start is not None and not wire.step_minutes:
+        attributes["periodStart"] = time.iso_seconds(wire.start)
+    return attributes
+
+
+def _form(wire: WireSeries, values: Values, unit: str | None, context: Context) -> dict[str, str]:
+    """What we would spell, number or order in another way."""
+    form = dict(wire.form)
+    if unit and unit == units.obis_meaning(wire.product).unit:
+        form["unit"] = "stated"
+    if product_list := _unusual_product_list(wire, context):
+        form["productList"] = product_list
+    if wire.position and "profileFamily" not in wire.labels and wire.position != _place_in_location(context):
+        form["position"] = wire.position
+    if not grid.step_of(values.starts, values.ends):
+        rows = sorted(range(len(values)), key=lambda row: values.starts[row] or 0)
+        if rows != sorted(rows):
+            form["order"] = " ".join(map(str, rows))
+    return form
+
+
+def _in_stated_order(series: Series) -> Values:
+    places = series.form.get("order", "").split()
+    if len(places) != len(series.values) or not all(place.isdecimal() for place in places):
+        return series.values
+    return series.values.take(sorted(range(len(places)), key=lambda row: int(places[row])))
 
 
 def _place_in_location(context: Context) -> str | None:
@@ -109,11 +133,11 @@ def _timed(wire: WireSeries, is_gas: bool, context: Context) -> tuple[Values, Pe
     values, start, end = recast(wire.values, Values), wire.start, wire.end
     if wire.step_minutes is not None and start is not None and not any(values.starts):
         values = _stepped(values, start, wire.step_minutes)
-    elif wire.step_minutes is not None or (start is None) != (end is None):
-        message = "The location states a step or one bound of a period, which the model has no place for."
-        context.report.warning(
-            "unmapped", f"{message} It is {wire.step_minutes or _iso(start or end)}.", context.place()
+    elif wire.step_minutes is not None:
+        message = (
+            f"The step of {wire.step_minutes} minutes was left out: the values do not count from a start."
         )
+        context.report.warning("unmapped", message, context.place())
     if is_gas and value_times.has_dates(values):
         values = value_times.on_gas_days(values)
         start, end = _on_gas_day(start), _on_gas_day(end)
@@ -124,10 +148,6 @@ def _timed(wire: WireSeries, is_gas: bool, context: Context) -> tuple[Values, Pe
         value_times.report_reading_time_left_out(context)
     period = None if start is None or end is None else Period(time.instant(start), time.instant(end))
     return value_times.across_clock_change(values, context), period
-
-
-def _iso(moment: int | None) -> str:
-    return time.iso_seconds(moment or 0)
 
 
 def _on_gas_day(bound: int | None) -> int | None:
@@ -143,28 +163,36 @@ def _stepped(values: Values, start: int, minutes: int) -> Values:
 
 def _write_series(series: Series, context: Context) -> WireSeries:
     """A series that its message has placed is a WireSeries already, and keeps what it has as such."""
-    labels, attributes = dict(series.labels), dict(series.attributes)
+    placed, labels, attributes = recast(series, WireSeries), dict(series.labels), dict(series.attributes)
     # Release 0.1.0 held the list as a label.
     product_list = labels.pop("productList", series.form.get("productList"))
-    placed = recast(series, WireSeries)
-    position = labels.pop("temperature", None) if "profileFamily" in labels else None
-    position = position or series.form.get("position") or placed.position or str(context.index + 1)
+    temperature = labels.pop("temperature", None) if "profileFamily" in labels else None
+    start, end = (_bound(attributes.pop(name, None)) for name in ("periodStart", "periodEnd"))
     delivery_point = attributes.pop("deliveryPoint", placed.delivery_point)
-    values = value_times.as_stated(series.values, units.medium_of(series.product) == "gas")
-    is_implied = series.unit == units.obis_meaning(series.product).unit and "unit" not in series.form
     has_other_owner = series.balancing_group or any(name in labels for name in OWNER_LABELS)
     return replace(
         placed,
-        values=recast(values, WireValues, units=() if is_implied else (series.unit,) * len(values)),
+        values=_wire_values(series),
         location="" if has_other_owner and not series.location else series.location,  # "" has no LOC+172
-        product_list=product_list or _usual_product_list(series.product),
-        start=time.seconds(series.period.start) if series.period else None,
-        end=time.seconds(series.period.end) if series.period else None,
+        product_list=product_list or (_usual_product_list(series.product) if series.product else None),
+        start=time.seconds(series.period.start) if series.period else start,
+        end=time.seconds(series.period.end) if series.period else end,
         labels=labels,
         attributes=attributes,
-        position=position,
+        position=temperature or series.form.get("position") or placed.position or str(context.index + 1),
         delivery_point=delivery_point,
     )
+
+
+def _bound(text: str | None) -> int | None:
+    return time.seconds(time.parse_iso(text)) if text else None
+
+
+def _wire_values(series: Series) -> WireValues:
+    values = value_times.as_stated(_in_stated_order(series), units.medium_of(series.product) == "gas")
+    if series.unit == units.obis_meaning(series.product).unit and "unit" not in series.form:
+        return recast(values, WireValues)
+    return recast(values, WireValues, units=(series.unit,) * len(values))
 
 
 def _read_bare_series(wire: WireSeries, context: Context) -> Series:

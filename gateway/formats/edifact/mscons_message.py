@@ -63,6 +63,7 @@ def _write_message(message: SeriesMessage, context: Context) -> list[SeriesMessa
 def _split_identifiers(message: SeriesMessage, count: int, context: Context) -> list[str]:
     header = message.header
     identifiers = [fitted(f"{header.id}-{number}", _LONGEST_ID) for number in range(1, count + 1)]
+    context.parts[header.sender, header.id] = identifiers
     # Only MSCONS has a cancellation that could miss the parts.
     tell = context.report.note if choice.source_version(message) is None else context.report.warning
     tell(
@@ -85,7 +86,24 @@ def _as_sent(message: SeriesMessage, context: Context) -> list[_Part]:
     parts = [_Part(name, message.document_type, members) for members in groups.values()]
     if len(parts) > 1 or choice.source_version(message) is None:
         return [_with_period(part, message, context) for part in parts]
+    use_case = use_cases(context).get(name, message.document_type)
+    if use_case and use_case.period:
+        return [parts[0]._replace(series=_with_lacking_periods(parts[0].series))]
     return parts
+
+
+def _with_lacking_periods(members: list[Series]) -> list[Series]:
+    """Where the source has left out a period that its use case demands, the values tell it."""
+    spans: dict[object, list[tuple[int, int]]] = {}
+    for series in members:
+        if not series.period and (span := series.values.span()):
+            spans.setdefault(_location_of(series), []).append(span)
+    periods = {location: _period(found) for location, found in spans.items()}
+    return [replace(one, period=one.period or periods.get(_location_of(one))) for one in members]
+
+
+def _period(spans: list[tuple[int, int]]) -> Period:
+    return Period(time.instant(min(spans)[0]), time.instant(max(end for _, end in spans)))
 
 
 def _fitted(message: SeriesMessage, context: Context) -> list[_Part]:
@@ -203,14 +221,12 @@ def _with_period(part: _Part, message: SeriesMessage, context: Context) -> _Part
     use_case, first = use_cases(context).get(part.use_case, part.document), part.series[0]
     if use_case is None or not spans:
         return part
-    start, end = min(spans)[0], max(end for _, end in spans)
-    changes: dict[str, Any] = {
-        "period": Period(time.instant(start), time.instant(end)) if use_case.period else None
-    }
+    period = _period(spans)
+    changes: dict[str, Any] = {"period": period if use_case.period else None}
     document = part.document or _document_of_nature(use_case, first, context)
     monthly = [code for code in use_case.documents if _narrowed(use_case, code, context).month]
     if monthly and use_case.kind == "sum":
-        month = first.balancing_month or _whole_month(start, end)
+        month = first.balancing_month or _whole_month(period)
         others = [code for code in use_case.documents if code not in monthly]
         if month or others:
             document = monthly[0] if month else others[0]
@@ -228,11 +244,11 @@ def _document_of_nature(use_case: UseCase, series: Series, context: Context) -> 
     return next(codes, use_case.documents[0])
 
 
-def _whole_month(start: int, end: int) -> str | None:
-    first = time.instant(start).astimezone(time.BERLIN)
-    if first.day == 1 and time.is_midnight(first) and time.advance(start, "P1M") == end:
-        return f"{first:%Y-%m}"
-    return None
+def _whole_month(period: Period) -> str | None:
+    first = period.start.astimezone(time.BERLIN)
+    if first.day != 1 or not time.is_midnight(first):
+        return None
+    return f"{first:%Y-%m}" if time.advance(time.seconds(first), "P1M") == time.seconds(period.end) else None
 
 
 def _message(message: SeriesMessage, part: _Part, context: Context) -> SeriesMessage:
@@ -271,9 +287,18 @@ def _placed(members: list[Series], use_case: UseCase | None, list_version: objec
 
 
 def _write_cancellation(message: Cancellation, context: Context) -> list[Cancellation]:
+    """One for each part, if the message that it cancels was split in this same translation."""
     header, envelope = message.header, message.header.envelope or Envelope()
     header = replace(header, envelope=replace(envelope, application=envelope.application or "EM"))
-    return [replace(message, header=header)]
+    parts = context.parts.get((header.sender, message.cancels))
+    if not parts:
+        return [replace(message, header=header)]
+    return [
+        replace(
+            message, header=replace(header, id=fitted(f"{header.id}-{number}", _LONGEST_ID)), cancels=part
+        )
+        for number, part in enumerate(parts, 1)
+    ]
 
 
 CODECS = {
