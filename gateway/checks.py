@@ -1,7 +1,8 @@
 """What `marktgate check` looks at. It changes nothing.
 
 To add a check, write a function like these and list it in `CHECKS`. It returns what it found in a few words,
-or None if there is nothing of its kind. It raises ConfigError with one sentence that says what to do.
+or None if there is nothing of its kind. It raises ConfigError with one sentence that says what to do, or
+Caution if it works today and soon will not.
 """
 
 import asyncio
@@ -17,9 +18,15 @@ from gateway.config import ConfigError, Folder, Settings, Webhook, secret_from_e
 from gateway.handlers.meter import tokens
 from gateway.store import engines
 from gateway.store.database import examine
+from gateway.transports.as4 import examination
+from gateway.transports.expiry import all_certificates, certificates_in
 from gateway.transports.webhook import WebhookTransport
 
 Check = Callable[[Settings], str | None]
+
+
+class Caution(Exception):
+    pass
 
 
 def mappings(settings: Settings) -> str:
@@ -72,6 +79,24 @@ def webhook_certificates(settings: Settings) -> str | None:
     return f"valid until {min(ends):%Y-%m-%d}" if ends else None
 
 
+def as4(settings: Settings) -> str | None:
+    if settings.config.as4 is None:
+        return None
+    if warnings := asyncio.run(examination.examine(settings.config, settings.config.as4)):
+        raise Caution(" ".join(warnings))
+    return "keys, certificates and revocation lists are good"
+
+
+def expiry(settings: Settings) -> str | None:
+    config = settings.config
+    found = all_certificates(config) + certificates_in(settings.tls_certificate, "server")
+    due = {each.file: each for each in found if each.is_due(datetime.now(UTC), config)}
+    if due:
+        ends = [f"{each.file} ({each.subject}) expires on {each.expires:%Y-%m-%d}" for each in due.values()]
+        raise Caution(f"{'; '.join(ends)}: renew in time.")
+    return f"none within {config.certificate_warning_days} days" if found else None
+
+
 def meter_keys(settings: Settings) -> str | None:
     count = tokens.examine(settings.data / "keys")
     return f"{count} can be read" if count else None
@@ -108,5 +133,7 @@ CHECKS: dict[str, Check] = {
     "folders": folders,
     "secrets": secrets,
     "webhook certificates": webhook_certificates,
+    "AS4": as4,
+    "certificate expiry": expiry,
     "meter keys": meter_keys,
 }

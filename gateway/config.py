@@ -226,6 +226,7 @@ class Settings(Section, frozen=True):
     broker: str | None = None
     demo: bool = False
     workers: bool = True  # whether this process runs the handlers
+    tls_certificate: Path | None = None  # of the server, to watch its expiry
 
 
 def load_config(path: Path) -> Config:

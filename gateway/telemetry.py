@@ -12,7 +12,8 @@ disable_created_metrics()  # type: ignore[no-untyped-call]
 
 MESSAGES = Counter("marktgate_messages", "Messages taken in.", ["format", "outcome"])
 JOBS = Counter("marktgate_jobs", "Attempts of the handlers.", ["handler", "outcome"])
-DELIVERIES = Counter("marktgate_deliveries", "Attempts by webhook and folder.", ["transport", "outcome"])
+DELIVERIES = Counter("marktgate_deliveries", "Attempts by webhook, folder and AS4.", ["transport", "outcome"])
+AS4_ERRORS = Counter("marktgate_as4_errors", "AS4 messages that were refused.", ["code"])
 REQUESTS = Histogram(
     "marktgate_request_seconds",
     "HTTP requests.",

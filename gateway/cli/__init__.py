@@ -2,7 +2,7 @@
 
 import typer
 
-from gateway.cli import clients, mappings, operations, server, translate, validate, workbench
+from gateway.cli import as4, clients, mappings, operations, server, translate, validate, workbench
 
 app = typer.Typer(
     help="Translates and routes the messages of the German energy market.",
@@ -16,6 +16,7 @@ app.command()(workbench.compare)
 app.command()(workbench.migrate)
 app.command()(workbench.explain)
 app.add_typer(mappings.app, name="mappings")
+app.add_typer(as4.app, name="as4")
 app.command()(server.serve)
 app.command()(server.worker)
 app.command()(server.check)

@@ -65,6 +65,7 @@ def settings_of(
     broker: str | None,
     database: str | None,
     workers: bool,
+    tls_certificate: Path | None = None,
 ) -> "Settings":
     from msgspec.structs import replace
 
@@ -77,7 +78,15 @@ def settings_of(
     except ConfigError as error:
         fail(str(error), 2)
     config = replace(config, mappings=(*config.mappings, *(str(path.resolve()) for path in mappings or ())))
-    return Settings(data=data, config=config, database=database, broker=broker, demo=demo, workers=workers)
+    return Settings(
+        data=data,
+        config=config,
+        database=database,
+        broker=broker,
+        demo=demo,
+        workers=workers,
+        tls_certificate=tls_certificate,
+    )
 
 
 def run(main: Coroutine[Any, Any, None]) -> None:

@@ -69,7 +69,7 @@ def serve(
     require_unix("serve")
     if demo and host not in LOOPBACK:
         fail("--host: the demo's secret is public, so it listens on loopback only.", 2)
-    settings = settings_of(demo, config, mappings, data, broker, database, not no_workers)
+    settings = settings_of(demo, config, mappings, data, broker, database, not no_workers, tls_cert)
     run(_until_stopped(settings, log_level, _Listener(host, port, (tls_cert, tls_key, tls_client_ca))))
 
 
@@ -110,7 +110,7 @@ def check(
 ) -> None:
     """Check the configuration, database, broker, folders and certificates, without serving."""
     require_unix("check")
-    from gateway.checks import CHECKS, valid_until
+    from gateway.checks import CHECKS, Caution, valid_until
     from gateway.config import ConfigError
     from gateway.store.database import StoreUnavailable
     from gateway.web.app import server_tls
@@ -119,13 +119,15 @@ def check(
         server_tls(tls_cert, tls_key, tls_client_ca)
         return f"valid until {valid_until(tls_cert):%Y-%m-%d}" if tls_cert else None
 
-    settings = settings_of(demo, config, mappings, data, broker, database, True)
+    settings = settings_of(demo, config, mappings, data, broker, database, True, tls_cert)
     typer.echo("ok      configuration")
     faults = 0
     for name, look in (CHECKS | {"server certificate": server_certificate}).items():
         try:
             if found := look(settings):
                 typer.echo(f"ok      {name}: {found}")
+        except Caution as caution:
+            typer.echo(f"WARNING {name}: {caution}")
         except (ConfigError, StoreUnavailable) as error:
             typer.echo(f"FAILED  {name}: {error}", err=True)
             faults += 1

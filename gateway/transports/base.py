@@ -1,6 +1,10 @@
 """What the courier gives a transport, and what it wants to know."""
 
+import time
+from email.utils import parsedate_to_datetime
 from typing import Literal, NamedTuple, Protocol
+
+LONGEST_RETRY_AFTER = 600  # seconds; all that depends on the document waits with it
 
 
 class Parcel(NamedTuple):
@@ -40,3 +44,12 @@ class Transport(Protocol):
         """May raise OSError or TimeoutError, which count as a failed attempt."""
 
     async def close(self) -> None: ...
+
+
+def retry_after_of(text: str) -> float:
+    """Seconds, or an HTTP date."""
+    try:
+        seconds = int(text) if text.isdigit() else parsedate_to_datetime(text).timestamp() - time.time()
+    except (ValueError, OverflowError):
+        return 0
+    return min(max(seconds, 0), LONGEST_RETRY_AFTER)

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Literal, NamedTuple
 
-from gateway.config import As4Delivery, Config, Partner, Webhook
+from gateway.config import As4Delivery, Config, ConfigError, Partner, Webhook
 from gateway.transports.pem import read_certificates
 
-# signing, encryption and tls are our own; partner is the one that we encrypt for.
-Use = Literal["signing", "encryption", "tls", "partner", "authority"]
+# The first four are our own, and partner is the one that we encrypt for.
+Use = Literal["signing", "encryption", "tls", "server", "partner", "authority"]
 
 
 class Expiry(NamedTuple):
@@ -22,12 +23,13 @@ class Expiry(NamedTuple):
         return self.expires < now + timedelta(days=config.certificate_warning_days)
 
 
-def certificates_in(file: str | None, use: Use) -> list[Expiry]:
-    """Raises ConfigError if the file cannot be read."""
-    if file is None:
+def certificates_in(file: str | Path | None, use: Use) -> list[Expiry]:
+    """Empty for a file that cannot be read: whoever needs that file reports it."""
+    try:
+        found = read_certificates(file) if file else []
+    except ConfigError:
         return []
-    found = read_certificates(file)
-    return [Expiry(use, each.subject.rfc4514_string(), file, each.not_valid_after_utc) for each in found]
+    return [Expiry(use, each.subject.rfc4514_string(), str(file), each.not_valid_after_utc) for each in found]
 
 
 def partner_certificates(partner: Partner) -> list[Expiry]:

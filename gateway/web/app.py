@@ -1,5 +1,6 @@
 """The application: its routes, and listening on a port."""
 
+import os
 import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -9,6 +10,7 @@ from aiohttp import web
 
 from gateway.config import ConfigError
 from gateway.store import instance
+from gateway.transports.tls import allow_brainpool
 from gateway.web import dead_letters, mailbox, messages, oauth, openapi, operation, translations
 from gateway.web.auth import AUTHORITY, Authority
 from gateway.web.context import GATEWAY, Gateway
@@ -95,10 +97,13 @@ def server_tls(certificate: Path | None, key: Path | None, client_ca: Path | Non
         return None
     context, option = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), "--tls-cert and --tls-key"
     try:
-        context.load_cert_chain(certificate, key, password="")
+        context.load_cert_chain(certificate, key, password=os.environ.get("MARKTGATE_TLS_PASSWORD", ""))
         if client_ca:
             option, context.verify_mode = "--tls-client-ca", ssl.CERT_REQUIRED
             context.load_verify_locations(client_ca)
     except OSError as error:
-        raise ConfigError(f"{option}: expected PEM without a passphrase: {error}") from None
+        raise ConfigError(
+            f"{option}: expected PEM, and any password in MARKTGATE_TLS_PASSWORD: {error}"
+        ) from None
+    allow_brainpool(context, certificate, [client_ca])
     return context

@@ -10,6 +10,8 @@ from gateway.config import Settings
 from gateway.pipeline.intake import Intake
 from gateway.pipeline.offload import Offload
 from gateway.store.database import Store
+from gateway.transports.as4.station import Station
+from gateway.transports.expiry import Expiry
 from gateway.web.feature import Feature
 
 
@@ -21,6 +23,8 @@ class Gateway:
     intake: Intake
     offload: Offload
     features: Sequence[Feature]
+    station: Station | None = None  # if AS4 is configured
+    certificates: Sequence[Expiry] = ()  # as they were at the start
 
 
 GATEWAY = web.AppKey("gateway", Gateway)

@@ -15,6 +15,7 @@ from gateway.store.deliveries import deliveries
 from gateway.store.instance import instance
 from gateway.store.jobs import jobs
 from gateway.store.schema import now_ms
+from gateway.web.certificates import certificate_metrics
 from gateway.web.context import GATEWAY
 from gateway.web.responses import Problem, document_response, json_response
 
@@ -57,7 +58,9 @@ async def metrics(request: web.Request) -> web.Response:
     up = GaugeMetricFamily("marktgate_up", "Whether this process reaches the service.", labels=["service"])
     up.add_metric(["database"], bool(backlog))
     up.add_metric(["bus"], gateway.bus.ready)
-    body = generate_latest(REGISTRY) + generate_latest(_Collected([up, *backlog]))
+    body = generate_latest(REGISTRY) + generate_latest(
+        _Collected([up, *backlog, *certificate_metrics(gateway)])
+    )
     return document_response(body, "text/plain; version=0.0.4; charset=utf-8")
 
 

@@ -7,11 +7,12 @@ from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from gateway.config import ConfigError, KeyPair, Partner
-from gateway.transports import pem, tls
+from gateway.transports import pem
 from gateway.transports.as4 import certificates
 from gateway.transports.as4.certificates import Untrusted, name_of
 from gateway.transports.as4.station import Station
 from gateway.transports.as4.trust import Trust
+from gateway.transports.tls import allow_brainpool
 
 
 def client_context(station: Station, own: KeyPair | None, partner: Partner, ca: str | None) -> ssl.SSLContext:
@@ -37,7 +38,7 @@ def client_context(station: Station, own: KeyPair | None, partner: Partner, ca: 
             context.load_cert_chain(own.certificate, own.key, pem.password(own.password_env))
         except OSError as error:
             raise ConfigError(f"{own.certificate} or its key cannot be loaded: {error}") from None
-    tls.allow_brainpool(context, own.certificate if own else None, [*station.settings.trust, ca])
+    allow_brainpool(context, own.certificate if own else None, [*station.settings.trust, ca])
     return context
 
 
