@@ -10,9 +10,10 @@ import sys
 import tempfile
 import time
 from collections.abc import AsyncIterator, Iterator
-from contextlib import ExitStack, asynccontextmanager, suppress
+from contextlib import ExitStack, asynccontextmanager, closing, suppress
 from pathlib import Path
 
+import psycopg
 import pytest
 from aiohttp import web
 
@@ -107,7 +108,7 @@ async def latencies(caller: Caller, rounds: int) -> str:
 
 
 @asynccontextmanager
-async def gateway(name: str, workers: int) -> AsyncIterator[tuple[Caller, list[Process]]]:
+async def gateway(name: str, workers: int) -> AsyncIterator[tuple[Caller, list[Process], services.Setup]]:
     """With an ordinary client, and a rate limit far above what is measured."""
     with tempfile.TemporaryDirectory() as folder:
         async with services.fresh(name, Path(folder)) as setup:
@@ -118,7 +119,18 @@ async def gateway(name: str, workers: int) -> AsyncIterator[tuple[Caller, list[P
                     process.wait_until_up()
                 async with calling(processes[0].url) as anonymous:
                     token = (await anonymous.login("metering")).token
-                yield Caller(processes[0].url, token), processes
+                yield Caller(processes[0].url, token), processes, setup
+
+
+def stored_bytes(setup: services.Setup) -> int:
+    """Tables and indexes as they lie on the disk, without a vacuum and without the write-ahead log."""
+    if setup.database:
+        with psycopg.connect(setup.database) as server:
+            return server.execute("SELECT pg_database_size(current_database())").fetchone()[0]
+    with closing(sqlite3.connect(setup.data / "marktgate.db")) as file:
+        return file.execute(
+            "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        ).fetchone()[0]
 
 
 async def measure(quick: bool) -> None:
@@ -134,12 +146,15 @@ async def measure(quick: bool) -> None:
         ("RabbitMQ + PostgreSQL, 2 workers", "rabbitmq-postgres", 2),
     ]:
         try:
-            async with gateway(name, workers) as (caller, processes):
+            async with gateway(name, workers) as (caller, processes, setup):
+                empty = stored_bytes(setup)
                 rate, cost = await throughput(caller, processes, bodies)
                 print(f"{title:36} {rate:6.0f} /s  {rate / bare:5.2f}  {cost:5.2f} ms CPU each", flush=True)
-                if not workers:
-                    size = sum(file.stat().st_size for file in processes[0].log.parent.rglob("*.db"))
-                    print(f"  stored for each: {size / len(bodies) / 1000:.1f} kB", flush=True)
+                size = (stored_bytes(setup) - empty) / len(bodies)
+                print(
+                    f"  stored for each message of {len(bodies[-1]) / 1000:.1f} kB: {size / 1000:.2f} kB",
+                    flush=True,
+                )
                 print(f"  p99 while A is taken in: {await latencies(caller, 3 if quick else 10)}", flush=True)
         except pytest.skip.Exception as reason:
             print(f"{title:36} not measured: {reason}")

@@ -2,7 +2,6 @@
 
 import multiprocessing
 import os
-import resource
 import signal
 import threading
 from collections.abc import Callable
@@ -16,8 +15,8 @@ Result = TypeVar("Result")
 class Pool:
     """Its processes start with the first call, and anew after one has died or used up its `memory`."""
 
-    def __init__(self, processes: int, memory: int | None = None) -> None:
-        self._arguments = (processes, multiprocessing.get_context("spawn"), _prepare, (memory,))
+    def __init__(self, processes: int, memory: int | None = None, niceness: int = 0) -> None:
+        self._arguments = (processes, multiprocessing.get_context("spawn"), _prepare, (memory, niceness))
         self._executor: ProcessPoolExecutor | None = None
         self._starting = threading.Lock()
         self.is_running = False
@@ -46,11 +45,13 @@ def _call(function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result
     raise MemoryError  # a new one: the first holds on to all that was read, and could not be sent back
 
 
-def _prepare(memory: int | None) -> None:
+def _prepare(memory: int | None, niceness: int) -> None:
     """Lives as long as its parent: through its graceful stop, but not past its death."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if memory:  # a server's helper, which must leave room for the server
-        os.nice(5)
+        import resource  # which Windows, where `migrate` also runs, does not have
+
+        os.nice(niceness)
         with suppress(ValueError, OSError):  # a lower limit is already in force
             resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
 

@@ -91,8 +91,8 @@ def _revive(connection: Connection, message_id: str) -> Entry:
     elif entry.state != "rejected":
         state = "is still being handled" if entry.finished_at is None else "has taken effect"
         raise NotPossible(f"Message {entry.id} {state}. Only a failed or rejected message can be replayed.")
-    elif payloads.is_expired(connection, entry.id):
-        raise NotPossible(f"The contents of message {entry.id} were erased after the retention period.")
+    elif not payloads.has(connection, entry.id, "original"):
+        raise NotPossible(f"The original of message {entry.id} was erased, by request or because of its age.")
     elif Receipt(entry).forbidden:
         raise NotPossible(f"The client {entry.client} had no right to send message {entry.id}.")
     return entry

@@ -36,7 +36,7 @@ def is_large(data: bytes) -> bool:
 class Offload:
     def __init__(self, limits: Limits) -> None:
         self._memory = limits.reader_bytes
-        self._pool = Pool(limits.readers, self._memory)
+        self._pool = Pool(limits.readers, self._memory, niceness=5)  # small messages go first
         self._turn = asyncio.Semaphore(limits.readers)  # the pool would pickle a copy of what waits
 
     async def run(self, large: bool, function: Callable[..., Result], *arguments: Any) -> Result:

@@ -124,7 +124,10 @@ class Store:
                     done.set_result(result)
         self._draining = None
 
-    def _commit(self, group: list[_Unit], tries: int = TRIES) -> dict[asyncio.Future[Any], Any]:
+    def _commit(
+        self, group: list[_Unit], tries: int = TRIES, *, apart: bool = False
+    ) -> dict[asyncio.Future[Any], Any]:
+        """Savepoints cost two statements each, so the units are kept `apart` only after one has failed."""
         batches: dict[Batch, list[_Unit]] = {}
         for unit in group:
             batches.setdefault(unit.batch, []).append(unit)
@@ -133,13 +136,19 @@ class Store:
         try:
             with self._lock, self._write_engine.begin() as connection:
                 for units in batches.values():
-                    results.update(_apply(connection, units))
+                    results.update(_apply_apart(connection, units) if apart else _apply(connection, units))
                 committing = True
         except Exception as error:
             # A commit that failed may still have happened, so it is never repeated.
-            if committing or tries == 1 or not engines.is_passing(error):
+            if committing:
                 raise
-            return self._commit(group, tries - 1)
+            if not apart and not engines.is_outage(error):
+                if len(group) == 1:
+                    return {group[0].done: _Failure(error)}
+                return self._commit(group, tries, apart=True)
+            if tries == 1 or not engines.is_passing(error):
+                raise
+            return self._commit(group, tries - 1, apart=apart)
         return results
 
     def _read(self, query: Callable[..., Result], arguments: tuple[Any, ...], tries: int = TRIES) -> Result:
@@ -217,19 +226,22 @@ def _is_copy(connection: Connection) -> bool:
 
 
 def _apply(connection: Connection, units: list[_Unit]) -> dict[asyncio.Future[Any], Any]:
-    connection.exec_driver_sql("SAVEPOINT unit")
-    try:
-        values = units[0].batch(connection, [unit.item for unit in units])
-        results = dict(zip((unit.done for unit in units), values, strict=True))
+    values = units[0].batch(connection, [unit.item for unit in units])
+    return dict(zip((unit.done for unit in units), values, strict=True))
+
+
+def _apply_apart(connection: Connection, units: list[_Unit]) -> dict[asyncio.Future[Any], Any]:
+    results = {}
+    for unit in units:
+        connection.exec_driver_sql("SAVEPOINT unit")
+        try:
+            results |= _apply(connection, [unit])
+        except Exception as error:
+            if engines.is_outage(error):
+                raise
+            connection.exec_driver_sql("ROLLBACK TO unit")
+            results[unit.done] = _Failure(error)
         connection.exec_driver_sql("RELEASE unit")
-    except Exception as error:
-        if engines.is_outage(error):
-            raise
-        connection.exec_driver_sql("ROLLBACK TO unit")
-        connection.exec_driver_sql("RELEASE unit")
-        if len(units) == 1:
-            return {units[0].done: _Failure(error)}
-        return {unit.done: _apply(connection, [unit])[unit.done] for unit in units}
     return results
 
 

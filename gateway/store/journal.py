@@ -24,6 +24,7 @@ from sqlalchemy import (
 
 from gateway.model.acknowledgement import Verdict
 from gateway.model.findings import Finding
+from gateway.store import packing
 from gateway.store.bulk import insert_rows, update_rows
 from gateway.store.schema import metadata, now_ms, storable
 
@@ -164,12 +165,18 @@ def entry_of(row: Sequence[Any]) -> Entry:
     entry = Entry(*row)
     for name, decoder in _AS_JSON.items():
         setattr(entry, name, decoder.decode(getattr(entry, name)))
+    entry.answer = packing.unpack(entry.answer)
     return entry
 
 
-def _values(entry: Entry, columns: Sequence[str]) -> tuple[Any, ...]:
-    values = ((name, getattr(entry, name)) for name in columns)
-    return tuple(msgspec.json.encode(value) if name in _AS_JSON else value for name, value in values)
+def _values(entry: Entry, columns: Sequence[str]) -> list[Any]:
+    values = [getattr(entry, name) for name in columns]
+    for index, name in enumerate(columns):
+        if name in _AS_JSON:
+            values[index] = msgspec.json.encode(values[index])
+        elif name == "answer" and entry.answer:
+            values[index] = packing.pack(entry.answer)
+    return values
 
 
 def add(connection: Connection, entries: Sequence[Entry]) -> set[str]:
@@ -206,7 +213,7 @@ def settled(connection: Connection, ids: Sequence[str]) -> list[Entry]:
 
 
 def save(connection: Connection, entries: Collection[Entry], columns: tuple[str, ...]) -> None:
-    update_rows(connection, messages, columns, [_values(entry, (*columns, "id")) for entry in entries])
+    update_rows(connection, messages, columns, [tuple(_values(entry, (*columns, "id"))) for entry in entries])
 
 
 def add_event(connection: Connection, message_id: str, name: str, detail: str | None = None) -> None:

@@ -5,8 +5,21 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import msgspec
-from sqlalchemy import Column, Connection, Integer, LargeBinary, Table, Text, delete, select, tuple_
+from sqlalchemy import (
+    Column,
+    ColumnElement,
+    Connection,
+    Integer,
+    LargeBinary,
+    Table,
+    Text,
+    delete,
+    select,
+    tuple_,
+    update,
+)
 
+from gateway.store import packing
 from gateway.store.bulk import insert_rows
 from gateway.store.schema import metadata
 from gateway.translation.results import Reading, Transaction
@@ -17,7 +30,7 @@ payloads = Table(
     Column("message_id", Text, primary_key=True),
     Column("stage", Text, primary_key=True),
     Column("part", Integer, primary_key=True),
-    Column("encoding", Text, nullable=False),  # plain or zlib
+    Column("encoding", Text, nullable=False),  # plain, zlib (by release 0.1.0), packed, or folded and packed
     Column("data", LargeBinary, nullable=False),
 )
 
@@ -25,7 +38,6 @@ payloads = Table(
 Stage = Literal["original", "outline", "canonical"]
 
 _RECEIPT = "receipt "  # and a document's id
-_PACK_FROM = 32 * 1024  # below this, packing costs more time than writing
 _TRANSACTIONS = msgspec.json.Decoder(list[Transaction])
 
 
@@ -37,19 +49,29 @@ class Payload(NamedTuple):
 
 
 def pack(stage: Stage, data: bytes, part: int = 0) -> Payload:
-    if len(data) < _PACK_FROM:
-        return Payload(stage, part, "plain", data)
-    return Payload(stage, part, "zlib", zlib.compress(data, 1))
+    if stage == "canonical":
+        return Payload(stage, part, "folded", packing.pack(packing.fold_grids(data)))
+    return Payload(stage, part, "packed", packing.pack(data))
 
 
 def add(connection: Connection, entries: Sequence[tuple[str, Payload]]) -> None:
     insert_rows(connection, payloads, [(message_id, *payload) for message_id, payload in entries])
 
 
+def overwrite(connection: Connection, message_id: str, payload: Payload) -> None:
+    """Only to erase personal data."""
+    this = _of(message_id, payload.stage) & (payloads.c.part == payload.part)
+    connection.execute(update(payloads).where(this).values(encoding=payload.encoding, data=payload.data))
+
+
+def remove_original(connection: Connection, message_id: str) -> None:
+    connection.execute(delete(payloads).where(_of(message_id, "original")))
+
+
 def keep_receipt(connection: Connection, message_id: str, document_id: str, receipt: bytes) -> None:
     """A transport's proof for a message or one of its documents. The latest is kept."""
     stage = _RECEIPT + document_id
-    connection.execute(delete(payloads).where(payloads.c.message_id == message_id, payloads.c.stage == stage))
+    connection.execute(delete(payloads).where(_of(message_id, stage)))
     insert_rows(connection, payloads, [(message_id, stage, 0, "plain", receipt)], skip_taken=True)
 
 
@@ -73,10 +95,9 @@ def outline(connection: Connection, message_id: str) -> Reading:
     return msgspec.json.decode(stored, type=Reading) if stored else Reading(None)
 
 
-def is_expired(connection: Connection, message_id: str) -> bool:
-    return (
-        connection.scalar(select(payloads.c.part).where(payloads.c.message_id == message_id).limit(1)) is None
-    )
+def has(connection: Connection, message_id: str, stage: Stage) -> bool:
+    """False once retention or `erase` has removed it."""
+    return connection.scalar(select(payloads.c.part).where(_of(message_id, stage)).limit(1)) is not None
 
 
 def canonical(connection: Connection, message_id: str) -> Reading:
@@ -99,10 +120,23 @@ def parts(
     return {(row.message_id, row.part): _TRANSACTIONS.decode(_unpack(row.encoding, row.data)) for row in rows}
 
 
+def numbered_parts(connection: Connection, message_id: str) -> list[tuple[int, list[Transaction]]]:
+    rows = connection.execute(select(payloads).where(_of(message_id, "canonical")))
+    return [(row.part, _TRANSACTIONS.decode(_unpack(row.encoding, row.data))) for row in rows]
+
+
+def _of(message_id: str, stage: str) -> ColumnElement[bool]:
+    return (payloads.c.message_id == message_id) & (payloads.c.stage == stage)
+
+
 def _stage(connection: Connection, message_id: str, stage: str) -> list[bytes]:
-    query = select(payloads).where(payloads.c.message_id == message_id, payloads.c.stage == stage)
+    query = select(payloads).where(_of(message_id, stage))
     return [_unpack(row.encoding, row.data) for row in connection.execute(query.order_by(payloads.c.part))]
 
 
 def _unpack(encoding: str, data: bytes) -> bytes:
+    if encoding == "folded":
+        return packing.unfold_grids(packing.unpack(data))
+    if encoding == "packed":
+        return packing.unpack(data)
     return zlib.decompress(data) if encoding == "zlib" else data

@@ -165,8 +165,10 @@ def _stage(connection: Connection, client: Client, message_id: str, stage: str) 
     entry = search.find(connection, client, message_id)
     if entry is None:
         raise _unknown(message_id)
-    if stage != "answer" and payloads.is_expired(connection, entry.id):
-        raise Problem(410, f"The contents of message {entry.id} were erased after the retention period.")
+    if stage != "answer" and not payloads.has(
+        connection, entry.id, "original" if stage == "original" else "outline"
+    ):
+        raise Problem(410, f"This stage of message {entry.id} was erased, by request or because of its age.")
     if stage == "original":
         media_type = MEDIA_TYPES.get(entry.format or "", "application/octet-stream")
         return payloads.original(connection, entry.id), media_type

@@ -53,7 +53,7 @@ async def test_commits_wait_for_the_disk(store, setup):
 
 async def test_payloads_come_back_whole_and_postgres_compresses_them_with_lz4(store, setup):
     original = b"QTY+220:1'" * 1000
-    await store.write(payloads.add, [("M", payloads.pack("original", original))])
+    await store.write(payloads.add, [("M", payloads.Payload("original", 0, "plain", original))])
     assert await store.read(payloads.original, "M") == original
     if setup.database:
         offered = "SELECT 'lz4' = ANY(enumvals) FROM pg_settings WHERE name = 'default_toast_compression'"
