@@ -55,10 +55,13 @@ def validate(
             print(json.dumps(result | {"findings": findings}))
         else:
             common.tell(reading.findings, source.name)
+            shown = typer.format_filename(source.name)
             for guide in reading.guides:
-                typer.echo(f"{typer.format_filename(source.name)}: checked by the guide {guide}", err=True)
+                typer.echo(f"{shown}: checked by the guide {guide}", err=True)
+            if reading.mapping and not reading.guides:
+                typer.echo(f"{shown}: checked only by the mapping {reading.mapping}", err=True)
             print(
-                f"{typer.format_filename(source.name)}: {'valid' if valid else 'invalid'}{_tally(reading)}",
+                f"{shown}: {'valid' if valid else 'invalid'}{_tally(reading)}",
                 flush=True,
             )
     raise typer.Exit(not all_valid)

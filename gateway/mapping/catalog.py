@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
 
+from gateway import resources
 from gateway.mapping import source
-from gateway.mapping.folders import files
+from gateway.mapping.folders import File, files
 from gateway.mapping.glossary import Glossary
 from gateway.mapping.lint import Lint, text, unknown
 from gateway.mapping.mapping import SYNTAX_OF, Mapping
@@ -19,6 +22,7 @@ from gateway.model.messages import Message
 
 Source = dict[str, Any]
 _NOT_INHERITED = ("title", "dialects", "valid_from", "only", "as_sent")
+_shipped_source = cache(source.load)
 
 
 class Catalog:
@@ -30,34 +34,52 @@ class Catalog:
     def __init__(self, syntax_named: Callable[[str], Syntax], folders: Sequence[Path] = ()) -> None:
         self._syntax_named = syntax_named
         self._syntaxes: dict[str, Syntax] = {}
-        self._files: dict[str, list[tuple[int, Path]]] = {}  # later folders override earlier ones
+        self._files: dict[str, list[File]] = {}  # later folders override earlier ones
         self._sources: dict[Path, Source] = {}
+        self._on_shipped_bases: set[str] = set()
         self._by_syntax: dict[str, list[Mapping]] = {}
         self.files = files(folders)
         for file in self.files:
             if file.role == "mapping":
-                self._files.setdefault(file.path.stem, []).append((file.rank, file.path))
+                self._files.setdefault(file.path.stem, []).append(file)
         self.glossary = Glossary([file.path for file in self.files if file.role == "glossary"])
         if folders and (findings := self.lint(shipped=False)):
             raise TranslationError(findings)
 
     def lint(self, shipped: bool = True) -> list[Finding]:
-        """The shipped guides take a moment, and only a user's guide can break them."""
+        """Without `shipped`, only what the user's files can have broken."""
         findings = self.glossary.lint()
+        roles = {file.role for file in self.files}
         for name in self._names():
+            faults = self._faults(name, always=shipped or bool(roles & {"segments", "messages"}))
+            if faults and self._has_outgrown_its_base(name, faults):
+                self._on_shipped_bases.add(name)
+                faults = self._faults(name, always=True)
+            findings += faults
+        if shipped or roles & {"guide", "segments", "messages"}:
             try:
-                mapping = self._mapping(name)
-                _ = mapping.root
-                if mapping.rank and mapping.guide:
-                    findings += mapping.guide.lint()
-            except TranslationError as error:
-                findings += error.findings
+                findings += self.syntax("edifact").lint()
             except Lint as lint:
                 findings.append(lint.finding)
-        if shipped or any(file.role in ("guide", "segments", "messages") for file in self.files):
-            for syntax in list(self._syntaxes.values()):
-                findings += syntax.lint()
         return [replace(finding, count=1) for finding in merged(findings)]
+
+    def _faults(self, name: str, always: bool) -> list[Finding]:
+        try:
+            is_touched = any(link.rank for link in self._lineage(name))
+            return self._mapping(name).lint() if always or is_touched else []
+        except TranslationError as error:
+            return error.findings
+        except Lint as lint:
+            return [lint.finding]
+
+    def _has_outgrown_its_base(self, name: str, faults: list[Finding]) -> bool:
+        """A user's copy of a base from an earlier release may lack what a shipped mapping needs today."""
+        blames_ours = all(fault.place.path.startswith(str(resources.MAPPINGS)) for fault in faults)
+        if self._files[name][-1].rank or not blames_ours:
+            return False
+        lineage = self._lineage(name)
+        stems = [link.path.stem for link in lineage]
+        return any(link.rank and stems.count(link.path.stem) == 1 for link in lineage)
 
     def syntax(self, name: str) -> Syntax:
         if name not in self._syntaxes:
@@ -73,7 +95,7 @@ class Catalog:
             candidates = (
                 self._mapping(name)
                 for name in self._names()
-                if self._files[name][-1][0] or self._files[name][-1][1].parent.name == syntax
+                if self._files[name][-1].rank or self._files[name][-1].path.parent.name == syntax
             )
             found = [mapping for mapping in candidates if mapping.syntax.name == syntax]
             self._by_syntax[syntax] = sorted(found, key=lambda mapping: mapping.precedence, reverse=True)
@@ -123,31 +145,54 @@ class Catalog:
         return [name for name in self._files if not name.startswith("_")]
 
     def _mapping(self, name: str) -> Mapping:
-        rank, file = self._files[name][-1]
         try:
-            content, baseline = self._resolved(name, file, ())
+            lineage = self._lineage(name, shipped=name in self._on_shipped_bases)
+            content = self._resolved(lineage)
             target = text(content, "format", SYNTAX_OF)
             if target is None:
-                raise refusal("mapping", "A mapping needs `format`, or `extends`.", Place(str(file), 1))
-            return Mapping(name, content, self.syntax(SYNTAX_OF[target]), rank, baseline)
+                raise refusal(
+                    "mapping", "A mapping needs `format`, or `extends`.", Place(str(lineage[0].path), 1)
+                )
+            syntax = self.syntax(SYNTAX_OF[target])
+            return Mapping(name, content, syntax, lineage[0].rank, self._baseline(lineage, content))
         except Lint as lint:
             raise TranslationError([lint.finding]) from None
 
-    def _resolved(self, name: str, file: Path, chain: tuple[Path, ...]) -> tuple[Source, Source]:
-        """The file with all that it extends, and the part of that which is shipped."""
-        is_shipped = (0, file) in self._files[name]
-        if file not in self._sources:
-            self._sources[file] = source.load(file)
-        content = self._sources[file]
-        parent = text(content, "extends", self._files)
-        if parent is None:
-            return content, content if is_shipped else {}
-        # A file may extend the one that it overrides, which has its own name.
-        candidates = [other for _, other in self._files[parent] if other not in (*chain, file)]
-        if not candidates:
-            raise Lint(parent, f"{name} extends itself through {parent}.")
-        base, baseline = self._resolved(parent, candidates[-1], (*chain, file))
-        if parent != name:
-            base = {key: value for key, value in base.items() if key not in _NOT_INHERITED}
-        content = source.overlay(base, content)
-        return content, content if is_shipped else baseline
+    def _baseline(self, lineage: list[File], content: Source) -> Source:
+        """The nearest shipped mapping that it is, replaces or extends, as shipped, with its name."""
+        name = next((link.path.stem for link in lineage if self._files[link.path.stem][0].rank == 0), None)
+        if name is None:
+            return {}
+        if any(link.rank for link in lineage):
+            content = self._resolved(self._lineage(name, shipped=True))
+        return content | {"name": name}
+
+    def _lineage(self, name: str, shipped: bool = False) -> list[File]:
+        """The file of that name, the one that it extends, and so on."""
+        lineage: list[File] = []
+        parent: str | None = name
+        while parent is not None:
+            # A file may extend the one that it overrides, which has its own name.
+            candidates = [
+                one for one in self._files[parent] if one not in lineage and not (shipped and one.rank)
+            ]
+            if not candidates:
+                raise Lint(parent, f"{lineage[-1].path.stem} extends itself through {parent}.")
+            lineage.append(candidates[-1])
+            parent = text(self._source(lineage[-1]), "extends", self._files)
+        return lineage
+
+    def _resolved(self, lineage: list[File]) -> Source:
+        content = self._source(lineage[-1])
+        for parent, child in pairwise(reversed(lineage)):
+            if parent.path.stem != child.path.stem:
+                content = {key: value for key, value in content.items() if key not in _NOT_INHERITED}
+            content = source.overlay(content, self._source(child))
+        return content
+
+    def _source(self, file: File) -> Source:
+        if file.rank == 0:
+            return _shipped_source(file.path)
+        if file.path not in self._sources:
+            self._sources[file.path] = source.load(file.path)
+        return self._sources[file.path]

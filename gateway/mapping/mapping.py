@@ -9,13 +9,14 @@ from typing import Any
 from msgspec.structs import replace
 
 from gateway.mapping import paths
+from gateway.mapping.codecs import Block
 from gateway.mapping.compiler import Compiler
 from gateway.mapping.lint import Lint, section, text, texts, unknown
 from gateway.mapping.rules import Each, Group
 from gateway.mapping.settings import Settings
 from gateway.mapping.syntax import Context, Guide, Syntax
 from gateway.mapping.tree import Node
-from gateway.model.findings import TranslationError
+from gateway.model.findings import Finding, TranslationError
 from gateway.model.messages import KINDS, Message
 
 SYNTAX_OF = {"edifact": "edifact", "cim": "cim", "json": "json", "bo4e": "json", "csv": "table"}  # by format
@@ -31,7 +32,7 @@ class Mapping:
         self, name: str, source: dict[str, Any], syntax: Syntax, rank: int, baseline: dict[str, Any]
     ) -> None:
         self.name, self.source, self.syntax = name, source, syntax
-        self.baseline = baseline  # the shipped file that it is or extends; empty if there is none
+        self.baseline = baseline  # the shipped mapping that it is or extends, with its `name`; else empty
         for key in source:
             if key not in _KEYS:
                 raise unknown("key", key, _KEYS)
@@ -72,6 +73,14 @@ class Mapping:
         if compiler.findings:
             raise TranslationError(compiler.findings)
         return root
+
+    def lint(self) -> list[Finding]:
+        """Raises Lint and TranslationError as well."""
+        _ = self.root
+        shapes = [codec.settings for codec in self.syntax.codecs.values() if isinstance(codec, Block)]
+        known = {key for shape in (*shapes, self.syntax.settings) if shape for key in shape.__struct_fields__}
+        findings = [unknown("setting", key, known).finding for key in self.settings if key not in known]
+        return findings + (self.guide.lint() if self.guide else [])
 
     @cached_property
     def guide(self) -> Guide | None:

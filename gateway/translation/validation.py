@@ -2,12 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from msgspec.structs import replace
 
 from gateway.formats import decoding
+from gateway.mapping.bindings import changed_names
 from gateway.mapping.options import Options
 from gateway.model.findings import Finding, Report, TranslationError, errors
 from gateway.translation.formats import catalog
@@ -25,9 +26,9 @@ def validate(data: bytes, options: Options = Options()) -> Reading:
     said: dict[str, list[Finding]] = defaultdict(list)
     for finding in errors(reading.findings):
         said[finding.place.path].append(finding)
-    report = options.report()
+    report, applied = options.report(), list(reading.guides)
     try:
-        for finding in islice(_schema_findings(data, reading, options), _MOST_SCHEMA_FINDINGS):
+        for finding in islice(_schema_findings(data, reading, options, applied), _MOST_SCHEMA_FINDINGS):
             if finding.severity == "warning":
                 report.warning(finding.code, finding.message, finding.place)
             elif not _is_known(finding, said):
@@ -37,24 +38,41 @@ def validate(data: bytes, options: Options = Options()) -> Reading:
             if finding.code == "no-schema":
                 report.add(finding)
     findings = sorted([*reading.findings, *report.findings], key=_order)
-    return replace(reading, findings=findings)
+    return replace(reading, findings=findings, guides=tuple(dict.fromkeys(applied)))
 
 
-def _schema_findings(data: bytes, reading: Reading, options: Options) -> Iterable[Finding]:
+def _schema_findings(
+    data: bytes, reading: Reading, options: Options, applied: list[str]
+) -> Iterable[Finding]:
     if reading.format not in ("cim", "json"):
         return []
     text = decoding.decoded(decoding.unpacked(data, options.max_bytes), Report())
     if reading.format == "cim":
         from gateway.formats.cim import schemas as xsd  # each of the two is slow to import
 
-        return xsd.check(text, options.xsd_dir)
+        return xsd.check(text, options.xsd_dir, applied)
     from gateway.formats.json import schemas
 
-    # A user's mappings may give a document of the same name another shape.
-    shipped = all(
-        one.rank == 0 for one in catalog(options.mappings).of_syntax("json") if one.name == reading.mapping
+    mapping = next(
+        (one for one in catalog(options.mappings).of_syntax("json") if one.name == reading.mapping), None
     )
-    return schemas.check(text, reading.mapping) if reading.mapping and shipped else []
+    schema = schemas.name_of(mapping.baseline["name"]) if mapping and mapping.baseline else None
+    if not (mapping and schema):
+        return []
+    applied.append(schema)
+    found = schemas.check(text, mapping.baseline["name"])
+    return _in_force(found, changed_names(mapping.baseline, mapping.source), schema)
+
+
+def _in_force(findings: Iterable[Finding], changed: set[str], schema: str) -> Iterator[Finding]:
+    """The schema does not judge the members that a user's mapping reads in another way."""
+    for finding in findings:
+        named = {finding.place.path.rpartition("/")[2], *re.findall(r"\w+", finding.message)} & changed
+        if named:
+            message = f"The mapping departs from {schema} at {min(named)}, so no rules were applied there."
+            yield Finding("warning", "no-rules", message, finding.place)
+        else:
+            yield finding
 
 
 def _is_known(finding: Finding, said: dict[str, list[Finding]]) -> bool:

@@ -81,11 +81,11 @@ class _Shelf:
         self.files, self.load = files, cache(source.load)
 
     def example(self, mapping: str, title: str, chain: tuple[tuple[str, str], ...] = ()) -> dict[str, Any]:
-        own = self.load(self.files[mapping])[title]
-        if not isinstance(own, dict):
+        stated = self.load(self.files[mapping])[title]
+        if not isinstance(stated, dict):
             raise Lint(title, f"{title} must hold keys and values.")
-        own, like = dict(own), own.get("like")
-        own.pop("like", None)
+        own: dict[str, Any] = dict(stated)
+        like = own.pop("like", None)
         if file := own.pop("file", None):
             own["input"] = _text_of(self.files[mapping].parent, file)
         if like is not None:
@@ -113,7 +113,7 @@ class _Shelf:
 
 def _text_of(folder: Path, name: Any) -> str:
     try:
-        data = (folder / typed(name, str, name, "file")).read_bytes()
+        data: bytes = (folder / typed(name, str, name, "file")).read_bytes()
     except OSError as error:
         raise Lint(name, f"{name} cannot be read: {error.strerror}.") from None
     try:

@@ -6,18 +6,16 @@ import pytest
 
 import gateway
 from gateway.translation.formats import catalog
-from tests.support.messages import MALO, PARTIES, codes, mscons, quarter_hours, refused, rows
-from tests.support.shared import ROOT, SAMPLES
-
-GUIDE = (ROOT / "docs/mappings.md").read_text().split("```")
+from tests.support.manual import example_files
+from tests.support.messages import MALO, PARTIES, codes, refused, rows
+from tests.support.shared import SAMPLES
+from tests.validation.building import message
 
 
 @pytest.fixture
 def folder(tmp_path):
-    """With the example files of the guide, which each name themselves in their first line."""
-    for block in GUIDE:
-        if block.startswith("yaml\n# "):
-            (tmp_path / block.split()[2]).write_text(block.removeprefix("yaml\n"))
+    for name, text in example_files("mappings.md").items():
+        (tmp_path / name).write_text(text)
     return tmp_path
 
 
@@ -26,10 +24,10 @@ def test_the_shipped_mappings_are_sound():
 
 
 def test_a_new_mscons_version_with_a_moved_qualifier(folder):
-    old = mscons(quarter_hours("1.5", "2"))
+    old = message("13025")
     later = old.replace(b"137:2026", b"137:2027")
     (written,) = gateway.translate(later, "edifact", mappings=[folder]).documents
-    assert b"MSCONS:D:04B:UN:2.6'" in written and written.count(b"DTM+Z99:") == 2
+    assert b"MSCONS:D:04B:UN:2.6'" in written and written.count(b"DTM+Z99:") == 3
     assert rows(written, mappings=[folder], strict=True) == rows(old)
     assert b"UN:2.5'" in gateway.translate(old, "edifact", mappings=[folder]).documents[0]
     assert refused(written).code == "missing"  # not silently misread without the mapping

@@ -21,7 +21,8 @@ _ANY_DOCUMENT = """<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamesp
 <include schemaLocation="_any-document.xsd"/><element name={}/></schema>"""
 
 
-def check(text: str, official: Path | None) -> Iterator[Finding]:
+def check(text: str, official: Path | None, applied: list[str] | None = None) -> Iterator[Finding]:
+    """Adds the name of each XSD that it uses to `applied`."""
     for part in split_documents(text):
         root = parse_xml(part)
         name = etree.QName(root)
@@ -39,6 +40,8 @@ def check(text: str, official: Path | None) -> Iterator[Finding]:
         else:
             yield Finding("note", "no-schema", "There is no XSD profile for this document; it was only read.")
             continue
+        if applied is not None:
+            applied.append(file.name if file else "_any-document.xsd")
         if not schema.validate(root):
             faults = list(_explained(root, file)) if file and len(text) <= _EXPLAINED_UP_TO else []
             for element, cause in faults or _logged(root, schema):

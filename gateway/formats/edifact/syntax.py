@@ -20,6 +20,7 @@ from gateway.formats.edifact import (
 )
 from gateway.formats.edifact.guides.judge import Judge
 from gateway.formats.edifact.guides.library import Library
+from gateway.formats.edifact.guides.use_cases import UseCaseSettings
 from gateway.formats.edifact.reader import Reader
 from gateway.mapping import mapping
 from gateway.mapping.codecs import COMMON, Block
@@ -31,7 +32,8 @@ from gateway.model.findings import Finding, Place, Report, quoted
 from gateway.model.messages import Message
 
 _PARTY = Block(
-    encode=lambda party, _: replace(party, scheme=party.scheme or identifiers.party_scheme(party.id))
+    encode=lambda party, _: replace(party, scheme=party.scheme or identifiers.party_scheme(party.id)),
+    about="A market partner. Where the source names no issuer of its id, the form of the id decides.",
 )
 
 
@@ -49,6 +51,7 @@ class Edifact(grammar.WithGrammar):
         | {"party": _PARTY}
     )
     checks = CHECKS
+    settings = UseCaseSettings
 
     def __init__(self, files: Sequence[File] = ()) -> None:
         super().__init__(
@@ -92,14 +95,7 @@ class Edifact(grammar.WithGrammar):
         entry = self.grammar.structure(*map(match.get, ("UNH/0065", "UNH/0054", "UNH/0057")))
         if entry is None:
             return "`match` must give a known message type as UNH/0065"
-        for depth, name in enumerate(names):
-            if not entry.entries:
-                known = name in self.grammar.layouts[entry.name].slots and depth == len(names) - 1
-                return None if known else f"{entry.name} has no data element {name}"
-            parent, entry = entry, entry.child(name)
-            if entry is None:
-                return f"{parent.name} has no {name}"
-        return None
+        return entry.path_fault(names)
 
     def escape(self, text: str) -> str:
         return tokens.escape(text)

@@ -18,6 +18,11 @@ _LONG_LIST = 200  # entries; only lists of values get so long, and their schemas
 _ALL_DIGITS = bytes.maketrans(b"023456789", b"111111111")
 
 
+def name_of(mapping: str) -> str | None:
+    """Of the schema for what this mapping reads, if there is one."""
+    return f"{mapping}.schema.json" if _validator(mapping) else None
+
+
 def check(text: str, mapping: str) -> Iterator[Finding]:
     validator = _validator(mapping)
     if validator is None:

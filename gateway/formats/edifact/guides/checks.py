@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from gateway.formats.edifact.guides.departures import Departures, Spot
+from gateway.formats.edifact.guides.departures import Departures
 from gateway.formats.edifact.guides.faults import Fault
 from gateway.formats.edifact.guides.forms import instant
 from gateway.formats.edifact.segments import locate
+from gateway.mapping.bindings import Spot
 from gateway.mapping.tree import Node
 from gateway.model import time
 from gateway.model.base import Envelope

@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from gateway.formats.edifact.guides import demands
-from gateway.formats.edifact.guides.departures import Departures, Spot
+from gateway.formats.edifact.guides.departures import Departures
 from gateway.formats.edifact.guides.forms import form
 from gateway.mapping import paths
+from gateway.mapping.bindings import Spot
 from gateway.mapping.tree import Node
 
 _TERM = re.compile(r"(not )?((?:[^\s=\[\]]|\[[^\[\]]*\])+)(?:=(\S+)| is (\S+))?")

@@ -4,108 +4,12 @@ A guide follows a code or qualifier that was renamed. Where the mapping differs 
 guide's rules for that place only warn.
 """
 
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from gateway.mapping import paths
-from gateway.mapping.source import overlay, reads_alike
-
-Names = tuple[str, ...]
-Source = dict[str, Any]
-_VERBS = ("at", "in", "each", "rows", "ignore")
-
-
-class Spot(NamedTuple):
-    """A place in a message: the names from the root, and the qualifiers passed on the way."""
-
-    names: Names = ()
-    tests: tuple[tuple[Names, Names], ...] = ()  # a data element, and its codes
-
-    def below(self, path: paths.Path) -> "Spot":
-        spot = self
-        for step in path.steps:
-            spot = spot.after(step)
-        return spot
-
-    def after(self, step: paths.Step) -> "Spot":
-        if step.name == "..":
-            left = self.names
-            return Spot(left[:-1], tuple(test for test in self.tests if test[0][: len(left)] != left))
-        names = (*self.names, step.name)
-        tests = [((*names, *(inner.name for inner in test.path.steps)), test.values) for test in step.tests]
-        return Spot(names, (*self.tests, *tests))
-
-    def element(self, name: str) -> "Spot":
-        return Spot((*self.names, name), self.tests)
-
-    def agrees(self, other: "Spot", but: Names = ()) -> bool:
-        """No qualifier keeps the two apart."""
-        theirs = dict(other.tests)
-        return all(
-            set(codes) & set(theirs[place]) for place, codes in self.tests if place in theirs and place != but
-        )
-
-    def holds(self, other: "Spot") -> bool:
-        return other.names[: len(self.names)] == self.names and self.agrees(other)
-
-
-class Binding(NamedTuple):
-    """What one rule of a mapping reads."""
-
-    spots: tuple[Spot, ...]  # one per leaf
-    also: tuple[Spot, ...]
-    meanings: dict[str, str]  # by code; empty where the text is taken as it is
-    codec: object
-    required: object
-
-
-def bindings(mapping: Source) -> dict[str, Binding]:
-    """By model field. The mapping must have passed its lint."""
-    found = dict(_bindings(mapping, mapping, "", Spot(), ()))
-    for path, values in mapping.get("match", {}).items():
-        meanings = dict.fromkeys(_listed(values), "match")
-        found[f"match {path}"] = Binding(_leaves(Spot(), path), (), meanings, None, None)
-    return found
-
-
-def _bindings(
-    mapping: Source, holder: Source, label: str, spot: Spot, parts: Names
-) -> Iterator[tuple[str, Binding]]:
-    entries, part = holder.get("fields") or {}, holder.get("use")
-    if part and part not in parts:
-        entries, parts = overlay(mapping["parts"][part], entries), (*parts, part)
-    for key, entry in entries.items():
-        spec = entry if isinstance(entry, dict) else {"at": entry}
-        if spec.get("like"):
-            spec = overlay(mapping["rules"][spec["like"]], spec)
-        path = next((_listed(spec[verb])[0] for verb in _VERBS if spec.get(verb)), None)
-        if spec.get("only") == "write" or "refuse" in spec:
-            continue
-        if "fields" in spec or "use" in spec:
-            for one in (path or ".", *_listed(spec.get("also"))):
-                prefix = f"{label}{key}." if one == (path or ".") else f"{label}{key} {one}."
-                yield from _bindings(mapping, spec, prefix, spot.below(paths.path(one)), parts)
-        elif path:
-            meanings = (spec.get("read_as") or {}) | (spec.get("codes") or {})
-            meanings |= {spec[verb]: "fixed" for verb in ("fixed", "write") if spec.get(verb)}
-            also = tuple(leaf for other in _listed(spec.get("also")) for leaf in _leaves(spot, other))
-            yield (
-                label + key,
-                Binding(_leaves(spot, path), also, meanings, spec.get("as"), spec.get("required")),
-            )
-
-
-def _listed(value: Any) -> list[str]:
-    if value is None:
-        return []
-    return value if isinstance(value, list) else [value]
-
-
-def _leaves(start: Spot, source: str) -> tuple[Spot, ...]:
-    spot = start.below(paths.path(str(source)))
-    if not spot.names:
-        return ()
-    return tuple(Spot((*spot.names[:-1], leaf), spot.tests) for leaf in spot.names[-1].split("+"))
+from gateway.mapping.bindings import Binding, Names, Source, Spot, bindings
+from gateway.mapping.source import reads_alike
 
 
 class _Rename(NamedTuple):

@@ -5,13 +5,14 @@ from functools import cached_property
 from pathlib import PurePath
 
 from gateway.formats.edifact.guides import walk
-from gateway.formats.edifact.guides.departures import Departures, Spot
+from gateway.formats.edifact.guides.departures import Departures
 from gateway.formats.edifact.guides.guide import Guide
 from gateway.formats.edifact.guides.library import Library
 from gateway.formats.edifact.guides.rules import Template
-from gateway.formats.edifact.guides.use_cases import UseCases, UseCaseSettings
+from gateway.formats.edifact.guides.use_cases import UseCases
 from gateway.formats.edifact.segments import locate
 from gateway.mapping import syntax
+from gateway.mapping.bindings import Spot
 from gateway.mapping.lint import Lint, text, texts
 from gateway.mapping.mapping import Mapping
 from gateway.mapping.paths import Path, path
@@ -24,8 +25,6 @@ _IDENTIFIER = ("UNH/0065", "UNH/0054", "UNH/0057")
 
 
 class Judge(syntax.Guide):
-    settings = UseCaseSettings
-
     def __init__(self, library: Library, mapping: Mapping) -> None:
         self.library, self.mapping = library, mapping
         self._templates: dict[tuple[str, str | None], Template] = {}
@@ -48,7 +47,6 @@ class Judge(syntax.Guide):
         return UseCases(self.mapping, guide, self.template)
 
     def lint(self) -> list[Finding]:
-        self.mapping.settings.of(UseCaseSettings)
         if self.guide and self.guide.message != self._identifier[0]:
             message = f"The guide {self.guide.name} is for {self.guide.message}, not {self._identifier[0]}."
             raise Lint(self.mapping.source["guide"], message)

@@ -1,15 +1,17 @@
 """Finds the guides, shipped and users', and resolves `extends`."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property, reduce
 from pathlib import Path
 
-from gateway.formats.edifact.grammar import Grammar
+from gateway.formats.edifact.grammar import Grammar, shipped
 from gateway.formats.edifact.guides.guide import FOLDER, Guide, Source, merged
 from gateway.formats.edifact.guides.lint import Linter
 from gateway.mapping import source
 from gateway.mapping.lint import Lint, text, unknown
 from gateway.model.findings import Finding, TranslationError
+
+_shipped_source = cache(source.load)
 
 
 class Library:
@@ -27,10 +29,13 @@ class Library:
         return found
 
     def lint(self) -> list[Finding]:
+        """Beside a user's guides, the shipped ones are looked at only if the user's files bear on them."""
         findings = []
+        takes_all = not self._own or self.grammar is not shipped()
         for name in self.files:
             try:
-                findings += Linter(self.guide(name), self.grammar).run()
+                if takes_all or any(file in self._own for file, _ in self._lineage(name)):
+                    findings += Linter(self.guide(name), self.grammar).run()
             except Lint as fault:
                 findings.append(fault.finding)
             except TranslationError as error:
@@ -42,19 +47,24 @@ class Library:
         if name not in self.files:
             raise unknown("guide", name, self.files)
         if name not in self._guides:
-            self._guides[name] = Guide(str(name), self._content(self.files[name][-1], ()))
+            self._guides[name] = Guide(
+                str(name), reduce(merged, reversed([own for _, own in self._lineage(name)]))
+            )
         return self._guides[name]
 
     def of_version(self, message: str, version: str) -> Guide | None:
         name = f"{message.lower()}-{version}"
         return self.guide(name) if name in self.files else None
 
-    def _content(self, file: Path, chain: tuple[Path, ...]) -> Source:
-        own = source.load(file)
-        parent = text(own, "extends", self.files)
-        if parent is None:
-            return own
-        candidates = [other for other in self.files[parent] if other not in (*chain, file)]
-        if not candidates:
-            raise Lint(parent, f"{file.stem} extends itself through {parent}.")
-        return merged(self._content(candidates[-1], (*chain, file)), own)
+    def _lineage(self, name: str) -> list[tuple[Path, Source]]:
+        """The file of that name, the one that it extends, and so on."""
+        lineage: dict[Path, Source] = {}
+        parent: str | None = name
+        while parent is not None:
+            candidates = [file for file in self.files[parent] if file not in lineage]
+            if not candidates:
+                raise Lint(parent, f"{name} extends itself through {parent}.")
+            file = candidates[-1]
+            lineage[file] = source.load(file) if file in self._own else _shipped_source(file)
+            parent = text(lineage[file], "extends", self.files)
+        return list(lineage.items())

@@ -8,11 +8,12 @@ from gateway.formats.edifact.grammar import Entry, Grammar
 from gateway.formats.edifact.guides import demands
 from gateway.formats.edifact.guides.checks import CHECKS
 from gateway.formats.edifact.guides.conditions import condition
-from gateway.formats.edifact.guides.departures import Departures, Spot
+from gateway.formats.edifact.guides.departures import Departures
 from gateway.formats.edifact.guides.forms import bounds
 from gateway.formats.edifact.guides.guide import Guide, Source
 from gateway.formats.edifact.guides.rules import FACTS, KEYWORDS
 from gateway.mapping import paths
+from gateway.mapping.bindings import Spot
 from gateway.mapping.lint import Lint, section, text, unknown
 from gateway.model.findings import Finding
 from gateway.model.series import Nature, SeriesKind

@@ -9,10 +9,11 @@ from gateway.formats.edifact.grammar import Entry
 from gateway.formats.edifact.guides import demands
 from gateway.formats.edifact.guides.conditions import Term, condition
 from gateway.formats.edifact.guides.demands import Demand
-from gateway.formats.edifact.guides.departures import Departures, Spot
+from gateway.formats.edifact.guides.departures import Departures
 from gateway.formats.edifact.guides.forms import bounds
 from gateway.formats.edifact.guides.guide import Guide, Source, is_shipped, merged
 from gateway.mapping import paths
+from gateway.mapping.bindings import Spot
 from gateway.mapping.tree import Node
 
 FACTS = ("title", "kind", "nature")
@@ -83,7 +84,7 @@ class Rule:
         self._cases: dict[tuple[bool, ...], Rule] = {}
 
     def _count(self) -> None:
-        in_mig = self._mig.get("occurs", "0..1" if self._mig else f"0..{self.entry.most}")
+        in_mig: str = self._mig.get("occurs", "0..1" if self._mig else f"0..{self.entry.most}")
         occurs: str = self._ahb.get("occurs", in_mig)
         self.mig_least, self.mig_most = bounds(in_mig.removesuffix("?"))
         self.least, self.most = bounds(occurs.removesuffix("?"))

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import msgspec
 
 from gateway.formats.edifact.guides.demands import Demand
-from gateway.formats.edifact.guides.departures import Spot, bindings
 from gateway.formats.edifact.guides.forms import location_kind
 from gateway.formats.edifact.guides.guide import Guide
 from gateway.formats.edifact.guides.rules import Rule, Template
 from gateway.mapping import paths
+from gateway.mapping.bindings import Spot, bindings
 from gateway.mapping.lint import Lint
 from gateway.mapping.mapping import Mapping
 from gateway.mapping.syntax import Context
