@@ -4,7 +4,7 @@ import hashlib
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -46,6 +46,7 @@ class Codec:
     gives: type = str
     column: Callable[[Sequence[Any], str], Sequence[Any] | None] | None = None  # whole, in either direction
     about: str = ""  # a sentence for `marktgate mappings codecs`
+    day_width: int = 0  # of instants: so many characters name the day in UTC, and the rest only the time
 
 
 @dataclass(frozen=True)
@@ -202,6 +203,10 @@ def whole_seconds(parse: Callable[[str], datetime]) -> Callable[[str], int]:
     return decode
 
 
+def _instants(parse: Callable[[str], datetime], about: str) -> Codec:
+    return replace(simple(whole_seconds(parse), time.iso_seconds, int, about), day_width=len("2026-01-01"))
+
+
 TEXT = simple(str, str, about="Text as it stands.")
 COMMON: dict[str, Codec] = {
     "text": TEXT,
@@ -237,8 +242,8 @@ COMMON: dict[str, Codec] = {
     "end_timestamp": simple(
         _period_end, time.iso, datetime, "Like `timestamp`, but …:59:59Z means the next second."
     ),
-    "instant": simple(whole_seconds(time.parse_iso), time.iso_seconds, int, "`timestamp` for a column."),
-    "end_instant": simple(whole_seconds(_period_end), time.iso_seconds, int, "`end_timestamp` for a column."),
+    "instant": _instants(time.parse_iso, "`timestamp` for a column."),
+    "end_instant": _instants(_period_end, "`end_timestamp` for a column."),
 }
 BY_TYPE = {str: "text", int: "integer", bool: "boolean", Decimal: "decimal", datetime: "timestamp"}
 BY_COLUMN = {"quantities": "quantity", "starts": "instant", "ends": "end_instant"}
