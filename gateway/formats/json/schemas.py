@@ -3,63 +3,67 @@
 import json
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
-
-import msgspec
-from jsonschema import Draft202012Validator, ValidationError, validators
+from typing import TYPE_CHECKING, Any
 
 from gateway import resources
 from gateway.formats.json import parsing
+from gateway.formats.json.conformance import Schema, is_proven
 from gateway.mapping.tree import Raw
 from gateway.model.findings import Finding, Place, quoted
 
+if TYPE_CHECKING:
+    from jsonschema import ValidationError
+
 FOLDER = resources.SCHEMAS / "json"
-_LONG_LIST = 200  # entries; only lists of values get so long, and their schemas tell no two digits apart
-_ALL_DIGITS = bytes.maketrans(b"023456789", b"111111111")
+_FEW = 4  # values, which are not worth halving again
 
 
 def name_of(mapping: str) -> str | None:
     """Of the schema for what this mapping reads, if there is one."""
-    return f"{mapping}.schema.json" if _validator(mapping) else None
+    return f"{mapping}.schema.json" if _schema(mapping) else None
 
 
 def check(text: str, mapping: str) -> Iterator[Finding]:
-    validator = _validator(mapping)
-    if validator is None:
+    schema = _schema(mapping)
+    if schema is None:
         return
     values = parsing.documents(text)
-    for value in values[0] if len(values) == 1 and isinstance(values[0], list) else values:
-        for error in validator.iter_errors(_with_numbers(value)):
+    documents = values[0] if len(values) == 1 and isinstance(values[0], list) else values
+    for _, document in _unproven(documents, schema, schema):
+        for error in _validator(mapping).iter_errors(_with_numbers(document)):
             steps = (str(step).replace("~", "~0").replace("/", "~1") for step in error.absolute_path)
             yield Finding("error", "schema", _sentence(error), Place("/" + "/".join(steps)))
 
 
+def _unproven(values: list[Any], schema: Schema, root: Schema, first: int = 0) -> Iterator[tuple[int, Any]]:
+    """The values that may have a fault, with their indexes. Halving finds a few among many quickly."""
+    if is_proven(values, schema, root):
+        return
+    if len(values) <= _FEW:
+        yield from enumerate(values, first)
+        return
+    half = len(values) // 2
+    yield from _unproven(values[:half], schema, root, first)
+    yield from _unproven(values[half:], schema, root, first + half)
+
+
+@cache
+def _schema(mapping: str) -> Schema | None:
+    file = FOLDER / f"{mapping}.schema.json"
+    return json.loads(file.read_bytes()) if file.is_file() else None
+
+
 @cache
 def _validator(mapping: str) -> Any:
-    file = FOLDER / f"{mapping}.schema.json"
-    if not file.is_file():
-        return None
-    return validators.extend(Draft202012Validator, {"items": _items})(json.loads(file.read_bytes()))  # type: ignore[no-untyped-call]
+    from jsonschema import Draft202012Validator, validators  # slow to import, and sound files never need it
 
+    root: Any = _schema(mapping)
 
-def _items(validator: Any, schema: Any, entries: Any, _: Any) -> Iterator[ValidationError]:
-    """In a long list, an entry that differs from a sound one only in its digits is sound too."""
-    sound: set[bytes] = set()
-    for index, entry in enumerate(entries if isinstance(entries, list) else ()):
-        shape = _shape(entry) if len(entries) >= _LONG_LIST else None
-        if shape not in sound:
-            errors = list(validator.descend(entry, schema, path=index))
-            if shape and not errors:
-                sound.add(shape)
-            yield from errors
+    def items(validator: Any, schema: Schema, entries: Any, _: Any) -> Iterator["ValidationError"]:
+        for index, entry in _unproven(entries if isinstance(entries, list) else [], schema, root):
+            yield from validator.descend(entry, schema, path=index)
 
-
-def _shape(entry: Any) -> bytes | None:
-    """Of a number, a minimum of 1 needs only its sign and whether it is 0."""
-    if not isinstance(entry, dict) or any(isinstance(value, dict | list) for value in entry.values()):
-        return None
-    zeros = bytes(value == 0 for value in entry.values())
-    return msgspec.json.encode(entry).translate(_ALL_DIGITS) + zeros
+    return validators.extend(Draft202012Validator, {"items": items})(root)  # type: ignore[no-untyped-call]
 
 
 def _with_numbers(value: Any) -> Any:
@@ -70,7 +74,7 @@ def _with_numbers(value: Any) -> Any:
     return float(value) if isinstance(value, Raw) else value
 
 
-def _sentence(error: ValidationError) -> str:
+def _sentence(error: "ValidationError") -> str:
     name = next((step for step in reversed(error.absolute_path) if isinstance(step, str)), "The document")
     schema: Any = error.schema
     rule: Any = error.validator_value

@@ -1,0 +1,218 @@
+"""Writes the rows of a `rows` rule by column.
+
+One row is serialised with placeholders, and that template is filled for all rows of its kind. Where series
+differ only in their quantities, as those of one delivery do, the text around these is made once for them all.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from gateway.mapping import grid_texts
+from gateway.mapping.codecs import Doubt
+from gateway.mapping.memo import Memo, is_constant
+from gateway.mapping.paths import Path
+from gateway.mapping.rules import Fields, Rule, Value
+from gateway.mapping.syntax import Context
+from gateway.mapping.tree import JOIN, Node, Raw
+from gateway.model.findings import Report
+from gateway.model.grid import Grid
+
+_PLACEHOLDER = re.compile("\ue000([0-9]+)\ue001")
+_HOLE = "\ue002"  # in the text of a run, for each quantity
+_MOST_RUNS = 16  # that are kept for one rule
+_LONGEST_RUN = 3_000  # rows; a month of quarter hours
+
+Texts = Sequence[str | None]
+
+
+class _Column(NamedTuple):
+    rule: Rule
+    values: Sequence[Any]  # of the model; empty for a rule that binds no field
+
+
+class RowWriter:
+    """Of one rule. It keeps what the next series can use again."""
+
+    def __init__(self, path: Path, fields: Fields) -> None:
+        self.path, self.fields = path, fields
+        self._memos: dict[Any, Memo] = {}
+        self._runs: dict[Any, list[str] | None] = {}  # by shape; None for one that was seen only once
+
+    def text(self, values: Any, length: int, parent: Node, context: Context) -> str:
+        columns = []
+        for rule in self.fields.rules:
+            column = getattr(values, rule.keys[0], ()) if rule.keys else ()
+            if rule.writes and type(rule) is Value and (column or rule.default):
+                columns.append(_Column(rule, column or (None,) * length))
+            elif rule.writes and (not rule.keys or any(column)):
+                columns.append(_Column(rule, column))
+        holder = self.path.reach_holder(parent)
+        shortcut = self._from_run(columns, holder, context) if context.by_column else None
+        return shortcut or self._table(columns, holder, context).text(length)
+
+    def _from_run(self, columns: list[_Column], holder: Node, context: Context) -> str | None:
+        """None unless one column has all its quantities, and each other is a grid or a constant."""
+        shape: list[Any] = []
+        quantities: Any = None
+        for rule, column in columns:
+            if not column:
+                shape.append(context.index)
+            elif type(rule) is not Value:
+                return None
+            elif rule.codec.column:
+                if quantities or not all(column) or len(column) > _LONGEST_RUN:
+                    return None
+                quantities = rule.codec.column(column, ".")
+                if quantities is None:
+                    return None
+                shape.append((rule.label, len(column)))
+            elif type(column) is Grid:
+                shape.append((rule.label, column.start, column.step))
+            elif is_constant(column):
+                shape.append((rule.label, column[0]))
+            else:
+                return None
+        if quantities is None:
+            return None
+        run = self._run(tuple(shape), columns, holder, context, len(quantities))
+        if not run:
+            return None
+        pieces = run.copy()
+        pieces[1::2] = quantities
+        return "".join(pieces)
+
+    def _run(self, shape: Any, columns: list[_Column], holder: Node, context: Context, length: int) -> Any:
+        """The texts between the quantities, with a place for each. A shape gets them on its second visit."""
+        if shape not in self._runs:
+            if len(self._runs) >= _MOST_RUNS:
+                self._runs.clear()
+            self._runs[shape] = None
+            return None
+        run = self._runs.get(shape)
+        if run is None:
+            report, context.report = context.report, Report()
+            try:
+                between = self._table(columns, holder, context, _HOLE).text(length).split(_HOLE)
+                is_sound = len(between) == length + 1 and not context.report.findings
+            finally:
+                context.report = report
+            run = [""] * (2 * length + 1) if is_sound else []  # what has findings takes the general way
+            if is_sound:
+                run[::2] = between
+            self._runs[shape] = run
+        return run
+
+    def _table(self, columns: list[_Column], holder: Node, context: Context, hole: str = "") -> "_Table":
+        table = _Table(Node(self.path.steps[-1].name, holder), context)
+        for rule, column in columns:
+            if type(rule) is not Value:
+                table.add_objects(rule, column)
+                continue
+            leaves = self._encode(rule, column, context)
+            sample = next(filter(None, leaves[0]), None)
+            if rule.codec.column and sample:
+                sample = rule.codec.encode(sample, context)
+                leaves = [[hole] * len(column)] if hole else leaves
+            table.add_texts(rule, leaves, isinstance(sample, Raw))
+        return table
+
+    def _encode(self, rule: Value, column: Sequence[Any], context: Context) -> list[Texts]:
+        """Per leaf of the rule's path, the escaped text of every row."""
+        codec, escape = rule.codec, context.syntax.escape
+        if codec.column and (whole := codec.column(column, ".")) is not None:
+            return [[text or rule.default for text in whole] if rule.default else whole]
+        leaves = range(len(rule.path.leaves))
+
+        def part(text: str | None, leaf: int) -> str | None:
+            piece = text if len(leaves) == 1 else ((text or "") + JOIN * leaf).split(JOIN)[leaf]
+            return None if not piece else piece if isinstance(piece, Raw) else escape(piece)
+
+        if not (codec.column or rule.default or rule.fit):
+            if (codec, len(leaves), 0) not in self._memos:
+                blank = Context(context.syntax, Report(), context.options)
+                for leaf in leaves:
+                    memo = Memo(lambda value, leaf=leaf: part(codec.encode(value, blank), leaf))  # type: ignore[misc]
+                    self._memos[codec, len(leaves), leaf] = memo
+            day_width = codec.day_width if context.by_column else 0
+            try:
+                return [
+                    _converted(column, self._memos[codec, len(leaves), leaf], day_width) for leaf in leaves
+                ]
+            except (Doubt, ValueError):
+                pass  # done again below, with findings
+        texts = {
+            value: rule.default if value is None else rule.encode(value, context, count)
+            for value, count in Counter(column).items()
+        }
+        parts = [{value: part(text, leaf) for value, text in texts.items()} for leaf in leaves]
+        return [list(map(by_value.__getitem__, column)) for by_value in parts]
+
+
+def _converted(column: Sequence[Any], memo: Memo, day_width: int) -> Texts:
+    if day_width and type(column) is Grid and grid_texts.suits(column) and memo[column[0]]:
+        return grid_texts.texts(column, memo.__getitem__, day_width)
+    if is_constant(column):
+        return [memo[column[0]]] * len(column)
+    return list(map(memo.__getitem__, column))
+
+
+class _Table:
+    """Fills one template per kind of row: rows differ by which texts they lack, and by their objects."""
+
+    def __init__(self, blank: Node, context: Context) -> None:
+        self.blank, self.context = blank, context
+        self.texts: list[Texts] = []
+        self.kinds: list[Sequence[Any]] = []
+        self.steps: list[Callable[[Node, int], None]] = []
+
+    def add_texts(self, rule: Value, leaves: list[Texts], is_raw: bool) -> None:
+        first = len(self.texts)
+        self.texts += leaves
+        for column in leaves:
+            if not all(column) and any(column):
+                self.kinds.append([text is None for text in column])
+        if rule.needed and not all(leaves[0]):
+            rule.report_unwritable(self.context)
+
+        def put(node: Node, row: int) -> None:
+            holes = [
+                f"\ue000{first + leaf}\ue001" if column[row] else "" for leaf, column in enumerate(leaves)
+            ]
+            if any(holes):
+                text = JOIN.join(holes)
+                rule.path.put(node, Raw(text) if is_raw else text)
+
+        self.steps.append(put)
+
+    def add_objects(self, rule: Rule, column: Sequence[Any]) -> None:
+        if column:
+            self.kinds.append(column)
+        self.steps.append(lambda node, row: rule.write(column[row] if column else None, node, self.context))
+
+    def template(self, row: int) -> list[str]:
+        """Literal pieces, with the number of a column between each two."""
+        node = Node(self.blank.name, self.blank.parent)
+        for step in self.steps:
+            step(node, row)
+        return _PLACEHOLDER.split(self.context.syntax.row(node, self.context))
+
+    def text(self, length: int) -> str:
+        if not self.kinds:
+            pieces = self.template(0)
+            filled: list[Any] = pieces * length
+            for position in range(1, len(pieces), 2):
+                filled[position :: len(pieces)] = self.texts[int(pieces[position])]
+            return "".join(filled)
+        formats: dict[Any, Callable[..., str]] = {}
+        lines = []
+        rows = zip(zip(*self.kinds, strict=True), zip(*self.texts, strict=True), strict=True)
+        for row, (kind, texts) in enumerate(rows):
+            fill = formats.get(kind)
+            if fill is None:
+                pieces = [piece.replace("{", "{{").replace("}", "}}") for piece in self.template(row)]
+                pieces[1::2] = [f"{{{number}}}" for number in pieces[1::2]]
+                fill = formats[kind] = "".join(pieces).format
+            lines.append(fill(*texts))
+        return "".join(lines)
