@@ -1,6 +1,5 @@
 """Completes and checks a series after any mapping has read it, and helps to fit one to a target."""
 
-import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import cache
@@ -21,6 +20,7 @@ _HOUR, _DAY = 3600, 86400
 _LATEST = time.seconds(time.EPOCH.replace(year=time.YEARS.stop))
 # Each may be an hour shorter or longer across a clock change.
 _CALENDAR_DAYS = {"P1D": (1, 1), "P7D": (7, 7), "P1M": (28, 31), "P1Y": (365, 366)}
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _SAME_FLOW = {"withdrawal": "consumption", "feed_in": "generation"}
 
 
@@ -233,10 +233,10 @@ def in_unit(series: Series, unit: str, context: Context) -> Series:
 
 def longer_than(quantities: tuple[str | None, ...], places: int) -> list[int]:
     """The rows with more decimal places than that, be they only zeros."""
-    pattern = re.compile(rf"\.[0-9]{{{places + 1}}}")
-    if not pattern.search(" ".join(filter(None, quantities))):
+    text = " ".join(filter(None, quantities)).encode().translate(_DIGITS_AS_ZEROS)
+    if b"." + b"0" * (places + 1) not in text:
         return []
-    return [row for row, quantity in enumerate(quantities) if quantity and pattern.search(quantity)]
+    return [row for row, one in enumerate(quantities) if one and len(one.partition(".")[2]) > places]
 
 
 def needs_more_than(quantities: tuple[str | None, ...], places: int) -> list[int]:
@@ -258,7 +258,7 @@ def require_flow(series: Series, target: str) -> None:
 
 
 def require_intervals(series: Series, target: str) -> None:
-    if None in series.values.starts or None in series.values.ends:
+    if series.values and not _is_timed(series.values):
         raise ValueError(
             f"{target} needs a start and an end for each value, and series {series.name()} lacks them"
         )

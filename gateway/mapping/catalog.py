@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -38,6 +38,7 @@ class Catalog:
         self._sources: dict[Path, Source] = {}
         self._on_shipped_bases: set[str] = set()
         self._by_syntax: dict[str, list[Mapping]] = {}
+        self._writers = lru_cache(maxsize=256)(self._find_writers)
         self.files = files(folders)
         for file in self.files:
             if file.role == "mapping":
@@ -115,31 +116,35 @@ class Catalog:
 
     def writer(self, target: str, message: Message, dialect: str | None, day: date) -> Mapping | None:
         """The named dialect if it holds this kind of message, else the version in force on that day."""
+        candidates, by_preference = self._writers(target, message.kind, dialect, day)
+        if len(candidates) == 1 and dialect in candidates[0].dialects:
+            return candidates[0]
+        for mapping in candidates:
+            if mapping.as_sent and mapping.gives_back(message, dialect):
+                return mapping
+        for mapping in by_preference:
+            if mapping.suits(message):
+                return mapping
+        return None
+
+    def _find_writers(
+        self, target: str, kind: str, dialect: str | None, day: date
+    ) -> tuple[list[Mapping], list[Mapping]]:
+        """The mappings that come into question, and those of them that may be chosen, the best first."""
         mappings = [mapping for mapping in self.of_syntax(SYNTAX_OF[target]) if mapping.writes]
         dialects = {name for mapping in mappings for name in mapping.dialects}
         if dialect and dialect not in dialects and not any(dialect in other.dialects for other in self.all()):
             raise refusal("unknown-dialect", unknown("dialect", dialect, dialects).finding.message)
-        mappings = [
-            mapping for mapping in mappings if (mapping.format, mapping.kind) == (target, message.kind)
-        ]
+        mappings = [mapping for mapping in mappings if (mapping.format, mapping.kind) == (target, kind)]
         named = [mapping for mapping in mappings if dialect in mapping.dialects]
-        if len(named) == 1:
-            return named[0]
-        for mapping in named or mappings:
-            if mapping.as_sent and mapping.gives_back(message, dialect):
-                return mapping
-        suited = [
-            mapping
-            for mapping in named or mappings
-            if (named or mapping.valid_from) and mapping.suits(message)
-        ]
 
         def preference(mapping: Mapping) -> tuple[int, bool, int, int]:
             since = (mapping.valid_from or date.min).toordinal()
             in_force = since <= day.toordinal()
             return len(mapping.when), in_force, since if in_force else -since, mapping.rank
 
-        return max(suited, key=preference, default=None)
+        eligible = named or [mapping for mapping in mappings if mapping.valid_from]
+        return named or mappings, sorted(eligible, key=preference, reverse=True)
 
     def _names(self) -> list[str]:
         return [name for name in self._files if not name.startswith("_")]

@@ -96,6 +96,8 @@ class Mapping:
     def matches(self, root: Node, seen: dict[paths.Path, list[str]]) -> bool:
         """`seen` keeps what each path found, for the next mapping that asks."""
         for path, patterns in self._match:
+            if path.steps and path.steps[0].name not in root.children and "" not in patterns:
+                return False
             if patterns == [_ANY] and len(path.steps) == 1 and path.source in root.children:
                 continue  # be it an empty list, or a long one that need not be unpacked
             found = seen.get(path)
@@ -110,11 +112,11 @@ class Mapping:
         return True
 
     def suits(self, message: Message) -> bool:
-        return all(
-            value is not None and _fits(str(value), patterns)
-            for keys, patterns in self.when.items()
-            for value in _leaves(message, keys)
-        )
+        for keys, patterns in self.when.items():
+            for value in _leaves(message, keys):
+                if value is None or not _fits(str(value), patterns):
+                    return False
+        return True
 
     def gives_back(self, message: Message, dialect: str | None) -> bool:
         """Whether it read the message and can write it as sent. A dialect asks for its own version."""
@@ -148,18 +150,29 @@ class Mapping:
         for whole in self.root.shaped(message, context):
             for shaped in self._one_per_document(whole):
                 root = Node("")
-                for path, patterns in self._match:
-                    if patterns[0] and _ANY not in patterns[0] and "[" not in path.source:
-                        path.put(root, str(patterns[0]))
+                for path, mark in self._marks:
+                    path.put(root, mark)
                 self.root.fields.write(shaped, root, context)
                 yield shaped, root
 
+    @cached_property
+    def _marks(self) -> list[tuple[paths.Path, str]]:
+        """What `match` demands of a document, as far as it can be written."""
+        return [
+            (path, str(patterns[0]))
+            for path, patterns in self._match
+            if patterns[0] and _ANY not in patterns[0] and "[" not in path.source
+        ]
+
+    @cached_property
+    def _lists_of_documents(self) -> set[tuple[str, ...]]:
+        return {
+            rule.keys for rule in self.root.fields.rules if isinstance(rule, Each) and not rule.path.steps
+        }
+
     def _one_per_document(self, message: Any) -> list[Any]:
         name = getattr(message, "ITEMS", None)
-        rules = self.root.fields.rules
-        if name and any(
-            isinstance(rule, Each) and rule.keys == (name,) and not rule.path.steps for rule in rules
-        ):
+        if name and (name,) in self._lists_of_documents:
             return [replace(message, **{name: (item,)}) for item in getattr(message, name)]
         return [message]
 

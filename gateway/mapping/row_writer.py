@@ -17,7 +17,7 @@ from gateway.mapping.rules import Fields, Rule, Value
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import JOIN, Node, Raw
 from gateway.model.findings import Report
-from gateway.model.grid import Grid
+from gateway.model.grid import as_grid
 
 _PLACEHOLDER = re.compile("\ue000([0-9]+)\ue001")
 _HOLE = "\ue002"  # in the text of a run, for each quantity
@@ -68,8 +68,8 @@ class RowWriter:
                 if quantities is None:
                     return None
                 shape.append((rule.label, len(column)))
-            elif type(column) is Grid:
-                shape.append((rule.label, column.start, column.step))
+            elif rule.codec.gives is int and (regular := as_grid(column)):
+                shape.append((rule.label, regular.start, regular.step))
             elif is_constant(column):
                 shape.append((rule.label, column[0]))
             else:
@@ -151,8 +151,9 @@ class RowWriter:
 
 
 def _converted(column: Sequence[Any], memo: Memo, day_width: int) -> Texts:
-    if day_width and type(column) is Grid and grid_texts.suits(column) and memo[column[0]]:
-        return grid_texts.texts(column, memo.__getitem__, day_width)
+    regular = as_grid(column) if day_width else None
+    if regular and grid_texts.suits(regular) and memo[regular.start]:
+        return grid_texts.texts(regular, memo.__getitem__, day_width)
     if is_constant(column):
         return [memo[column[0]]] * len(column)
     return list(map(memo.__getitem__, column))

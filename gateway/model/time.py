@@ -33,6 +33,7 @@ def now() -> datetime:
     return datetime.now(UTC).replace(microsecond=0)
 
 
+@lru_cache(maxsize=256)
 def iso(moment: datetime) -> str:
     """As in `2026-01-01T00:00:00Z`; fractions of a second are left out."""
     return moment.astimezone(UTC).isoformat(timespec="seconds")[:19] + "Z"

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import repeat
+from json.encoder import encode_basestring as _quoted
 from typing import Any
-
-import msgspec
 
 from gateway.formats.checks import CHECKS
 from gateway.formats.json import answers, calculation, formula, ident, locations, meters, parsing, series
@@ -17,7 +16,6 @@ from gateway.model.messages import Message
 
 _TABLE_FROM = 4  # rows; fewer are not worth it
 _SCALARS = {str, Raw, int, type(None)}
-_encode = msgspec.json.Encoder().encode
 _SCALAR = Codec(
     lambda text, _: parsing.scalar_text(text),
     lambda text, _: parsing.scalar_of(text),
@@ -102,22 +100,26 @@ def _listed(name: str, parent: Node, members: list[Any], depth: int) -> list[Nod
 
 def _pieces(node: Node, out: list[str]) -> list[str]:
     if node.text is not None:
-        out.append(node.text if isinstance(node.text, Raw) else _encode(str(node.text)).decode())
+        out.append(node.text if type(node.text) is Raw else _quoted(node.text))
         return out
-    out.append("{")
-    for index, (name, group) in enumerate(node.children.items()):
-        out.append(f"{',' if index else ''}{_encode(str(name)).decode()}:")
-        if isinstance(group, Written):
-            out += ("[", group.text[1:], "]")
-        elif isinstance(group, list) and (not group or group[0].listed):
-            out.append("[")
+    opening = "{"
+    for name, group in node.children.items():
+        if not isinstance(group, list):
+            assert isinstance(group, Written)
+            out += (f"{opening}{_quoted(name)}:[", group.text[1:], "]")
+        elif not group or group[0].listed:
+            out.append(f"{opening}{_quoted(name)}:[")
             for position, child in enumerate(group):
                 out.append("," if position else "")
                 _pieces(child, out)
             out.append("]")
+        elif type(text := group[0].text) is str:  # the usual case, without a call
+            out.append(f"{opening}{_quoted(name)}:{_quoted(text)}")
         else:
-            _pieces(node.all(name)[0], out)
-    out.append("}")
+            out.append(f"{opening}{_quoted(name)}:")
+            _pieces(group[0], out)
+        opening = ","
+    out.append("}" if node.children else "{}")
     return out
 
 
@@ -161,7 +163,7 @@ class Json(Syntax):
         return f"a JSON object with the members {quoted(', '.join(root.children), 120)}"
 
     def escape(self, text: str) -> str:
-        return _encode(str(text))[1:-1].decode()
+        return _quoted(text)[1:-1]
 
     def row(self, node: Node, context: Context) -> str:
         return "".join(_pieces(node, [","]))
