@@ -146,11 +146,90 @@ fields:
   code: Code of the reason
   text: Explanation
   remark: Remark
+  labels.psrType: Production type
+  labels.inDomain: Area that the energy flows into
+  labels.outDomain: Area that the energy flows out of
+  labels.inBiddingZone: Bidding zone of the generation
+  labels.outBiddingZone: Bidding zone of the consumption
+  labels.flowDirection: Direction of the reserve
+  labels: Tells the series from others
 
-# Codes of CIM, by the end of the element's name.
+# Codes of ENTSO-E, by the end of the element's name or by the field that takes it.
 codes:
-  businessType: {A01: production, A04: consumption}
-  curveType: {A01: a point per interval, A03: a point holds until the next}
+  businessType:
+    {A01: production, A02: internal trade, A03: external trade with explicit capacity, A04: consumption,
+     A05: external trade in total, A06: external trade without explicit capacity,
+     A07: net production or consumption, A08: net internal trade, A13: load profile, A14: aggregated energy,
+     A15: losses, A19: balancing energy deviation, A20: imbalance volume, A24: total trade,
+     A25: general capacity information, A26: available transfer capacity, A27: net transfer capacity,
+     A29: capacity already allocated, A31: offered capacity, A37: installed generation,
+     A38: available generation, A43: requested capacity without price, A46: redispatch,
+     A53: planned maintenance, A54: unplanned outage, A60: minimum possible, A61: maximum available,
+     A62: spot price, A64: meter measurement, A66: energy flow, A85: internal redispatch,
+     A87: price of balancing energy, A91: positive forecast margin, A92: negative forecast margin,
+     A93: wind generation, A94: solar generation, A95: frequency containment reserve (FCR),
+     A96: automatic frequency restoration reserve (aFRR), A97: manual frequency restoration reserve (mFRR),
+     A98: replacement reserve, A99: financial information, B03: countertrade, B04: congestion costs,
+     B05: allocated capacity with price, B07: auction revenue, B08: total nominated capacity,
+     B09: net position, B33: area control error, B74: offer, B95: procured capacity, C66: mean value,
+     C67: standard deviation, C68: percentile, C76: forecast capacity, C77: minimum available capacity,
+     C78: average available capacity, C79: maximum available capacity}
+  psrType:
+    {A03: mixed, A04: generation, A05: load, B01: biomass, B02: lignite, B03: coal-derived gas,
+     B04: natural gas, B05: hard coal, B06: oil, B07: oil shale, B08: peat, B09: geothermal,
+     B10: pumped storage, B11: run-of-river hydro, B12: reservoir hydro, B13: marine, B14: nuclear,
+     B15: other renewable, B16: solar, B17: waste, B18: offshore wind, B19: onshore wind, B20: other,
+     B21: AC link, B22: DC link, B23: substation, B24: transformer, B25: energy storage}
+  process:
+    {A01: day ahead, A02: "intraday, incremental", A05: aggregation of metered data,
+     A06: imbalance settlement, A07: capacity allocation, A12: long term, A14: forecast, A16: realised,
+     A17: schedule day, A18: "intraday, total", A19: "intraday, accumulated", A26: outage information,
+     A31: week ahead, A32: month ahead, A33: year ahead, A40: intraday, A41: redispatch, A45: two days ahead,
+     A46: replacement reserve, A47: manual frequency restoration reserve (mFRR),
+     A51: automatic frequency restoration reserve (aFRR), A52: frequency containment reserve (FCR),
+     A56: frequency restoration reserve}
+  document_type:
+    {A01: schedule of a balance responsible party, A07: intermediate confirmation, A08: final confirmation,
+     A09: finalised schedule, A11: aggregated energy report, A12: imbalance report, A16: anomaly report,
+     A24: bids, A25: allocation result, A26: capacity, A31: agreed capacity, A37: reserve tender,
+     A39: scheduled activation, A40: direct activation, A41: activation response, A44: prices,
+     A45: measurement values, A61: estimated net transfer capacity, A63: redispatch notice, A65: total load,
+     A68: installed generation by type, A69: wind and solar forecast, A70: load forecast margin,
+     A71: generation forecast, A72: reservoir filling, A73: actual generation, A74: wind and solar generation,
+     A75: actual generation by type, A76: load unavailability, A77: production unavailability,
+     A78: transmission unavailability, A79: offshore grid unavailability, A80: generation unavailability,
+     A81: contracted reserves, A82: accepted offers, A83: activated balancing quantities,
+     A84: activated balancing prices, A85: imbalance prices, A86: imbalance volume, A87: financial situation,
+     A88: cross-border balancing, A89: prices of contracted reserves, A92: congestion costs}
+  status:
+    {A01: intermediate, A02: final, A05: active, A06: available, A07: activated, A09: cancelled, A10: ordered,
+     A11: unavailable, A13: withdrawn}
+  objectAggregation:
+    {A01: area, A02: metering point, A03: party, A04: agreement, A05: accounting point, A06: resource,
+     A08: type of resource}
+  MarketAgreement.type: &contract
+    {A01: daily, A02: weekly, A03: monthly, A04: yearly, A05: total, A06: long term, A07: intraday,
+     A13: hourly}
+  auction.type: {A01: implicit, A02: explicit, A08: continuous}
+  auction.category: {A01: base, A02: peak, A03: off peak, A04: hourly}
+  flowDirection: &flow {A01: up, A02: down, A03: up and down, A04: stable}
+  Price.category:
+    {A04: excess balance, A05: insufficient balance, A06: average bid price, A07: single marginal bid price,
+     A08: cross-border marginal price}
+  Price.direction: {A01: expenditure, A02: income}
+  curveType: {A01: a point per interval, A02: points at instants, A03: a point holds until the next}
   flowCommodityOption: {E17: consumption, E18: generation}
-  quality: {A01: adjusted, A02: missing, A03: substitute, A04: measured, A05: incomplete, A06: calculated, A07: provisional}
-  code: {A01: fully accepted, A02: fully rejected, A03: errors in some series, A20: series rejected}
+  quality:
+    {A01: adjusted, A02: missing, A03: substitute, A04: measured, A05: incomplete, A06: calculated,
+     A07: provisional}
+  code:
+    {A01: fully accepted, A02: fully rejected, A03: errors in some series, A04: wrong time interval,
+     A06: schedule accepted, A07: schedule partly accepted, A08: schedule rejected, A20: series rejected,
+     A21: series accepted with errors in some intervals, A41: inconsistent resolution,
+     A42: inconsistent quantity, A49: inconsistent position, A50: conflict of series versions,
+     A51: conflict of document id or version, A53: wrong receiver, A55: conflict of series ids,
+     A94: cannot be processed, A95: further information, B06: series accepted, B18: failure,
+     B19: planned maintenance, B20: shutdown}
+  marketAgreement.type: *contract
+  contract: *contract
+  flowDirection.direction: *flow

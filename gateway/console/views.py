@@ -14,8 +14,10 @@ from gateway.model.formula import Formula, FormulaMessage, Metered, TimeSlice
 from gateway.model.messages import Message, to_json
 from gateway.model.series import Series, SeriesMessage, Values
 from gateway.translation import explaining
+from gateway.translation.explaining.glossary import Words
 from gateway.translation.explaining.outline import Outline, omission
 from gateway.translation.expressions import STATUSES, equations
+from gateway.translation.formats import catalog
 
 PER_PAGE = 4  # series or formulas
 _EXPLAINED_BYTES = 128 * 1024  # beyond this, reading row by row would take too long
@@ -29,6 +31,7 @@ class SeriesView(NamedTuple):
     total: str | None  # where adding makes sense
     chart: Chart | None
     rows: list[tuple[datetime | None, datetime | None, str | None, str]]  # where a chart would not do
+    facts: list[tuple[str, str, str]]  # what tells it apart: a name, its text, and what that means
 
 
 class SliceView(NamedTuple):
@@ -107,13 +110,15 @@ def contents(messages: Sequence[Message], first: int = 0) -> Contents:
         if isinstance(message, SeriesMessage | FormulaMessage):
             items += message.series if isinstance(message, SeriesMessage) else message.formulas
     shown = items[first : first + PER_PAGE]
-    series = [_series(item) for item in shown if isinstance(item, Series)]
+    words = Words(catalog())
+    owners = {id(one): each for each in messages if isinstance(each, SeriesMessage) for one in each.series}
+    series = [_series(item, owners[id(item)], words) for item in shown if isinstance(item, Series)]
     return Contents(
         series, [_formula(item) for item in shown if isinstance(item, Formula)], first, len(items)
     )
 
 
-def _series(series: Series) -> SeriesView:
+def _series(series: Series, message: SeriesMessage, words: Words) -> SeriesView:
     values = series.values
     drawn = chart(values) if len(values) > 1 else None
     head = values.take(slice(0 if drawn and len(values) > _TABLE_ROWS else _TABLE_ROWS))
@@ -125,7 +130,14 @@ def _series(series: Series) -> SeriesView:
         numbers.plain(numbers.total(values.quantities)) if is_energy and series.kind != "reading" else None
     )
     rows = list(zip(starts, ends, head.quantities, map(str, head.qualities), strict=True))
-    return SeriesView(replace(series, values=Values()), len(values), total, drawn, rows)
+    stated = {
+        "nature": series.nature if series.nature != "actual" else None,
+        "status": message.status,
+        "process": message.process,
+        **series.labels,
+    }
+    facts = [(name, text, words.of_code(name, text)) for name, text in stated.items() if text]
+    return SeriesView(replace(series, values=Values()), len(values), total, drawn, rows, facts)
 
 
 def _formula(formula: Formula) -> FormulaView:

@@ -166,3 +166,11 @@ async def test_an_upload_past_the_limit_is_refused_as_a_page(start_gateway, visi
     page = await visit(demo).submit("/console/playground", to="json", file=b"x" * 5000)
     assert page.status == 413
     assert "4096" in page.text
+
+
+@on("embedded")
+async def test_a_series_shows_what_tells_it_apart_and_names_the_codes(demo, visit):
+    data = (SAMPLES.parent / "tests" / "cases" / "inputs" / "fuel-and-pumping.xml").read_bytes()
+    page = await visit(demo).get(await sent(demo, data))
+    facts = " ".join(page.all("//section[@class='card']/p[@class='quiet']/text()"))
+    assert all(f"({name})" in facts for name in ("realised", "pumped storage", "solar", "production"))

@@ -115,7 +115,7 @@ def test_cancelled_values_are_never_written_as_valid(status, target, dialect):
     located = f"<marketEvaluationPoint.mRID codingScheme='NDE'>{MALO}</marketEvaluationPoint.mRID><Period>"
     valid = case("cancelled-account").replace(b"<Period>", located.encode()).replace(b">A09<", b">A02<")
     valid = re.sub(b"1[01]XMADEUP-[^<]*</(sender|receiver)", rb"9900000000011</\1", valid)
-    options = {"dialect": dialect, "allow_loss": True}
+    options = {"dialect": dialect, "allow_loss": target != "csv"}  # a table may show them on request
     assert gateway.translate(valid, target, **options).documents
     finding = refused(valid.replace(b"<value>A02<", f"<value>{status}<".encode()), target, **options)
     assert re.search("cancelled|withdrawn", finding.message)

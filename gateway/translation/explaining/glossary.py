@@ -1,5 +1,6 @@
 """Says in English what a line means, from the glossary and from the guides of the mappings that read it."""
 
+import re
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
@@ -53,8 +54,16 @@ class Words:
             ".".join(field.split(".")[start:]) for field in fields for start in range(field.count(".") + 1)
         )
         meaning = next((known[ending] for ending in endings if ending in known), "")
-        detail = self.entries["codes"].get(name.rpartition(".")[2], {}).get(value)
+        detail = self.of_code(name, value, fields)
         return ": ".join(filter(None, (meaning, detail or _product(value) or _instant(value))))
+
+    def of_code(self, name: str, code: str, fields: Sequence[str] = ()) -> str:
+        """What a code means in an element or a label of this name; empty if that is not known."""
+        name = name.replace("/", ".")
+        endings = [name, *(name[match.end() :] for match in re.finditer("[._]", name))]
+        endings += [field.rpartition(".")[2] for field in fields]
+        tables = (self.entries["codes"].get(ending, {}) for ending in endings)
+        return str(next((table[code] for table in tables if code in table), ""))
 
 
 def _component(parts: Sequence[Sequence[str]], element: int, component: int) -> str:
