@@ -52,7 +52,7 @@ def _mapped(messages: Sequence[Message], to: str, options: Options, report: Repo
             whole = _identified(whole, _NUMBER_AND_DATE, report)
         for message in _by_kind(whole, report) if is_json else [whole]:
             mapping = _writer(message, to, options)
-            message = _identified(message, mapping.demanded, report)
+            message = _identified(_without_side_values(message, mapping, report), mapping.demanded, report)
             if isinstance(message, Acknowledgement):
                 _report_foreign_codes(message, to, report)
             written += mapping.write(message, context)
@@ -70,6 +70,23 @@ def _writer(message: Message, to: str, options: Options) -> Mapping:
             "no-such-document", f"There is no {to} document for a message of the kind {message.kind}."
         )
     return mapping
+
+
+def _without_side_values(message: Message, mapping: Mapping, report: Report) -> Message:
+    """A price or a correction beside a quantity has a place only in the document that it came in."""
+    if not isinstance(message, SeriesMessage):
+        return message
+    kept = []
+    for series in message.series:
+        is_beside = series.kind == "price" or (series.kind == "other" and "value" in series.labels)
+        if not is_beside or series.form.get("mapping") == mapping.name:
+            kept.append(series)
+    if len(kept) in (0, len(message.series)):
+        return message
+    report.loss(
+        "values-lost", "The target has no place for the prices or other values beside the quantities."
+    )
+    return replace(message, series=tuple(kept))
 
 
 def _report_foreign_codes(answer: Acknowledgement, to: str, report: Report) -> None:

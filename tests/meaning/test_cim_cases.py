@@ -107,6 +107,14 @@ def test_an_imbalance_is_neither_generation_nor_consumption_and_keeps_its_price(
     assert message.status == "intermediate"
 
 
+@pytest.mark.parametrize(("target", "dialect"), [("json", None), ("cim", "measurement-data")])
+def test_a_price_beside_quantities_is_a_named_loss(target, dialect):
+    data = case("imbalance-account")
+    assert refused(data, target, dialect=dialect).code == "values-lost"
+    (written,) = gateway.translate(data, target, dialect=dialect, allow_loss=True).documents
+    assert [row["value"] for row in rows(written)] == ["5", "0"]
+
+
 @pytest.mark.parametrize("status", ["A09", "A13"])
 @pytest.mark.parametrize(
     ("target", "dialect"), [("edifact", None), ("json", None), ("csv", None), ("cim", "measurement-data")]
