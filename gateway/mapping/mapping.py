@@ -102,7 +102,7 @@ class Mapping:
                 continue  # be it an empty list, or a long one that need not be unpacked
             found = seen.get(path)
             if found is None:
-                found = seen[path] = [node.text or "" for node in path.select(root)]
+                found = seen[path] = path.tested_texts(root)
             for value in found:
                 if _fits(value, patterns):
                     break
@@ -135,14 +135,19 @@ class Mapping:
         """The fields as far as they could be read, and the message if all could."""
         context.settings, context.guide, context.mapping = self.settings, self.guide, self
         self.syntax.arrange(root, context)
+        memory = context.memory
+        if memory is None:  # else the tree has its marks from the first message
+            self._mark_matched(root)
+        result = self.root.read_one(root, context)
+        for node in memory.unused(root) if memory else root.unused():
+            context.leave_out(node)
+        return result
+
+    def _mark_matched(self, root: Node) -> None:
         for path, patterns in self._match:
             for node in path.select(root, "match") if patterns != [_ANY] else ():
                 if node.text:
                     node.used = "match"
-        result = self.root.read_one(root, context)
-        for node in root.unused():
-            context.leave_out(node)
-        return result
 
     def write(self, message: Message, context: Context) -> Iterator[tuple[Any, Node]]:
         """A tree for each document that the message becomes."""

@@ -61,6 +61,19 @@ class Path:
                 taken.append((odd, None) if odd else (present[0], text))
         return taken
 
+    def tested_texts(self, node: Node) -> list[str]:
+        """For one who chooses by them."""
+        nodes = self.select(node)
+        for found in nodes:
+            found.is_tested = True
+        return [found.text or "" for found in nodes]
+
+    def texts_at(self, node: Node) -> list[Node]:
+        """The nodes whose texts `take` gives."""
+        if len(self.leaves) < 2:
+            return self.select(node)
+        return [leaf for holder in self.holders(node) for name in self.leaves for leaf in holder.all(name)]
+
     def reach(self, node: Node) -> Node:
         """The node at this path, made if it is not there."""
         return _reach(node, self.steps)
@@ -124,6 +137,7 @@ def _passes(node: Node, tests: tuple[Test, ...], label: str | None) -> bool:
     hits = []
     for target, values in tests:
         for found in _walk(node, target.steps, None):
+            found.is_tested = True
             if found.text in values:
                 hits.append(found)
                 break

@@ -14,7 +14,7 @@ from gateway.mapping.codecs import Doubt
 from gateway.mapping.rest import Rest
 from gateway.mapping.rules import Fields, Group, Rule, Value
 from gateway.mapping.syntax import Context
-from gateway.mapping.tree import JOIN, Node, Raw, Table, Written
+from gateway.mapping.tree import JOIN, Instants, Node, Raw, Table, Written
 from gateway.model.findings import Report
 
 SPARSE_COLUMN = "details"  # left empty, rather than full of None, where no row has one
@@ -88,7 +88,7 @@ class Rows(Rule):
             raise _Unusual
         columns = {}
         for rule, texts in zip(plain, found.texts, strict=True):
-            if rule.required and not all(texts):
+            if rule.required and not isinstance(texts, Instants) and not all(texts):
                 raise _Unusual
             columns[rule.keys[0]] = self._decode(rule, texts, context)
         if found.rests is not None:
@@ -109,7 +109,10 @@ class Rows(Rule):
         if memo is None:
             blank = Context(context.syntax, Report(), context.options)  # keeps no tree alive
             memo = self._decoded[codec] = Memo(lambda text: codec.decode(_usual(text, rule), blank))
-        if _is_constant(texts):
+        if isinstance(texts, Instants):
+            if (memo[texts[0]], memo[texts[-1]]) == (texts.grid[0], texts.grid[-1]):
+                return texts.grid
+        elif _is_constant(texts):
             return (memo[texts[0]],) * len(texts)
         return tuple(map(memo.__getitem__, texts))
 

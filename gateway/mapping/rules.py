@@ -1,12 +1,13 @@
 """Compiled rules. Each reads one model field from a tree, and writes it back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import msgspec
 
 from gateway.mapping.codecs import TEXT, Block, Codec, Doubt, fitted
+from gateway.mapping.memory import Reads
 from gateway.mapping.paths import Path
 from gateway.mapping.syntax import Context, Item
 from gateway.mapping.tree import Node
@@ -43,6 +44,14 @@ class Rule:
 
     def write(self, value: Any, node: Node, context: Context) -> None:
         raise NotImplementedError
+
+    def inputs(self, node: Node) -> list[Node] | None:
+        """The leaves whose texts `read` depends on, beside those of its fields. None if it cannot tell."""
+        return None
+
+    def leaves_at(self, node: Node) -> list[Node] | None:
+        found = [leaf for path in (self.path, *self.also) for leaf in path.texts_at(node)]
+        return None if any(leaf.children for leaf in found) else found
 
     def select(self, node: Node, context: Context) -> list[Node]:
         found = self.path.select(node, self.label)
@@ -110,6 +119,9 @@ class Value(Rule):
         if context.form is not None and self.has_spellings and text and not self.spells(value, text, context):
             context.form[f"{self.label}={value}"] = text
         return value
+
+    def inputs(self, node: Node) -> list[Node] | None:
+        return self.leaves_at(node)
 
     def spells(self, value: Any, text: str, context: Context) -> bool:
         try:
@@ -197,6 +209,9 @@ class Constant(Rule):
             elif expected is None or text != expected:
                 self.report_other(leaf, text, expected, context)
 
+    def inputs(self, node: Node) -> list[Node] | None:
+        return self.leaves_at(node)
+
     def report_other(self, leaf: Node, text: str | None, expected: str | None, context: Context) -> None:
         if self.checked:
             message = f"{self.path} should be {expected}, not {quoted(text)}."
@@ -243,14 +258,19 @@ class Fields:
     arrange: Callable[[Any, Node, Context], None] | None = None  # see `Block`
 
     def read(self, node: Node, context: Context) -> dict[str, Any]:
+        results: Sequence[tuple[Reads, Any]]
+        if context.memory and node in context.memory.nodes:
+            results = context.memory.results(self.rules, node, context)
+        else:
+            results = [(rule, rule.read(node, context)) for rule in self.rules if rule.reads]
         values: dict[str, Any] = {}
-        for rule in self.rules:
-            if rule.reads and (value := rule.read(node, context)) is not None:
+        for rule, value in results:
+            if value is not None:
                 target = values
                 for key in rule.keys[:-1]:
                     target = target.setdefault(key, {})
                 if type(value) is dict:  # single keys of it may have rules of their own
-                    value |= target.get(rule.keys[-1], {})
+                    value = value | target.get(rule.keys[-1], {})
                 target[rule.keys[-1]] = value
         return values
 
@@ -332,6 +352,9 @@ class Group(Rule):
         if result is None and self.required and context.report.faults == faults:
             self.report_missing(node, context)
         return result
+
+    def inputs(self, node: Node) -> list[Node] | None:
+        return []
 
     def read_one(self, node: Node, context: Context) -> tuple[dict[str, Any], Any]:
         """The fields as far as they could be read, and the object if all could."""
@@ -424,6 +447,9 @@ class Each(Group):
                 results += entries
         context.index = outer
         return results or None
+
+    def inputs(self, node: Node) -> list[Node] | None:
+        return None if self.transactions else []
 
     def write(self, value: Any, node: Node, context: Context) -> None:
         entries = [shaped for entry in value or () for shaped in self.shaped(entry, context)]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 
 from gateway.mapping.folders import File
+from gateway.mapping.memory import Memory
 from gateway.mapping.options import Options
 from gateway.mapping.paths import Path
 from gateway.mapping.settings import Settings
@@ -27,6 +28,7 @@ class Document:
     envelope: Envelope | None = None
     decimal_mark: str = "."
     broken: bool = False  # only the envelope is of use
+    memory: Memory | None = None  # where the tree is that of an earlier message, with new texts
 
 
 class Guide:
@@ -65,6 +67,10 @@ class Syntax:
     def parse(self, text: str, report: Report) -> Iterator[Document]:
         """Yields each message in turn, and reports faults of syntax rather than raising them."""
         raise NotImplementedError
+
+    def parse_in_turn(self, text: str, report: Report) -> Iterator[Document]:
+        """For a caller who is done with each tree before it asks for the next, which may be the same."""
+        return self.parse(text, report)
 
     def arrange(self, root: Node, context: "Context") -> None:
         """Completes a tree whose shape depends on the mapping that is about to read it."""
@@ -121,6 +127,7 @@ class Context:
     items: list[Item] = field(default_factory=list)
     parts: dict[object, list[str]] = field(default_factory=dict)  # the ids of what each split message became
     form: dict[str, str] | None = None  # of the object being read, or being written as it was sent
+    memory: Memory | None = None  # the document's
     guide: Guide | None = None  # the mapping's
     mapping: "mapping.Mapping | None" = None  # that is reading or writing
 

@@ -1,7 +1,9 @@
 """The tree of named nodes that every format is parsed to and written from."""
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from gateway.model.grid import Grid
 
 if TYPE_CHECKING:
     from gateway.mapping.paths import Path
@@ -22,7 +24,7 @@ class Aliases(list["Node"]):
 class Node:
     """A segment group, segment or data element; an XML element or attribute; a JSON member."""
 
-    __slots__ = ("children", "listed", "name", "number", "parent", "text", "used")
+    __slots__ = ("children", "is_tested", "listed", "name", "number", "parent", "text", "used")
 
     def __init__(self, name: str, parent: "Node | None" = None, text: str | None = None, number: int = 0):
         self.name = name
@@ -30,6 +32,7 @@ class Node:
         self.text = text
         self.number = number  # segment number, XML line or JSON array index
         self.listed = False  # a member of a JSON array
+        self.is_tested = False  # its text has decided which rule applies
         self.used: str | None = None  # the model field that took it, with all below it
         self.children: dict[str, list[Node] | Table] = {}
 
@@ -93,6 +96,19 @@ class Node:
                 if child.used is not None or (child.children and child.touched()):
                     return True
         return False
+
+
+class Instants(Sequence[str]):
+    """A column whose texts are known to be these instants, so that nobody need read them one by one."""
+
+    def __init__(self, grid: Grid, text_of: Callable[[int], str]) -> None:
+        self.grid, self.text_of = grid, text_of
+
+    def __len__(self) -> int:
+        return len(self.grid)
+
+    def __getitem__(self, row: Any) -> Any:
+        return self.text_of(self.grid[row])
 
 
 class Columns(NamedTuple):

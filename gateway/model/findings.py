@@ -113,6 +113,7 @@ class Report:
         self.item: int | None = None
         self._messages = 0
         self.faults = 0  # errors under any policy: what was being built is unusable
+        self.told = 0  # findings of any kind
         self.leftovers: list[Leftover] = []
         self._groups: dict[tuple[str, str, int | None, int | None], list[Finding]] = {}
 
@@ -157,6 +158,7 @@ class Report:
             self.error(code, f"{message} Pass --allow-loss to accept that.", place, count)
 
     def add(self, finding: Finding) -> None:
+        self.told += 1
         place = finding.place
         if place.message is None and self.message is not None:
             place = replace(place, message=self.message, item=self.item if place.item is None else place.item)

@@ -8,8 +8,10 @@ from msgspec.structs import replace
 from gateway.formats.edifact import tokens
 from gateway.formats.edifact.grammar import Grammar, Root
 from gateway.formats.edifact.segments import locate, segment_node
+from gateway.formats.edifact.shapes import Shapes
 from gateway.formats.edifact.structure import Builder
 from gateway.formats.edifact.tokens import ELEMENT, END
+from gateway.mapping.memory import Memory
 from gateway.mapping.syntax import Document
 from gateway.mapping.tree import Node
 from gateway.model.base import Envelope, Party, Scheme
@@ -22,8 +24,9 @@ _WITHOUT_TRAILER = "UTILTS:10A"  # its specification shows neither UNT nor an en
 
 
 class Reader:
-    def __init__(self, report: Report, grammar: Grammar) -> None:
-        self.report, self.grammar = report, grammar
+    def __init__(self, report: Report, grammar: Grammar, reuses_trees: bool = False) -> None:
+        self.report, self.grammar, self.reuses_trees = report, grammar, reuses_trees
+        self.shapes = Shapes()
         self.text, self.start, self.number = "", 0, 1
         self.decimal_mark = "."
         self.envelope: Envelope | None = None  # while an interchange is open
@@ -31,7 +34,7 @@ class Reader:
 
     def documents(self, text: str) -> Iterator[Document]:
         for characters, self.text in tokens.interchanges(text):
-            self.start, self.decimal_mark = 0, characters.decimal
+            self.start, self.decimal_mark, self.shapes = 0, characters.decimal, Shapes()
             if not self.text:
                 self.report.error("cut-off", "The file ends after UNA.", Place("UNA", tag="UNB"))
             yield from self._stretch()
@@ -91,14 +94,25 @@ class Reader:
         )
 
     def _message(self, end: int) -> Iterator[Document]:
-        report, text = self.report, self.text
-        report.begin_message()
+        self.report.begin_message()
         self.messages += 1
-        unh = segment_node(text[self.start : end], None, self.number, Report(), self.grammar)
-        structure = self.grammar.structure_of(unh)
-        root = Root(self.grammar, self.number)
-        builder = Builder(structure, root, report) if structure else None
-        closed = False
+        if known := self.shapes.take(self.text, self.start, self.number):
+            shape, self.start, self.number = known
+            yield self._document(shape.root, closed=True, memory=shape.memory)
+            return
+        unh = segment_node(self.text[self.start : end], None, self.number, Report(), self.grammar)
+        structure, root = self.grammar.structure_of(unh), Root(self.grammar, self.number)
+        builder = Builder(structure, root, self.report) if structure else None
+        start, told = self.start, self.report.told
+        closed = self._take_segments(root, builder)
+        is_sound = closed and self.report.told == told
+        yield self._document(root, closed)
+        if self.reuses_trees and builder and is_sound and self._tag() == "UNH":
+            self.shapes.learn(root, builder.runs, self.text, start, self.start)
+
+    def _take_segments(self, root: Root, builder: Builder | None) -> bool:
+        """Says whether the message ends with its UNT. Without a builder it keeps only that and UNH."""
+        text, closed = self.text, False
         while not closed and (end := text.find(END, self.start)) >= 0:
             tag = self._tag()
             if tag in _SERVICE_TAGS and self.number > root.number:
@@ -106,29 +120,39 @@ class Reader:
             closed = tag == "UNT"
             if builder:
                 self.start, self.number = builder.take(text, self.start, end, self.number)
-            else:
-                if tag in ("UNH", "UNT"):
-                    root.children[tag] = [
-                        segment_node(text[self.start : end], root, self.number, report, self.grammar)
-                    ]
-                self.start, self.number = end + 1, self.number + 1
-        complete = self._check_message(root, closed, bool(structure and structure.name == _WITHOUT_TRAILER))
-        identifier = ":".join(filter(None, map(unh.value, _IDENTIFIER)))
-        envelope = replace(
-            self.envelope or Envelope(), message_reference=unh.value("0062"), message_type=identifier
-        )
-        yield Document(root, envelope, self.decimal_mark, broken=not complete)
+                continue
+            if tag in ("UNH", "UNT"):
+                root.children[tag] = [
+                    segment_node(text[self.start : end], root, self.number, self.report, self.grammar)
+                ]
+            self.start, self.number = end + 1, self.number + 1
+        return closed
 
-    def _check_message(self, root: Node, closed: bool, may_be_bare: bool) -> bool:
+    def _document(self, root: Root, closed: bool, memory: Memory | None = None) -> Document:
         unh = root.all("UNH")[0]
-        for name in unh.children:
-            if name in (*_IDENTIFIER, "0062"):
-                unh.all(name)[0].used = "header.envelope"
+        complete = self._check_message(root, closed)
+        identifier = []
+        for name in _IDENTIFIER:
+            for part in unh.all(name):
+                part.used, part.is_tested = "header.envelope", True  # it has chosen the structure
+                identifier.append(part.text or "")
+        envelope = replace(
+            self.envelope or Envelope(),
+            message_reference=unh.value("0062"),
+            message_type=":".join(identifier),
+        )
+        return Document(root, envelope, self.decimal_mark, not complete, memory)
+
+    def _check_message(self, root: Node, closed: bool) -> bool:
+        unh = root.all("UNH")[0]
+        for reference in unh.all("0062"):
+            reference.used = "header.envelope"
+        may_be_bare = self.envelope is None and self._may_be_bare(unh)
         if closed:
             trailer = root.all("UNT")[0]
             trailer.used = "header.envelope"
             self._check_trailer(trailer, "0074", self.number - root.number, "0062", unh.value("0062"))
-        elif self.envelope or not may_be_bare:
+        elif not may_be_bare:
             place = Place(f"segment {self.number}", segment=self.number, tag="UNT")
             self.report.error("cut-off", "The message is cut off: it ends without UNT.", place)
             return False
@@ -136,6 +160,10 @@ class Reader:
             message = "The message has no envelope, so its completeness cannot be checked."
             (self.report.warning if may_be_bare else self.report.breach)("no-envelope", message, locate(unh))
         return True
+
+    def _may_be_bare(self, unh: Node) -> bool:
+        structure = self.grammar.structure_of(unh)
+        return structure is not None and structure.name == _WITHOUT_TRAILER
 
     def _check_trailer(
         self, trailer: Node, counter: str, actual: int, name: str, reference: str | None

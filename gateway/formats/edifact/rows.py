@@ -7,44 +7,55 @@ row's rest, or inside a captured text; the engine notices both and then reads se
 import re
 from functools import lru_cache
 
+from gateway.formats.edifact import regular
 from gateway.formats.edifact.grammar import Entry, Layout
+from gateway.formats.edifact.regular import Expression
 from gateway.formats.edifact.tokens import COMPONENT, ELEMENT, END, split
 from gateway.mapping.paths import Path
 from gateway.mapping.tree import Columns
 
 _LONGEST = 80  # bounds each capture, so that a text without separators cannot take quadratic time
+_QUANTITY = "6060"
 _VARYING = re.compile(r"[^\x1c-\x1f]{4,}|[0-9]*[.,][0-9]*")
 
 
-def columns(text: str, group: Entry, paths: tuple[Path, ...]) -> Columns | None:
+def columns(text: str, segments: int, group: Entry, paths: tuple[Path, ...]) -> Columns | None:
     first_row = text[: text.find(END + group.tag) + 1 or len(text)]
-    compiled = len(first_row) < 1000 and _pattern(group, paths, _VARYING.sub("0", first_row))
-    if not compiled:
+    if len(first_row) >= 1000:
         return None
-    pattern, captures = compiled
-    pieces, width = pattern.split(text), pattern.groups + 1
+    expression = _expression(group, paths, _VARYING.sub("0", first_row))
+    if expression is None:
+        return None
+    return regular.columns(text, segments, expression) or _irregular(text, expression)
+
+
+def _irregular(text: str, expression: Expression) -> Columns | None:
+    pieces, width = expression.pattern.split(text), expression.pattern.groups + 1
     if pieces[0]:
         return None
     rests = pieces[width::width]
-    texts = [pieces[capture::width] if capture else [None] * len(rests) for capture in captures]
+    texts = [pieces[capture::width] if capture else [None] * len(rests) for capture in expression.captures]
     return Columns(list(texts), rests if any(rests) else None)
 
 
 @lru_cache(maxsize=256)
-def _pattern(group: Entry, paths: tuple[Path, ...], row: str) -> tuple[re.Pattern[str], list[int]] | None:
-    """The expression, and per path the number of its capture: 0 if the first row has nothing there."""
+def _expression(group: Entry, paths: tuple[Path, ...], row: str) -> Expression | None:
     if any(len(path.steps) != 2 for path in paths):
         return None
-    waiting, expression = dict(enumerate(paths)), ""
+    waiting, parts = dict(enumerate(paths)), []
     for segment in row.split(END)[:-1]:
         one = _segment(segment, waiting, group.grammar.layouts)
         if one is None:
             break  # the rest
-        expression += f"(?:{one}|)" if expression else one
-    if not expression:
+        parts.append(one)
+    if not parts:
         return None
-    pattern = re.compile(expression)
-    return pattern, [pattern.groupindex.get(f"c{index}", 0) for index in range(len(paths))]
+    pattern = re.compile(parts[0] + "".join(f"(?:{one}|)" for one in parts[1:]))
+    captures = [pattern.groupindex.get(f"c{index}", 0) for index in range(len(paths))]
+    quantities = (
+        capture for capture, path in zip(captures, paths, strict=True) if path.leaves == (_QUANTITY,)
+    )
+    return Expression(pattern, captures, parts, next(quantities, 0))
 
 
 def _segment(text: str, waiting: dict[int, Path], layouts: dict[str, Layout]) -> str | None:

@@ -63,6 +63,11 @@ def _parsed(text: str, known: Grammar) -> tuple[str, list[tuple[str, str]], list
     return tag, values, problems
 
 
+def is_sound(slot: grammar.Slot, value: str) -> bool:
+    """Whether the data element would be read as it stands, and without a finding."""
+    return bool(value) and value == value.strip(" \t") and _fault("", slot, value) is None
+
+
 def _fault(tag: str, slot: grammar.Slot, value: str) -> tuple[str, str] | None:
     if slot.numeric and not _NUMBER.fullmatch(value):
         return "not-numeric", f"{tag} {slot.name} must be a number, not {quoted(value)}."

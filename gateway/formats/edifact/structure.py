@@ -10,7 +10,7 @@ from gateway.formats.edifact.grammar import Entry
 from gateway.formats.edifact.segments import locate, segment_node
 from gateway.formats.edifact.tokens import ELEMENT, END
 from gateway.mapping.paths import Path
-from gateway.mapping.tree import Columns, Node, Table
+from gateway.mapping.tree import Columns, Instants, Node, Table
 from gateway.model.findings import Report
 
 _State = tuple[int, ...]  # the index of the last entry matched, in each open group
@@ -70,6 +70,7 @@ class Builder:
         self.grammar, self.report, self.tables = grammar_root, report, tables
         self.open = [root]
         self.state: _State = (-1,)
+        self.runs: list[Run] = []
 
     def take(self, text: str, start: int, end: int, number: int) -> tuple[int, int]:
         """Adds the segment at text[start:end], or all rows from there. Gives the next start and number."""
@@ -116,17 +117,18 @@ class Builder:
     def _take_rows(self, group: Entry, move: _Move, text: str, start: int, number: int) -> tuple[int, int]:
         parent = self.open[-1]
         stop = _run_end(group).search(text, start)
-        run = text[start : stop.start() + 1 if stop else len(text)]
-        run = run[: run.rindex(END) + 1]  # a cut-off last segment is the envelope's to report
-        parent.children[group.name] = Run(group, parent, run, number, self.report)
+        end = (
+            stop.start() + 1 if stop else text.rindex(END) + 1
+        )  # a cut-off segment is the envelope's to report
+        run = parent.children[group.name] = Run(group, parent, text[start:end], number, self.report)
+        self.runs.append(run)
         self.state = move.state[:-1]
-        segments = run.count(END)
         if move.skipped or move.misplaced:
             self._check(move, Node(group.tag, parent, None, number))
-        if segments > group.most and run.count(END + group.tag + ELEMENT) >= group.most:
+        if run.is_too_long():
             message = f"{group.tag} may stand here {group.most} times at most."
             self.report.breach("too-many-groups", message, locate(Node(group.tag, parent, None, number)))
-        return start + len(run), number + segments
+        return end, number + run.segments
 
 
 @cache
@@ -141,6 +143,25 @@ class Run(Table):
         self.group, self.parent, self.text, self.number, self.report = group, parent, text, number, report
         self._nodes: list[Node] | None = None
         self.split: tuple[tuple[Path, ...], Columns] | None = None  # kept for the guide's rules
+        self.segments = text.count(END)
+
+    def is_too_long(self) -> bool:
+        most = self.group.most
+        return self.segments > most and self.text.count(END + self.group.tag + ELEMENT) >= most
+
+    def successor(self, text: str) -> "Run | None":
+        """The run at this place in the next message, if the text is one, of such segments alone."""
+        run = Run(self.group, self.parent, text, self.number, self.report)
+        found = run.columns(self.split[0]) if self.split else None
+        if found and any(isinstance(column, Instants) for column in found.texts):  # that has proved the rest
+            unproved = [END + rest for rest in set(found.rests or ())]
+        else:
+            unproved = [text]
+        for part in unproved:
+            stop = _run_end(self.group).search(part)
+            if stop is None or stop.end() != len(part):
+                return None
+        return None if run.is_too_long() else run
 
     def nodes(self) -> list[Node]:
         if self._nodes is None:
@@ -152,8 +173,10 @@ class Run(Table):
         return self._nodes
 
     def columns(self, paths: tuple[Path, ...]) -> Columns | None:
-        found = rows.columns(self.text, self.group, paths)
-        self.split = found and (paths, found)
+        if self.split and self.split[0] == paths:
+            return self.split[1]
+        found = rows.columns(self.text, self.segments, self.group, paths)
+        self.split = (paths, found) if found else None
         return found
 
     def rest(self, text: str) -> Node | None:

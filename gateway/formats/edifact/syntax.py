@@ -73,6 +73,9 @@ class Edifact(grammar.WithGrammar):
     def parse(self, text: str, report: Report) -> Iterator[Document]:
         return Reader(report, self.grammar).documents(text)
 
+    def parse_in_turn(self, text: str, report: Report) -> Iterator[Document]:
+        return Reader(report, self.grammar, reuses_trees=True).documents(text)
+
     def locate(self, node: Node) -> Place:
         return segments.locate(node)
 

@@ -101,7 +101,7 @@ def _end(text: str) -> int:
 
 
 @lru_cache(maxsize=8192)
-def _day_text(day: int) -> str:
+def day_text(day: int) -> str:
     return f"{time.EPOCH + timedelta(days=day):%Y%m%d}"
 
 
@@ -109,7 +109,22 @@ def _minutes(seconds: int, suffix: str = f"+00{JOIN}303") -> str:
     day, rest = divmod(seconds, 86400)
     if rest % 60:
         raise ValueError(f"EDIFACT holds whole minutes, and {time.iso_seconds(seconds)} is none")
-    return f"{_day_text(day)}{rest // _HOUR:02}{rest % _HOUR // 60:02}{suffix}"
+    return f"{day_text(day)}{rest // _HOUR:02}{rest % _HOUR // 60:02}{suffix}"
+
+
+def utc_text(seconds: int) -> str:
+    """Format 303 in UTC, with its code."""
+    return _minutes(seconds)
+
+
+@lru_cache(maxsize=1024)
+def plain_utc(text: str) -> int | None:
+    """The instant, if `utc_text` writes it just so."""
+    try:
+        seconds = _seconds(text)
+        return seconds if utc_text(seconds) == text else None
+    except ValueError:
+        return None
 
 
 def _stamp(suffix: str, about: str, local: bool = True) -> Codec:

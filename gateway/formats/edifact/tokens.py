@@ -1,14 +1,14 @@
 """Service characters. One pass replaces them with control characters, so that plain splitting is exact."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from gateway.model.findings import Place, refusal
 
 END, ELEMENT, COMPONENT = "\x1c", "\x1d", "\x1f"
 UNA = "UNA:+.? '"
-_HELD = "\x01\x02\x03\x04"  # released characters, while the separators are replaced
-_DROPPED = "\0"
+_RESERVED = "\0\x01\x02\x03\x04"  # marks of our own
 _PADDING = "\x1a\0 \t\r\n"
 _ESCAPES = str.maketrans({character: "?" + character for character in "?:+'"})
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
@@ -67,26 +67,33 @@ def _normalised(text: str, characters: Characters) -> str:
     if terminator in "\r\n":
         text, terminator = re.sub(r"[\r\n]+", "\n", text).lstrip(), "\n"
     service = component + element + terminator + release
-    for control in END + ELEMENT + COMPONENT + _HELD + _DROPPED:
+    for control in END + ELEMENT + COMPONENT + _RESERVED:
         if control in text and control not in service:
             before = text[: text.index(control)]
             place = Place(f"segment {before.count(terminator) + 1}")
             raise refusal(
                 "invalid-character", f"The control character U+{ord(control):04X} is not allowed.", place
             )
-    table: dict[str, str | None] = {terminator: END, element: ELEMENT, component: COMPONENT}
+    marks = {terminator: END, element: ELEMENT, component: COMPONENT}
+    text = _translated(text, marks)
     if release != " " and release in text:
-        for character, held in zip((release, element, component, terminator), _HELD, strict=True):
-            text = text.replace(release + character, _DROPPED + held)  # of one length, which is faster
-            table[held] = character
-        table[release] = table[_DROPPED] = None  # any release character that is left was needless
-    text = _translated(text, table)
+        text = _released(text, release, element, marks)
     return (_INDENT.sub(END, text) if " " in text or "\t" in text else text).strip(" \t")
 
 
-def _translated(text: str, table: dict[str, str | None]) -> str:
+def _released(text: str, release: str, element: str, marks: Mapping[str, str]) -> str:
+    """Gives back the released characters of a text in which every separator has become its mark."""
+    # Each time has a released plus, so these go in one pass. Where that took the second of two release
+    # characters, the first is now followed by the separator itself, which tells what has happened.
+    text = text.replace(release + ELEMENT, element)
+    meanings = {mark: character for character, mark in marks.items()} | {element: release + ELEMENT}
+    escape = re.compile(f"{re.escape(release)}(.?)", re.DOTALL)
+    return escape.sub(lambda match: meanings.get(match[1], match[1]), text)
+
+
+def _translated(text: str, table: Mapping[str, str | None]) -> str:
     if text.isascii() or not all(map(str.isascii, table)):
-        return text.translate(str.maketrans(table))
+        return text.translate(str.maketrans(dict(table)))
     # str.translate is slow beyond ASCII, and UTF-8 keeps ASCII bytes to themselves.
     kept = {old: new for old, new in table.items() if new}
     byte_table = bytes.maketrans("".join(kept).encode(), "".join(kept.values()).encode())

@@ -11,7 +11,7 @@ from gateway.formats.edifact.guides.rules import Choice, Rule
 from gateway.formats.edifact.structure import Run
 from gateway.formats.edifact.tokens import END
 from gateway.mapping.paths import Path
-from gateway.mapping.tree import JOIN, Node
+from gateway.mapping.tree import JOIN, Instants, Node
 from gateway.model.findings import Report
 
 _MOST_KINDS = 4096  # remembered as clean, per rule
@@ -30,6 +30,8 @@ class _Column(NamedTuple):
         return rest, *[bool(form.fits(value)) for form in self.forms]
 
     def is_uniform(self, texts: Sequence[Any]) -> bool:
+        if isinstance(texts, Instants):  # they all end alike
+            return bool(self.forms) and all(0 < form.tail <= len("+00") for form in self.forms)
         first = texts[0]
         if not first:
             return texts.count(first) == len(texts)

@@ -15,6 +15,7 @@ from gateway.formats.edifact.segments import locate, segment_of
 from gateway.formats.edifact.structure import Run
 from gateway.formats.edifact.tokens import END
 from gateway.mapping import paths
+from gateway.mapping.memory import Memory
 from gateway.mapping.syntax import Document
 from gateway.mapping.tree import Node
 from gateway.model.base import Envelope
@@ -29,11 +30,15 @@ def check(
     document: Document, template: Template, message: Message | None, report: Report, has_transactions: bool
 ) -> bool:
     """Reports what breaks the rules, and says whether a partner would reject the message for it."""
-    walk = Walk(
-        template, Subject(document.root, document.envelope or Envelope(), message, template.departures)
-    )
+    subject = Subject(document.root, document.envelope or Envelope(), message, template.departures)
+    memory = document.memory
+    if memory and memory.guide and memory.is_folded() and memory.guide.still_holds(template, subject, memory):
+        return False
+    walk = Walk(template, subject)
     walk.application()
     walk.visit(document.root, template.root)
+    if memory:
+        memory.guide = None if walk.faults or not memory.is_folded() else Way(walk)
     if walk.faults:
         faults = [_excused(fault, template.guide.excused) for fault in walk.faults]
         report_all(_with_items(faults, document.root) if has_transactions else faults, report)
@@ -58,6 +63,8 @@ class Walk:
     def __init__(self, template: Template, subject: Subject) -> None:
         self.template, self.subject = template, subject
         self.faults: list[Fault] = []
+        self.visits: list[tuple[Node, Rule, Rule]] = []  # each node with its rule, before and after the cases
+        self.tables: list[tuple[Node, str, Rule]] = []
 
     def application(self) -> None:
         envelope, element = self.subject.envelope, self.template.root.application
@@ -66,9 +73,16 @@ class Walk:
             if fault := self._value_fault(envelope.application, element.mig, element.ahb, name, place):
                 self.faults.append(fault)
 
-    def visit(self, node: Node, rule: Rule) -> None:
-        if rule.conditions:
-            rule = rule.for_node(node)
+    def visit(self, node: Node, general: Rule) -> None:
+        rule = general.for_node(node) if general.conditions else general
+        self.visits.append((node, general, rule))
+        self.elements(node, rule)
+        if rule.members:
+            self._members(node, rule)
+        if rule.checks:
+            self.checks(node, rule)
+
+    def elements(self, node: Node, rule: Rule) -> None:
         children = node.children
         for element in rule.elements:
             found = children.get(element.name)
@@ -82,8 +96,8 @@ class Walk:
                 else:
                     continue
             self._element(node, rule, element, text)
-        if rule.members:
-            self._members(node, rule)
+
+    def checks(self, node: Node, rule: Rule) -> None:
         for name in rule.checks:
             for fault in CHECKS[name](node, self.subject):
                 departs = self.template.departures.reaches_into(rule.spot)
@@ -101,7 +115,8 @@ class Walk:
                 continue
             if isinstance(nodes, Run) and nodes.used and nodes.split and table.suits(choice):
                 counts[choice.rules[None]] = 1  # the reader has counted the rows
-                self._table(nodes, choice.rules[None])
+                self.tables.append((group, name, choice.rules[None]))
+                self.table(nodes, choice.rules[None])
                 continue
             for node in nodes if type(nodes) is list else group.all(name):
                 member = choice.rules.get(_qualifier(node, choice) if choice.qualifier else None)
@@ -120,7 +135,7 @@ class Walk:
             if member not in counts:
                 self._absent(group, rule, member)
 
-    def _table(self, run: Run, rule: Rule) -> None:
+    def table(self, run: Run, rule: Rule) -> None:
         def faults_of(row: Node) -> list[Fault]:
             trial = Walk(self.template, self.subject)
             trial.visit(row, rule)
@@ -223,6 +238,40 @@ class Walk:
         self.faults.append(Fault("missing-segment", message, place, member.lenient, lacks=words))
 
 
+class Way:
+    """Where a walk without a fault has been. Of the next message in that tree, it judges what is new."""
+
+    def __init__(self, walk: Walk) -> None:
+        self.template, self.tables = walk.template, walk.tables
+        self.rules = {node: rule for node, _, rule in walk.visits}
+        self.with_cases = [visit for visit in walk.visits if visit[1].conditions]
+        self.with_checks = [(node, rule) for node, _, rule in walk.visits if rule.checks]
+        self.compared = {  # with their neighbours
+            node
+            for node, _, rule in walk.visits
+            if any(element.ahb and element.ahb.unique for element in rule.elements)
+        }
+
+    def still_holds(self, template: Template, subject: Subject, memory: Memory) -> bool:
+        if template is not self.template:
+            return False
+        if any(general.for_node(node) is not rule for node, general, rule in self.with_cases):
+            return False
+        walk = Walk(template, subject)
+        walk.application()
+        for segment in self.compared.union(leaf.parent for leaf in memory.changed if leaf.parent):
+            if segment in self.rules:
+                walk.elements(segment, self.rules[segment])
+        for holder, name, rule in self.tables:
+            run = holder.children[name]
+            if not (isinstance(run, Run) and run.split):
+                return False
+            walk.table(run, rule)
+        for node, rule in self.with_checks:
+            walk.checks(node, rule)
+        return not walk.faults
+
+
 def _misfits(text: str, demand: Demand, name: str, source: str, wrong: str, place: Place) -> Iterator[Fault]:
     if demand.unused:
         yield Fault("not-used", f"{name} is not used in {source}.", place, lenient=True)
@@ -244,6 +293,7 @@ def _qualifier(node: Node, choice: Choice) -> str | None:
         if not found:
             return None
         node = found[0]  # type: ignore[index]
+    node.is_tested = True
     return node.text
 
 
