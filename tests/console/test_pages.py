@@ -157,6 +157,10 @@ async def test_the_playground_stores_nothing_and_says_why_it_refuses(demo, visit
     assert (await visitor.get(path, sample="../setup.cfg")).all("//textarea") == [""]
     two = await visitor.submit(path, to="cim", file=mscons("1") + mscons("2", first=1), download="1")
     assert zipfile.ZipFile(io.BytesIO(two.body)).namelist() == ["result-1.xml", "result-2.xml"]
+    table = await visitor.submit(path, to="csv", dialect="labelled", file=two.body, download="1")
+    assert [line.split(b",")[6] for line in table.body.splitlines()] == [b"value", b"1", b"2"]
+    assert "nature" in (await visitor.submit(path, to="csv", dialect="labelled", file=two.body)).text
+    assert "a PDF document" in (await visitor.submit(path, to="csv", file=b"%PDF-1.7\n\xff")).text
     assert (await demo.get("/v1/messages")).json["messages"] == []
 
 

@@ -48,9 +48,10 @@ def test_a_file_from_excel_reads_as_the_clean_one(name):
         CLEAN.encode().decode("cp1252").encode("utf-8-sig"),
         ("Marktlokation;Stand 1.1.2026\r\n\r\n" + CLEAN).encode(),
         (CLEAN + CLEAN).encode(),
+        CLEAN.replace("52400000016", "52.400.000.016").replace("9900000000029", "9900000000029,00").encode(),
         CLEAN.replace("\r\n", ";;;\r\n", 1).encode(),
     ],
-    ids=["ms-dos", "opened-as-ansi", "title-like-a-heading", "joined", "padded-headings"],
+    ids=["ms-dos", "opened-as-ansi", "title-like-a-heading", "joined", "ids-as-numbers", "padded-headings"],
 )
 def test_other_ways_to_save_it(data):
     assert locations(data) == locations(CLEAN.encode())

@@ -26,6 +26,9 @@ _DAMAGES = {
 }
 _DAMAGE = re.compile("|".join(f"({pattern})" for pattern, _ in _DAMAGES.values()))
 _AS_TEXT = re.compile(r'="(.*)"', re.DOTALL)
+_FORMATTED_ID = re.compile(
+    r"([0-9]{11}|[0-9]{13}|(?:[0-9]{2}|[0-9][.,\s][0-9]{3})(?:[.,\s][0-9]{3}){3})(?:[.,]0{1,2})?"
+)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _MISREAD = re.compile("Ã[\xa0-\xbf„–œŸ‰]")
 # Whatever `text_of` would change or `damage` would report starts like one of these.
@@ -38,6 +41,12 @@ def text_of(cell: str) -> str:
     if cell.startswith("=") and (match := _AS_TEXT.fullmatch(cell)):
         return match[1]
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def as_identifier(text: str) -> str:
+    """An id of 11 or 13 digits, without what the format of a number has added to it."""
+    match = _FORMATTED_ID.fullmatch(text)
+    return re.sub("[^0-9]", "", match[1]) if match else text
 
 
 def guarded(text: str) -> str:

@@ -43,6 +43,7 @@ class Layout:
     )
     quantities: set[str] = field(default_factory=set)  # their columns
     with_comma: set[str] = field(default_factory=set)  # columns whose numbers have a decimal comma
+    identifiers: set[str] = field(default_factory=set)  # columns with the id of a location or a party
     ignored: set[str] = field(default_factory=set)
     has_series: bool = False
     by_column: bool = False  # its rows are values
@@ -75,6 +76,8 @@ def _collect(layout: Layout, fields: Fields, above: tuple[str, ...], open_parts:
             for other in (_resolved(above, path), *_tested(above, path)):
                 level, names = _split(other)
                 layout.levels[level].update(dict.fromkeys(names))
+                if rule.keys and rule.keys[-1] in ("id", "location", "party"):
+                    layout.identifiers.update(names)
         if isinstance(rule, Group | Rows) and id(rule.fields) not in open_parts:
             _collect(layout, rule.fields, steps, open_parts | {id(rule.fields)})
 

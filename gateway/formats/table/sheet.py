@@ -147,6 +147,8 @@ class Reader:
         for name, index in columns.items():
             if not (text := cells.text_of(texts[index])):
                 continue
+            if name in self.layout.identifiers:
+                text = cells.as_identifier(text)
             cell = Cell(name, node, cells.repaired(text), number)
             cell.column, cell.heading = index, self.headings[index]
             node.children.setdefault(name, []).append(cell)  # type: ignore[union-attr]
