@@ -1,5 +1,7 @@
 """Runs the examples that stand beside a mapping, in `<mapping>.examples.yaml`, in both directions."""
 
+import csv
+import io
 import json
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -130,7 +132,7 @@ def _faults(content: dict[str, Any], title: str, mapping: Mapping, folders: Sequ
         raise Lint(title, "An example needs `canonical`, `findings` or `valid`, or it would test nothing.")
     options, data = _options(example.options, title, mapping, folders), _encoded(example.input, mapping)
     reading = inspect(data, options)
-    if reading.mapping != mapping.name:
+    if mapping.reads and reading.mapping != mapping.name:
         yield f"The input is read by {reading.mapping or 'no mapping'}."
     yield from _other_findings(reading.findings, example.findings)
     if example.valid is not None:
@@ -142,7 +144,7 @@ def _faults(content: dict[str, Any], title: str, mapping: Mapping, folders: Sequ
     messages = json.loads(to_json(reading.messages))["messages"]
     expected = canonical if isinstance(canonical, list) else [canonical]
     yield from list(_differences(expected, messages, "canonical"))[:_MOST_DIFFERENCES]
-    if mapping.writes and reading.messages and (example.written or not example.findings):
+    if mapping.writes and reading.messages:
         yield from _faults_of_writing(reading.messages, example.written or example.input, mapping, options)
 
 
@@ -202,21 +204,40 @@ def _faults_of_writing(
     """Compared as trees, so that layout, line ends and the interchange's envelope do not count."""
     try:
         documents = render(messages, mapping.format, options).documents
+        wanted = _leaves_of(expected, mapping)
     except TranslationError as error:
-        yield f"Writing fails: {error}"
+        yield f"Writing cannot be compared: {error}"
         return
-    encoding = "latin-1" if mapping.format == "edifact" else "utf-8-sig"
-    written = [leaf for document in documents for leaf in _leaves_of(document.decode(encoding), mapping)]
-    for ours, theirs in zip_longest(written, _leaves_of(expected, mapping), fillvalue="nothing more"):
+    encoding = "latin-1" if mapping.format == "edifact" else mapping.settings.get("encoding", "utf-8")
+    written = [
+        leaf
+        for document in documents
+        for leaf in _leaves_of(document.decode(encoding).lstrip("\ufeff"), mapping)
+    ]
+    for ours, theirs in zip_longest(written, wanted, fillvalue="nothing more"):
         if ours != theirs:
             yield f"Writing gives {ours} where the example has {theirs}."
             return
 
 
 def _leaves_of(text: str, mapping: Mapping) -> list[str]:
+    if mapping.format == "csv":
+        return _cells(text)
     roots = [document.root for document in mapping.syntax.parse(text, Report()) if not document.broken]
     leaves = [leaf for root in roots for leaf in _leaves(root, "", mapping.syntax.name)]
     return [leaf for leaf in leaves if not leaf.startswith(_ENVELOPE)]
+
+
+def _cells(text: str) -> list[str]:
+    """Empty cells and the order of the columns do not count."""
+    separator = max(";,\t|", key=text.partition("\n")[0].count)
+    headings, *rows = [*csv.reader(io.StringIO(text), delimiter=separator), []]
+    return [
+        f"row {number}/{heading} = {quoted(cell, 600)}"
+        for number, row in enumerate(rows, 2)
+        for heading, cell in sorted(zip_longest(headings, row, fillvalue=""))
+        if cell
+    ]
 
 
 def _leaves(node: Node, path: str, syntax: str) -> Iterator[str]:

@@ -1,0 +1,33 @@
+a bid:
+  input: |
+    <ReserveBid_MarketDocument xmlns="urn:iec62325.351:tc57wg16:451-7:reservebiddocument:7:4">
+      <mRID>DOC1</mRID>
+      <revisionNumber>1</revisionNumber>
+      <type>A37</type>
+      <process.processType>A47</process.processType>
+      <sender_MarketParticipant.mRID codingScheme="NDE">9900000000011</sender_MarketParticipant.mRID>
+      <sender_MarketParticipant.marketRole.type>A08</sender_MarketParticipant.marketRole.type>
+      <receiver_MarketParticipant.mRID codingScheme="NDE">9900000000029</receiver_MarketParticipant.mRID>
+      <receiver_MarketParticipant.marketRole.type>A04</receiver_MarketParticipant.marketRole.type>
+      <createdDateTime>2026-12-02T08:00:00Z</createdDateTime>
+      <reserveBid_Period.timeInterval><start>2026-11-30T23:00Z</start><end>2026-11-30T23:30Z</end></reserveBid_Period.timeInterval>
+      <Bid_TimeSeries>
+        <mRID>S1</mRID>
+        <businessType>B74</businessType>
+        <quantity_Measurement_Unit.name>MAW</quantity_Measurement_Unit.name>
+        <Period>
+          <timeInterval><start>2026-11-30T23:00Z</start><end>2026-11-30T23:30Z</end></timeInterval>
+          <resolution>PT15M</resolution>
+          <Point><position>1</position><quantity.quantity>1.5</quantity.quantity></Point>
+          <Point><position>2</position><quantity.quantity>2.25</quantity.quantity></Point>
+        </Period>
+      </Bid_TimeSeries>
+    </ReserveBid_MarketDocument>
+  canonical:
+    series:
+      - kind: capacity
+        unit: MW
+        values:
+          starts: ["2026-11-30T23:00:00Z", "2026-11-30T23:15:00Z"]
+          ends: ["2026-11-30T23:15:00Z", "2026-11-30T23:30:00Z"]
+          quantities: ["1.5", "2.25"]

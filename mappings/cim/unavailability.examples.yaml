@@ -1,0 +1,35 @@
+an outage:
+  input: |
+    <Unavailability_MarketDocument xmlns="urn:iec62325.351:tc57wg16:451-6:outagedocument:3:0">
+      <mRID>DOC1</mRID>
+      <revisionNumber>1</revisionNumber>
+      <type>A80</type>
+      <process.processType>A26</process.processType>
+      <sender_MarketParticipant.mRID codingScheme="NDE">9900000000011</sender_MarketParticipant.mRID>
+      <sender_MarketParticipant.marketRole.type>A08</sender_MarketParticipant.marketRole.type>
+      <receiver_MarketParticipant.mRID codingScheme="NDE">9900000000029</receiver_MarketParticipant.mRID>
+      <receiver_MarketParticipant.marketRole.type>A04</receiver_MarketParticipant.marketRole.type>
+      <createdDateTime>2026-12-02T08:00:00Z</createdDateTime>
+      <unavailability_Time_Period.timeInterval><start>2026-11-30T23:00Z</start><end>2026-11-30T23:30Z</end></unavailability_Time_Period.timeInterval>
+      <TimeSeries>
+        <mRID>S1</mRID>
+        <businessType>A53</businessType>
+        <biddingZone_Domain.mRID codingScheme="A01">10YDE-EON------1</biddingZone_Domain.mRID>
+        <quantity_Measure_Unit.name>MAW</quantity_Measure_Unit.name>
+        <Available_Period>
+          <timeInterval><start>2026-11-30T23:00Z</start><end>2026-11-30T23:30Z</end></timeInterval>
+          <resolution>PT15M</resolution>
+          <Point><position>1</position><quantity>1.5</quantity></Point>
+          <Point><position>2</position><quantity>2.25</quantity></Point>
+        </Available_Period>
+      </TimeSeries>
+    </Unavailability_MarketDocument>
+  canonical:
+    series:
+      - kind: capacity
+        unit: MW
+        area: 10YDE-EON------1
+        values:
+          starts: ["2026-11-30T23:00:00Z", "2026-11-30T23:15:00Z"]
+          ends: ["2026-11-30T23:15:00Z", "2026-11-30T23:30:00Z"]
+          quantities: ["1.5", "2.25"]

@@ -1,0 +1,4 @@
+consumption with a loss, less production:
+  like: utilts-1.1c/consumption with a loss, less production
+  replace: {"UN:1.1c": "UN:1.1b"}
+  findings: [no-rules]

@@ -1,0 +1,3 @@
+a dormant location:
+  like: ident-positive-json/a dormant location
+  replace: {nonActice: nonActive}
