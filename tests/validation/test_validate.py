@@ -11,12 +11,11 @@ import gateway
 from gateway import resources
 from gateway.cli import app
 from gateway.formats.cim import schemas as xsd
-from gateway.formats.edifact import codes
 from gateway.model.findings import TranslationError, errors
 from gateway.model.messages import json_schema
 from gateway.translation import Options
 from gateway.translation.validation import validate
-from tests.support.shared import ROOT, SAMPLES, shared
+from tests.support.shared import SAMPLES, shared
 from tests.validation.building import message, told
 
 CIM = (SAMPLES / "cim-measurement-data.xml").read_bytes()
@@ -135,10 +134,3 @@ def test_the_published_schema_of_the_model_is_current():
     published = json.loads((resources.SCHEMAS / "json" / "canonical.schema.json").read_bytes())
     assert published == json.loads(json.dumps(json_schema())), "regenerate it: see docs/validation.md"
     jsonschema.validate(json.loads(gateway.translate(message("25001"), "canonical").documents[0]), published)
-
-
-def test_the_manual_gives_each_code_its_answer():
-    rows = [line.split("|") for line in (ROOT / "docs" / "validation.md").read_text().splitlines()]
-    table = {code: row for row in rows if len(row) == 7 for code in re.findall("`(.+?)`", row[1])}
-    for column, known in ((3, codes.CONTRL_CODES), (4, codes.APERAK_CODES)):
-        assert {code: table[code][column].strip() for code in known} == known

@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from gateway.formats.edifact import codes, grammar
 from gateway.formats.edifact.quoting import quotable, quotable_party
+from gateway.formats.market import OTHERWISE
 from gateway.mapping.codecs import Block, fitted
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import JOIN
@@ -182,13 +183,14 @@ def _error(
     if reason.code.startswith("aperak:"):
         code, cause = reason.code.removeprefix("aperak:"), reason.text
     else:
-        code, cause = codes.APERAK_CODES.get(reason.code, codes.APERAK_OTHERWISE), reason.text or reason.code
+        code = codes.APERAK_CODES.get(reason.code, codes.APERAK_CODES[OTHERWISE])
+        cause = reason.text or reason.code
     text = quotable(": ".join(filter(None, (str(reason.place), cause))), 512) or None
     name = None
-    if code in codes.NEEDS_SEGMENT_NAME:
+    if code in codes.listed("APERAK", "placed"):
         layout = grammar.of_context(context).layouts.get(reason.place.tag or "")
         name = layout.title if layout else "Nachricht"
-    if location and code in codes.NAMES_LOCATION:
+    if location and code in codes.listed("APERAK", "located"):
         base = replace(base, content=quotable(location, 512))
     if base.transaction:
         return replace(base, code=code, transaction_text=text, transaction_segment_name=name)

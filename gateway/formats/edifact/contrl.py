@@ -6,8 +6,8 @@ from msgspec.structs import replace
 
 from gateway.formats.edifact import codes
 from gateway.formats.edifact.quoting import quotable, quotable_party
-from gateway.formats.edifact.reader import SCHEMES
 from gateway.formats.edifact.writer import party_qualifier
+from gateway.formats.market import CODES
 from gateway.mapping.codecs import Block
 from gateway.mapping.syntax import Context
 from gateway.model.acknowledgement import Acknowledgement, Outcome, Reason
@@ -60,7 +60,7 @@ def _contrl_code(reason: Reason, level: str) -> str:
     if _is_partners(reason):
         return reason.code.removeprefix("contrl:")
     code = codes.CONTRL_CODES.get(reason.code, "")
-    if code in codes.LEVEL_CODES[level]:
+    if code in codes.listed("CONTRL", level):
         return code
     return "15" if level == "UCS" else "12"
 
@@ -159,7 +159,7 @@ def _is_named_without_a_reason(outcome: Outcome, answer: Acknowledgement) -> boo
 def _contrl_reason(error: Syntactic, position: int | None = None) -> Reason:
     where = f"segment {position}" if position else error.tag or ""
     place = Place(where, tag=error.tag, position=position, element=error.element, component=error.component)
-    return Reason(f"contrl:{error.code}", codes.CONTRL_TEXTS.get(error.code or ""), place)
+    return Reason(f"contrl:{error.code}", CODES.contrl_texts.get(error.code or ""), place)
 
 
 def _read_contrl(wire: Contrl, context: Context) -> Acknowledgement:
@@ -173,10 +173,16 @@ def _read_contrl(wire: Contrl, context: Context) -> Acknowledgement:
             message_reference=message.reference, message_type=(message.type or "").replace("\x1f", ":")
         )
         outcomes.append(Outcome(None, False, tuple(reasons), Header(envelope=quoted)))
-    sender = Party(wire.sender, SCHEMES.get(wire.sender_qualifier or "")) if wire.sender else None
-    receiver = Party(wire.receiver, SCHEMES.get(wire.receiver_qualifier or "")) if wire.receiver else None
+    sender = (
+        Party(wire.sender, CODES.envelope.schemes.get(wire.sender_qualifier or "")) if wire.sender else None
+    )
+    receiver = (
+        Party(wire.receiver, CODES.envelope.schemes.get(wire.receiver_qualifier or ""))
+        if wire.receiver
+        else None
+    )
     qualifiers = {"senderQualifier": wire.sender_qualifier, "receiverQualifier": wire.receiver_qualifier}
-    stated = {name: code for name, code in qualifiers.items() if code and code not in SCHEMES}
+    stated = {name: code for name, code in qualifiers.items() if code and code not in CODES.envelope.schemes}
     return Acknowledgement(
         Header(attributes=stated | ({"action": wire.action} if wire.action else {})),
         verdict="accepted" if wire.accepted else "rejected",

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 
 from gateway.formats.edifact.grammar import Entry, Grammar, of_context
-from gateway.formats.edifact.reader import SCHEMES
 from gateway.formats.edifact.tokens import UNA
+from gateway.formats.market import CODES
 from gateway.mapping.codecs import digest
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import Node, Written
@@ -14,8 +14,7 @@ from gateway.model.base import Envelope, Header, Party
 from gateway.model.findings import Place, quoted
 from gateway.model.messages import Message
 
-_QUALIFIERS = {scheme: code for code, scheme in SCHEMES.items()}
-_ONE_PER_FILE = ("UTILTS", "CONTRL")
+_QUALIFIERS = {scheme: code for code, scheme in CODES.envelope.schemes.items()}
 
 
 def party_qualifier(party: Party) -> str:
@@ -134,7 +133,11 @@ def interchanges(written: Sequence[tuple[Message, Node]], context: Context) -> l
     files: dict[object, tuple[Header, list[str]]] = {}
     for index, (message, root) in enumerate(written):
         unh = root.all("UNH")[0]
-        key = index if unh.value("0065") in _ONE_PER_FILE else _shared_by_file(message.header, root)
+        key = (
+            index
+            if unh.value("0065") in CODES.envelope.one_per_file
+            else _shared_by_file(message.header, root)
+        )
         bodies = files.setdefault(key, (message.header, []))[1]
         reference = str(len(bodies) + 1)
         unh.add("0062", reference)

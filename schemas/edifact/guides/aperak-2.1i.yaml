@@ -29,7 +29,8 @@ mig:
   UNT: {}
 
 lists:
-  placed: Z29 Z35 Z38 Z39 Z40 Z41  # errors that must name their segment
+  placed: Z21 Z29 Z35 Z38 Z39 Z40 Z41  # errors that must name their segment
+  located: Z10 Z14 Z15 Z16 Z17 Z18  # errors that name the location in FTX+ABO
 
 ahb:
   checks: envelope
@@ -58,6 +59,6 @@ use_cases:
       SG5[RFF/1153=ACW]: *once
       SG5[RFF/1153=AGO]: *once
       cases:
-        ERC/9321=$placed and not SG5/RFF/1153=TN: {"SG5[RFF/1153=AGO]": &placed {"FTX[4451=Z02]": *once}}  # [4]
-        ERC/9321=$placed|Z21: {"SG5[RFF/1153=TN]": *placed}
+        ERC/9321=$placed and not ERC/9321=Z21 and not SG5/RFF/1153=TN: {"SG5[RFF/1153=AGO]": &placed {"FTX[4451=Z02]": *once}}  # [4]
+        ERC/9321=$placed: {"SG5[RFF/1153=TN]": *placed}
         ERC/9321=Z16: {"SG5[RFF/1153=Z08]": *once}  # [8]

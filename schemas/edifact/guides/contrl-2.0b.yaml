@@ -11,19 +11,25 @@ mig:
     "0007": &qualifier 14 500 502 ZZZ?
     "0007.2": *qualifier
     "0083": $use_cases
-    "0085": optional 2 7 12 13 16 20 21 23 25 26 28 29 32
+    "0085": optional $UCI
     "0013": optional UNA UNB UNZ
   SG1:
     occurs: 0..999999
     UCM:
       "0083": "4"
-      "0085": optional 12 13 16 21 22 26 28 29 39
+      "0085": optional $UCM
       "0013": optional UNH UNT
     SG2:
       occurs: 0..999
-      UCS: {"0085": optional 13 15 16 22 35 36}
-      UCD: {occurs: 0..99, "0085": 12 13 16 19 21 22 37 38 39 40}
+      UCS: {"0085": optional $UCS}
+      UCD: {occurs: 0..99, "0085": $UCD}
   UNT: {}
+
+lists:  # the errors that each level knows
+  UCI: 2 7 12 13 16 20 21 23 25 26 28 29 32
+  UCM: 12 13 16 21 22 26 28 29 39
+  UCS: 13 15 16 22 35 36
+  UCD: 12 13 16 19 21 22 37 38 39 40
 
 ahb:
   checks: envelope
