@@ -1,10 +1,17 @@
 """The texts of a regular column of instants, made a day at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
 
-from gateway.model.grid import Grid
+from gateway.mapping.codecs import Codec
+from gateway.model import time
+from gateway.model.grid import Grid, grid
 
 _DAY = 86_400
+_LONGEST_KEPT = 3_000  # texts; a month of quarter hours
+_NO_CONTEXT: Any = None  # the codec of a column does not look at it
+_LATEST = time.seconds(time.EPOCH.replace(year=time.YEARS.stop))
 
 
 def suits(column: Grid) -> bool:
@@ -22,3 +29,25 @@ def texts(column: Grid, convert: Callable[[int], str], day_width: int) -> list[s
         date = convert(day * _DAY + phase)[:day_width]
         result += [date + clock for clock in clocks]
     return result[skipped // step : skipped // step + len(column)]
+
+
+def recognised(column: Sequence[str | None], decode: Callable[[Any], Any], codec: Codec) -> Grid | None:
+    """The grid that the first two texts begin, if the whole column is just what we would write for it."""
+    start, second = decode(column[0]), decode(column[1])
+    if type(start) is not int or type(second) is not int or second <= start:
+        return None
+    step, count = second - start, len(column)
+    if start + step * count >= _LATEST or decode(column[-1]) != start + step * (count - 1):
+        return None
+    regular = grid(start, step, count)
+    if not suits(regular):
+        return None
+    expected = _kept_texts if count <= _LONGEST_KEPT else _own_texts
+    return regular if expected(codec, start, step, count) == list(column) else None
+
+
+def _own_texts(codec: Codec, start: int, step: int, count: int) -> list[str]:
+    return texts(grid(start, step, count), lambda moment: codec.encode(moment, _NO_CONTEXT), codec.day_width)
+
+
+_kept_texts = lru_cache(maxsize=16)(_own_texts)

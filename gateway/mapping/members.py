@@ -22,11 +22,11 @@ class Members(Value):
                 self._refuse(holder, f"{holder.name} must be an object.", context)
                 continue
             for name, group in holder.children.items():
-                if not isinstance(group, list) or len(group) != 1 or group[0].listed or group[0].children:
+                if not isinstance(group, list) or len(group) != 1 or group[0].listed or group[0].text is None:
                     self._refuse(holder, f"{holder.name}: {name} must be a single value.", context)
                 elif group[0].used is None:
                     group[0].used = self.label
-                    if (value := self.decode(group[0], group[0].text or "", context)) is not None:
+                    if (value := self.decode(group[0], group[0].text, context)) is not None:
                         values[str(name)] = value
         return values or None
 

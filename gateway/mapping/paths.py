@@ -30,6 +30,8 @@ class Path:
         self.steps = _parse(source)
         self.leaves = tuple(self.steps[-1].name.split("+")) if self.steps else ()
         self._parents = self.steps[:-1]
+        is_plain = self.steps == (Step(source),) and len(self.leaves) == 1 and source != ".."
+        self._member = source if is_plain else None  # a path that is just one name
 
     def __repr__(self) -> str:
         return self.source
@@ -99,6 +101,9 @@ class Path:
         return node
 
     def put(self, node: Node, text: str) -> None:
+        if self._member and self._member not in node.children:  # the usual case, without a search
+            node.children[self._member] = [Node(self._member, node, text)]
+            return
         if len(self.leaves) < 2:
             _reach(node, self.steps).text = text
             return

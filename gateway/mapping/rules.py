@@ -62,6 +62,10 @@ class Rule:
             self.report_missing(node, context)
         return found
 
+    def is_idle_without_value(self) -> bool:
+        """Whether `write` does nothing for a field that is None, so that it need not be called."""
+        return False
+
     def holds(self, name: str) -> bool:
         """Whether it writes this entry of the labels or attributes that it binds as a whole."""
         return False
@@ -122,6 +126,9 @@ class Value(Rule):
 
     def inputs(self, node: Node) -> list[Node] | None:
         return self.leaves_at(node)
+
+    def is_idle_without_value(self) -> bool:
+        return type(self) is Value and self.default is None and not (self.needed or self.has_spellings)
 
     def spells(self, value: Any, text: str, context: Context) -> bool:
         try:
@@ -256,6 +263,7 @@ class Fields:
     rules: list[Rule] = field(default_factory=list)
     unwritten: list[tuple[tuple[str, ...], Any]] = field(default_factory=list)  # fields, with their defaults
     arrange: Callable[[Any, Node, Context], None] | None = None  # see `Block`
+    _writing: list[tuple[Rule, tuple[str, ...], bool]] | None = None
 
     def read(self, node: Node, context: Context) -> dict[str, Any]:
         results: Sequence[tuple[Reads, Any]]
@@ -286,25 +294,36 @@ class Fields:
         context.form = outer
 
     def write_rules(self, source: Any, node: Node, context: Context) -> None:
-        for rule in self.rules:
-            if rule.writes:
-                rule.write(lookup(source, rule.keys) if rule.keys else None, node, context)
+        if self._writing is None:
+            self._writing = [
+                (rule, rule.keys, rule.is_idle_without_value()) for rule in self.rules if rule.writes
+            ]
+        for rule, keys, is_idle in self._writing:
+            value = getattr(source, keys[0], None) if keys else None
+            if len(keys) > 1:
+                value = lookup(value, keys[1:])
+            if value is not None or not is_idle:
+                rule.write(value, node, context)
         self.report_unwritten(source, context)
 
     def report_unwritten(self, source: Any, context: Context) -> None:
         for keys, default in self.unwritten:
-            value = lookup(source, keys)
-            if value is None or value == default or (isinstance(value, tuple) and not any(value)):
+            value = getattr(source, keys[0], None)
+            if len(keys) > 1:
+                value = lookup(value, keys[1:])
+            if value is None or value == default:
                 continue
             if isinstance(value, dict):  # labels or attributes, of which single ones may have a rule
-                bound = {rule.keys[-1] for rule in self.rules if rule.writes and rule.keys[:-1] == keys}
-                whole = [rule for rule in self.rules if rule.writes and rule.keys == keys]
-                value = [
-                    name for name in value if name not in bound and not any(one.holds(name) for one in whole)
-                ]
-                if not value:
-                    continue
-            report_left_out(keys[-1], value, context.report)
+                value = [name for name in value if not self._writes_entry(keys, name)]
+            if not isinstance(value, tuple | list) or any(value):
+                report_left_out(keys[-1], value, context.report)
+
+    def _writes_entry(self, keys: tuple[str, ...], name: str) -> bool:
+        return any(
+            rule.keys == (*keys, name) or (rule.keys == keys and rule.holds(name))
+            for rule in self.rules
+            if rule.writes
+        )
 
 
 def report_left_out(name: str, value: Any, report: Report) -> None:

@@ -164,9 +164,8 @@ class Report:
             place = replace(place, message=self.message, item=self.item if place.item is None else place.item)
             finding = replace(finding, place=place)
         group = self._groups.setdefault((finding.severity, finding.code, place.message, place.item), [])
-        same = next((index for index, known in enumerate(group) if known.message == finding.message), None)
-        if same is None and len(group) < self.LISTED_PER_CODE:
-            group.append(finding)
-        else:
-            index = -1 if same is None else same
-            group[index] = replace(group[index], count=group[index].count + finding.count)
+        for index, known in enumerate(group):
+            if known.message == finding.message or index == self.LISTED_PER_CODE - 1:
+                group[index] = replace(known, count=known.count + finding.count)
+                return
+        group.append(finding)

@@ -1,6 +1,8 @@
 """The date and time formats of DTM. Each codec works on `2380+2379`: the value and its format code."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 
@@ -143,6 +145,10 @@ def _month(text: str) -> str:
     return month
 
 
+def _bound(decode: Callable[[str], int], encode: Callable[[int], str], about: str) -> Codec:
+    return replace(simple(decode, encode, int, about), day_width=len("20260101"))
+
+
 CODECS = {
     "dtm": simple(
         _moment, lambda moment: _minutes(time.seconds(moment)), datetime, "An instant, written in format 303."
@@ -158,13 +164,12 @@ CODECS = {
     "dtm_month": simple(
         _month, lambda month: f"{month.replace('-', '')}{JOIN}610", about="A month, written in format 610."
     ),
-    "dtm_start": simple(_seconds, _minutes, int, "The start of a value, written in format 303."),
-    "dtm_end": simple(_end, _minutes, int, "The end of a value, written in format 303."),
+    "dtm_start": _bound(_seconds, _minutes, "The start of a value, written in format 303."),
+    "dtm_end": _bound(_end, _minutes, "The end of a value, written in format 303."),
     "dtm_utc_stamp": _stamp(f"{JOIN}203", "An instant in format 203 that is meant as UTC.", local=False),
-    "dtm_utc": simple(
+    "dtm_utc": _bound(
         lambda text: _seconds(text, False),
         lambda seconds: _minutes(seconds, f"{JOIN}203"),
-        int,
         "A bound of a value in format 203 that is meant as UTC.",
     ),
 }
