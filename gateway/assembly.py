@@ -75,7 +75,11 @@ async def running(settings: Settings, features: Sequence[Feature] = FEATURES) ->
             courier = Courier(store, config, references, offload)
             stack.push_async_callback(courier.stop)
             await courier.start()
-        queues = {kind: Queue(handler.name, handler.scope) for handler in handlers for kind in handler.kinds}
+        queues = {
+            kind: Queue(handler.name, handler.scope, handler.answers_tests)
+            for handler in handlers
+            for kind in handler.kinds
+        }
         intake = Intake(
             store, config, references, handlers, queues, bus, dispatcher, waiting, offload, bursts
         )

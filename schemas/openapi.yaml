@@ -142,6 +142,9 @@ paths:
         - {name: reference, in: query, schema: *text}
         - {name: state, in: query, schema: &state {enum: [received, failed, accepted, partial, rejected]}}
         - {name: kind, in: query, schema: *text}
+        - {name: type, in: query, description: Such as UTILMD, schema: *text}
+        - {name: pruefidentifikator, in: query, schema: *text}
+        - {name: pid, in: query, description: Short for pruefidentifikator, schema: *text}
         - {name: since, in: query, schema: *time}
         - {name: until, in: query, schema: *time}
         - *pageSize
@@ -932,6 +935,8 @@ paths:
         "409": {description: Not possible in its state, content: *problems}
   /v1/deliveries/{id}/resend:
     post: {<<: *again, summary: Send a document again}
+  /v1/deliveries/{id}/skip:
+    post: {<<: *again, summary: Give a document up and let those behind it go}
   /health:
     get:
       tags: [Operation]
@@ -1059,7 +1064,8 @@ components:
       required: [id, state, format, kind, sender, receiver, client, channel, size, receivedAt, finishedAt]
       properties:
         {id: *text, state: *state, format: *maybe, kind: *maybe, sender: *maybe, receiver: *maybe, reference: *maybe,
-         documentId: *maybe, client: *text, channel: *text, size: *count, receivedAt: *time, finishedAt: {<<: *time, type: [string, "null"]}}
+         documentId: *maybe, type: *maybe, pruefidentifikatoren: {type: array, items: *text},
+         client: *text, channel: *text, size: *count, receivedAt: *time, finishedAt: {<<: *time, type: [string, "null"]}}
     Story:
       $ref: "#/components/schemas/Message"
       required: [findings, original, canonical, answers, links, jobs, timeline]

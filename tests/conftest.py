@@ -1,10 +1,15 @@
 """Fixtures for tests of the running gateway. The classes behind them are in tests/support."""
 
+import os
 from contextlib import AsyncExitStack, ExitStack
 
 import pytest
 
 from tests.support import services
+
+# Webhooks honour these, and the tests' partners are all on loopback.
+for _name in [name for name in os.environ if name.lower() in ("http_proxy", "https_proxy", "all_proxy")]:
+    del os.environ[_name]
 
 
 @pytest.fixture(params=["embedded", "rabbitmq-postgres"])

@@ -73,6 +73,23 @@ def resend(
     run(_again(letters.resend, ids, settings_of(demo, config, None, data, None, database, False)))
 
 
+def skip(
+    ids: Annotated[list[str], typer.Argument(metavar="ID...", help="Waiting documents, or dead letters.")],
+    demo: Demo = False,
+    config: ConfigFile = None,
+    mappings: Mappings = None,
+    data: Data = DATA,
+    database: Database = None,
+) -> None:
+    """Give documents up, so that those behind them go. Give the server's --config: their senders are told."""
+    require_unix("skip")
+    from gateway.pipeline import dead_letters as letters
+
+    run(
+        _again(letters.skip, ids, settings_of(demo, config, mappings, data, None, database, False), "skipped")
+    )
+
+
 def backup(
     file: Annotated[Path, typer.Argument(dir_okay=False, help="The archive to write, such as backup.tar.")],
     data: Data = DATA,
@@ -119,7 +136,10 @@ def copy_store(
 
 
 async def _again(
-    verb: Callable[["Intake", str], Awaitable[str]], ids: list[str], settings: "Settings"
+    verb: Callable[["Intake", str], Awaitable[str]],
+    ids: list[str],
+    settings: "Settings",
+    done: str = "queued",
 ) -> None:
     from gateway.assembly import running
     from gateway.pipeline.dead_letters import NotFound, NotPossible
@@ -129,7 +149,7 @@ async def _again(
     async with running(settings) as gateway:
         for name in dict.fromkeys(ids):
             try:
-                typer.echo(f"{name}: queued, see message {await verb(gateway.intake, name)}")
+                typer.echo(f"{name}: {done}, see message {await verb(gateway.intake, name)}")
             except (NotFound, NotPossible) as error:
                 typer.echo(f"error: {error}", err=True)
                 refused = True

@@ -1,4 +1,4 @@
-"""Finding a message, showing it, and the operator's two verbs."""
+"""Finding a message, showing it, and the operator's verbs."""
 
 import re
 from collections.abc import Awaitable
@@ -14,7 +14,7 @@ from gateway.model import time
 from gateway.model.findings import quoted
 from gateway.model.messages import Message, to_json
 from gateway.model.series import SeriesMessage
-from gateway.pipeline import dead_letters
+from gateway.pipeline import backlog, dead_letters
 from gateway.pipeline.offload import LARGE, is_large
 from gateway.pipeline.states import State
 from gateway.pipeline.submission import Receipt
@@ -28,7 +28,7 @@ routes = web.RouteTableDef()
 MESSAGES = "/console/messages"
 _PAGE_SIZE = 50
 _SHOWN_DELIVERIES = 5
-_FILTERS = ("partner", "location", "reference", "state", "since", "until")
+_FILTERS = ("partner", "location", "reference", "type", "pid", "state", "since", "until")
 
 
 @routes.get(MESSAGES)
@@ -44,6 +44,8 @@ async def show_search(visit: Visit) -> web.Response:
             partner=partner,
             location=query["location"],
             reference=query["reference"],
+            document_type=query["type"],
+            use_case=query["pid"],
             state=query["state"],
             since=_moment("since", query["since"]),
             until=_moment("until", query["until"]),
@@ -93,7 +95,8 @@ async def show_message(visit: Visit) -> web.Response:
         large, views.stages, original, receipt.findings, messages, answers,
         gateway.settings.config.options(entry.sender), int(first) if re.fullmatch("[0-9]{1,9}", first) else 0,
     )  # fmt: skip
-    return visit.render("message", story=story, stages=stages, per_page=views.PER_PAGE)
+    marks = await gateway.store.read(backlog.marks, story.deliveries)
+    return visit.render("message", story=story, marks=marks, stages=stages, per_page=views.PER_PAGE)
 
 
 @routes.get(MESSAGES + "/{id}/{stage:original|canonical|answer}")
@@ -127,6 +130,12 @@ async def replay(visit: Visit) -> web.Response:
 @page()
 async def resend(visit: Visit) -> web.Response:
     return await _again(dead_letters.resend(visit.gateway.intake, visit.request.match_info["id"]))
+
+
+@routes.post("/console/deliveries/{id}/skip")
+@page()
+async def skip(visit: Visit) -> web.Response:
+    return await _again(dead_letters.skip(visit.gateway.intake, visit.request.match_info["id"]))
 
 
 async def _again(verb: Awaitable[str]) -> web.Response:

@@ -7,6 +7,7 @@ from aiohttp import web
 
 from gateway import resources
 from gateway.console.pages import HOME, Visit, page, redirect
+from gateway.pipeline.backlog import backlog
 from gateway.pipeline.dead_letters import dead_letters
 from gateway.pipeline.submission import Submission
 from gateway.store import overview, search
@@ -52,6 +53,7 @@ async def show_overview(visit: Visit) -> web.Response:
         latest=latest,
         letters=await read(dead_letters, _LISTED_DEAD),
         faulty=sorted(faulty, key=lambda row: -row.received_at)[:_LISTED],
+        backlog=await read(backlog, None, _LISTED_DEAD),
         bus_ready=visit.gateway.bus.ready,
     )
 

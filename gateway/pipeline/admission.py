@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import msgspec
@@ -11,7 +12,7 @@ from gateway.config import Config
 from gateway.mapping.options import Options
 from gateway.model.findings import Finding, Place, merged
 from gateway.pipeline import answers, duplicates, forwarding, parties, states
-from gateway.pipeline.forwarding import Addressed
+from gateway.pipeline.drafts import Addressed, Drafts, is_answer, is_test, locations, unrejected
 from gateway.pipeline.offload import is_large
 from gateway.pipeline.submission import Incomplete, Submission
 from gateway.store.clients import Client
@@ -20,18 +21,20 @@ from gateway.store.journal import Entry
 from gateway.store.ownership import owner_of
 from gateway.store.payloads import Payload, pack
 from gateway.store.schema import storable
+from gateway.translation import passing
 from gateway.translation.results import Reading, Transaction
 
 PART_BYTES = 128 * 1024  # of canonical JSON in one job, unless a single transaction is larger
 
 _BROKEN_OFF = ("cut-off", "not-well-formed", "not-json", "unknown-format")
-_Group = tuple[str | None, str | None, str | None]  # queue (None: only journalled), sender, receiver
+_EXCERPTS_FROM = 16  # translated documents of one file
 _encode = msgspec.json.Encoder().encode
 
 
 class Queue(NamedTuple):
     name: str
     scope: str | None
+    answers_tests: bool = False
 
 
 class Part(NamedTuple):
@@ -44,6 +47,13 @@ class Part(NamedTuple):
     transactions: list[Transaction] | None  # None for a large file: its parts are loaded one by one
 
 
+class _Group(NamedTuple):
+    queue: str | None  # None: kept in the journal, with nothing to do
+    sender: str | None
+    receiver: str | None
+    is_test: bool
+
+
 class Admitted(NamedTuple):
     """Everything that one commit stores of a message."""
 
@@ -51,8 +61,9 @@ class Admitted(NamedTuple):
     payloads: list[Payload]
     parts: list[Part]
     locations: set[str]
-    drafts: forwarding.Drafts
-    answers: list[Outgoing]  # the acknowledgement, if the message is finished at once and nobody waits for it
+    drafts: Drafts
+    answers: list[Outgoing]  # what goes by delivery, if the message is finished at once
+    live_key: str | None  # of a test, which release 0.1.0 stored under the key of a live message
 
 
 def admit(
@@ -68,28 +79,35 @@ def admit(
         reading = Reading(None, [refusal], unreadable=True)
     else:
         reading = _read(submission, config)
+    parties.require_addressee(submission, reading)
     entry = _entry(submission, config, reading, message_id, received_at)
     transactions = [
-        Addressed(*parties.of(submission, config, each.header, each.kind), each)
-        for each in reading.transactions
-        if each.content is not None
+        Addressed(*parties.of(submission, config, each.header, each.kind), each) for each in reading.sound
     ]
     if not reading.unreadable:
         entry.rejections = _objections(submission, config, queues, reading, refusal)
-    drafts = forwarding.draft(config, entry, forwarding.unrejected(transactions, entry.rejections))
+    drafts = forwarding.draft(
+        config, entry, unrejected(transactions, entry.rejections), (submission, reading)
+    )
     entry.rejections += drafts.rejections
-    entry.findings = reading.findings + merged(drafts.findings)
-    payloads, parts = _cut(submission, reading, entry, _by_queue(transactions, entry.rejections, queues))
+    entry.findings = reading.findings + merged(drafts.findings + _remarks(config, reading))
+    groups = _by_queue(config, transactions, entry.rejections, queues)
+    payloads, parts = _cut(submission, reading, entry, groups)
+    if len(drafts.documents) >= _EXCERPTS_FROM:
+        payloads += _excerpts(reading)
+    live_key = _mark_test(config, entry, reading)
     if parties.impostor(submission.client, reading):  # those named must neither see it nor be answered
         entry.sender = entry.receiver = entry.document_key = entry.request_key = None
-    answers.draft(config, entry, reading)  # off the writer; it stands unless a handler rejects something
-    locations = {storable(place) for each in reading.transactions for place in forwarding.locations(each)}
+    following = answers.draft(config, entry, reading)  # it stands unless a handler rejects something
+    places = {storable(place) for each in reading.transactions for place in locations(each)}
     if parts and entry.verdict != "rejected":
         entry.open_jobs, entry.forwards = len(parts), bool(drafts.documents)
-        return Admitted(entry, payloads, parts, locations, drafts, [])
+        return Admitted(entry, payloads, parts, places, drafts, [], live_key)
     states.finish(entry)
+    if entry.state == "rejected":
+        drafts = Drafts([each for each in drafts.documents if each.cause])
     answer = answers.as_delivery(config, entry, next(iter(submission.client.parties), None))
-    return Admitted(entry, payloads, [], locations, forwarding.Drafts(), answer)
+    return Admitted(entry, payloads, [], places, drafts, answer + following, live_key)
 
 
 def _read(submission: Submission, config: Config) -> Reading:
@@ -142,7 +160,24 @@ def _entry(submission: Submission, config: Config, reading: Reading, message_id:
         open_jobs=0,
         deliver_answer=submission.acknowledge == "delivery",
         headers=submission.headers,
+        document_type=storable(name) if (name := passing.document_type(reading)) else None,
+        use_cases=storable(" ".join(passing.use_cases(reading)), 2000) or None,
     )
+
+
+def _mark_test(config: Config, entry: Entry, reading: Reading) -> str | None:
+    """Gives a test a key of its own, and returns the one that it would have had."""
+    if not reading.transactions or not is_test(config, reading.transactions[0]):
+        return None
+    live_key, owner = entry.document_key, owner_of(entry.sender, entry.client)
+    entry.document_key = duplicates.document_key(owner, reading, is_test=True)
+    return live_key
+
+
+def _remarks(config: Config, reading: Reading) -> list[Finding]:
+    if config.test_messages == "ignore" and any(is_test(config, each) for each in reading.sound):
+        return [Finding("note", "test-message", "This is a test, so it has no effect.")]
+    return []
 
 
 def _objections(
@@ -161,13 +196,19 @@ def _objections(
     ):
         if veto:
             return [veto]
-    faults = (_unwelcome(client, each, queues) for each in reading.transactions if each.content is not None)
+    faults = (_unwelcome(config, client, each, queues) for each in reading.sound)
     return [fault for fault in faults if fault]
 
 
-def _unwelcome(client: Client, transaction: Transaction, queues: Mapping[str, Queue]) -> Finding | None:
+def _unwelcome(
+    config: Config, client: Client, transaction: Transaction, queues: Mapping[str, Queue]
+) -> Finding | None:
     kind, queue = transaction.kind, queues.get(transaction.kind or "")
-    if queue is None:
+    if config.test_messages == "refuse" and is_test(config, transaction):
+        code, text = "test-refused", "This gateway takes no test messages."
+    elif transaction.summary:
+        return None
+    elif queue is None:
         code, text = "unsupported-message", f"This gateway does not handle messages of the kind {kind}."
     elif queue.scope and queue.scope not in client.scopes:
         code, text = "sender-not-allowed", f"A message of the kind {kind} needs the scope {queue.scope}."
@@ -177,14 +218,25 @@ def _unwelcome(client: Client, transaction: Transaction, queues: Mapping[str, Qu
 
 
 def _by_queue(
-    transactions: Sequence[Addressed], rejections: list[Finding], queues: Mapping[str, Queue]
+    config: Config, transactions: Sequence[Addressed], rejections: list[Finding], queues: Mapping[str, Queue]
 ) -> dict[_Group, list[Transaction]]:
-    welcome = {id(each) for each in forwarding.unrejected(transactions, rejections)}
+    welcome = {id(each.transaction) for each in unrejected(transactions, rejections)}
     groups: dict[_Group, list[Transaction]] = {}
-    for each in transactions:
-        queue = queues[each.transaction.kind or ""].name if id(each) in welcome else None
-        groups.setdefault((queue, each.sender, each.receiver), []).append(each.transaction)
+    for sender, receiver, transaction in transactions:
+        queue = queues.get("acknowledgement" if is_answer(transaction) else transaction.kind or "")
+        test, name = is_test(config, transaction), None
+        if queue and id(transaction) in welcome and (queue.answers_tests or not test):
+            name = queue.name
+        groups.setdefault(_Group(name, sender, receiver, test), []).append(transaction)
     return groups
+
+
+def _excerpts(reading: Reading) -> Iterator[Payload]:
+    """So that relaying the answer to one message need not load the outline of all."""
+    for number, group in groupby(reading.transactions, lambda each: each.message):
+        own = [replace(each, content=None) for each in group]
+        excerpt = Reading(reading.format, [], reading.mapping, own[0].header, own, is_gas=reading.is_gas)
+        yield pack("excerpt", _encode(excerpt), number)
 
 
 def _cut(
@@ -195,7 +247,7 @@ def _cut(
     payloads, parts = [pack("original", submission.data), pack("outline", _encode(outline))], []
     content = hashlib.sha256(f"{reading.format} {len(reading.transactions)}".encode())
     large = is_large(submission.data)
-    for number, ((queue, sender, receiver), transactions, encoded) in enumerate(_slices(groups)):
+    for number, ((queue, sender, receiver, _), transactions, encoded) in enumerate(_slices(groups)):
         content.update(encoded)
         payloads.append(pack("canonical", encoded, number))
         if queue:

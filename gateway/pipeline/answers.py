@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from gateway.config import Config
-from gateway.pipeline.outgoing import addressed
+from gateway.pipeline.outgoing import addressed, recipient
 from gateway.store.deliveries import Outgoing
 from gateway.store.journal import Entry
 from gateway.store.schema import from_ms
@@ -11,8 +11,11 @@ from gateway.translation import answer
 from gateway.translation.results import Reading
 
 
-def draft(config: Config, entry: Entry, reading: Reading) -> None:
-    """Sets the entry's verdict and answer from the reading and the rejections so far."""
+def draft(config: Config, entry: Entry, reading: Reading) -> list[Outgoing]:
+    """Sets the entry's verdict and answer from the reading and the rejections so far.
+
+    Returns what must follow that answer by delivery, once it stands: in gas, the APERAK after the CONTRL.
+    """
     reply = answer(
         reading,
         reference=entry.id,
@@ -23,6 +26,12 @@ def draft(config: Config, entry: Entry, reading: Reading) -> None:
     )
     entry.verdict, entry.answer = reply.verdict, reply.body
     entry.answer_format, entry.answer_media_type = reply.format, reply.media_type
+    if not (reply.follow_up and entry.sender):
+        return []
+    receiver = recipient(config, entry.sender)
+    return [
+        addressed(config, entry, f"{entry.id}-A", receiver, "acknowledgement", reply.format, reply.follow_up)
+    ]
 
 
 def as_delivery(config: Config, entry: Entry, caller: str | None = None) -> list[Outgoing]:
@@ -32,7 +41,7 @@ def as_delivery(config: Config, entry: Entry, caller: str | None = None) -> list
     """
     if not (entry.deliver_answer and entry.answer):
         return []
-    receiver = entry.sender or caller
+    receiver = recipient(config, entry.sender or caller)
     document = addressed(
         config, entry, entry.id, receiver, "acknowledgement", entry.answer_format, entry.answer
     )

@@ -2,7 +2,9 @@
 
 import asyncio
 import logging
+import math
 import random
+import time
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -12,9 +14,12 @@ from sqlalchemy import Connection, Row
 from gateway import telemetry
 from gateway.config import Config, ConfigError, Partner, Pushed
 from gateway.model.acknowledgement import Acknowledgement, Reason
-from gateway.pipeline.offload import Offload, Overloaded, is_large
+from gateway.model.base import Envelope
+from gateway.pipeline.dead_letters import give_up_stranded
+from gateway.pipeline.matching import Target
+from gateway.pipeline.offload import Offload, Overloaded, TooLarge, is_large
 from gateway.pipeline.parcels import parcel_of
-from gateway.pipeline.verdicts import Matcher, Target
+from gateway.pipeline.verdicts import Relay
 from gateway.store import deliveries, journal, payloads
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.instance import References
@@ -28,6 +33,7 @@ log = logging.getLogger(__name__)
 POLL_SECONDS = 0.1
 AT_ONCE = 8  # documents on their way to one partner, per process
 LONGEST_PAUSE = 3600  # seconds
+LONGEST_REST = 1  # second, after a partner has failed every document; a resend waits no longer
 STOP_SECONDS = 3
 
 
@@ -53,8 +59,7 @@ class Courier:
                 raise ConfigError(f"{error} - at `partners[{index}].delivery`") from None
             if transport and isinstance(partner.delivery, Pushed):
                 self._lanes.append(_Lane(partner, partner.delivery, transport))
-        if self._lanes:
-            self._polling = asyncio.create_task(self._poll())
+        self._polling = asyncio.create_task(self._poll())
 
     async def stop(self) -> None:
         """A call that is cut short here is repeated when its lease ends."""
@@ -68,34 +73,46 @@ class Courier:
             await lane.transport.close()
 
     async def _poll(self) -> None:
+        tidied = -math.inf
         while not self._stopping.is_set():
+            idle = [lane for lane in self._lanes if lane.partner.name not in self._running]
             with suppress(StoreUnavailable):
-                receivers = await self._store.read(deliveries.due_receivers)
-                for lane in self._lanes:
-                    if lane.partner.name not in self._running and receivers.intersection(lane.partner.ids):
+                if time.monotonic() - tidied > LONGEST_PAUSE:
+                    await self._store.write(give_up_stranded, self._config, self._references)
+                    tidied = time.monotonic()
+                ids = [party for lane in idle for party in lane.partner.ids]
+                receivers = await self._store.read(deliveries.due_receivers, ids) if ids else set()
+                for lane in idle:
+                    if receivers.intersection(lane.partner.ids):
                         self._running[lane.partner.name] = asyncio.create_task(self._drive(lane))
-            await self._rest(POLL_SECONDS)
+            await self._rest(POLL_SECONDS if self._lanes else 60)
 
     async def _rest(self, seconds: float) -> None:
         with suppress(TimeoutError):
             await asyncio.wait_for(self._stopping.wait(), seconds)
 
     async def _drive(self, lane: _Lane) -> None:
-        lease = lane.settings.timeout_seconds * 2
+        """A slow document keeps only its own place, and a partner that fails them all gets a rest."""
+        lease, flying = lane.settings.timeout_seconds * 2, set[asyncio.Task[Attempt]]()
         try:
-            while not self._stopping.is_set() and (
-                claimed := await self._store.write(deliveries.claim, lane.partner.ids, lease, AT_ONCE)
-            ):
-                attempts = await asyncio.gather(*(self._attempt(lane, delivery) for delivery in claimed))
-                down = all(attempt.outcome == "failed" for attempt in attempts)
-                asked = max(attempt.retry_after for attempt in attempts)
-                if down or asked:  # the pause is the partner's, not only the document's
-                    await self._rest(asked or lane.settings.retry_seconds)
+            while True:
+                if len(flying) < AT_ONCE and not self._stopping.is_set():
+                    room = AT_ONCE - len(flying)
+                    claimed = await self._store.write(deliveries.claim, lane.partner.ids, lease, room)
+                    flying |= {asyncio.create_task(self._attempt(lane, delivery)) for delivery in claimed}
+                if not flying:
+                    return
+                done, flying = await asyncio.wait(flying, timeout=POLL_SECONDS)
+                if done and all(task.result().outcome == "failed" for task in done):
+                    await self._rest(min(lane.settings.retry_seconds, LONGEST_REST))
         except StoreUnavailable:
             pass
         except Exception:
             log.exception("Delivering failed", extra={"partner": lane.partner.name})
         finally:
+            for task in flying:
+                task.cancel()
+            await asyncio.gather(*flying, return_exceptions=True)
             del self._running[lane.partner.name]
 
     async def _attempt(self, lane: _Lane, delivery: Row[Any]) -> Attempt:
@@ -116,15 +133,21 @@ class Courier:
         return attempt
 
     async def _replies(self, lane: _Lane, delivery: Row[Any], attempt: Attempt) -> list[Acknowledgement]:
-        """A webhook's response is the partner's acknowledgement: its body if that is one, else its status."""
-        if attempt.answer is None or delivery.kind == "acknowledgement":
+        """The verdict in a webhook's response: an acknowledgement, or a status that is defined as one."""
+        if attempt.answer is None:
             return []
         options = replace(self._config.options(lane.partner.ids[0]), strict=False)
-        reading = await self._offload.run(is_large(attempt.answer), inspect, attempt.answer, options)
+        try:
+            reading = await self._offload.run(is_large(attempt.answer), inspect, attempt.answer, options)
+        except TooLarge:
+            return []
         replies = [each for each in reading.messages if isinstance(each, Acknowledgement)]
+        replies = [each for each in replies if _is_about(each, delivery)]
         if attempt.outcome == "refused" and all(each.verdict == "accepted" for each in replies):
-            return [Acknowledgement(verdict="rejected", reasons=(Reason("rejected", attempt.detail),))]
-        return replies or [Acknowledgement()]
+            refusal = Acknowledgement(verdict="rejected", reasons=(Reason("rejected", attempt.detail),))
+            return [refusal] if attempt.status in (400, 422) else []
+        is_created = attempt.status == 201 and (delivery.format, delivery.kind) == ("json", "series")
+        return [Acknowledgement()] if is_created and not attempt.answer.strip() else replies
 
     def _settle(
         self,
@@ -150,9 +173,29 @@ class Courier:
             name = "dead-letter" if change.get("state") == "dead" else "attempt-failed"
             detail = f"{delivery.kind} {delivery.id} by {settings.transport}, attempt {delivery.attempts}"
             journal.add_event(connection, delivery.message_id, name, detail)
+        else:
+            deliveries.make_way(connection, [delivery.id])
+        relay = Relay(connection, self._config, self._references)
+        target = Target(delivery.id, delivery.message_id, delivery.sender, delivery.receiver, delivery.format)
         if replies:
-            matcher = Matcher(connection, self._config, self._references, delivery.receiver)
-            matcher.acknowledge(Target(delivery.id, delivery.message_id), replies, "the webhook's response")
+            is_document = all(each.header.envelope for each in replies)  # and not made of a status
+            original = (_format_of(replies[0]), attempt.answer or b"") if is_document else None
+            relay.acknowledge({target: replies}, "the webhook's response", original)
+        if change.get("state") == "dead":
+            relay.give_up(target)
+
+
+def _is_about(reply: Acknowledgement, delivery: Row[Any]) -> bool:
+    """In EDIFACT and CIM, an answer names its document."""
+    if reply.header.envelope is None or _format_of(reply) != delivery.format:
+        return True
+    quoted = (reply.original.envelope or Envelope()).reference or reply.original.id
+    return quoted is None or storable(quoted) == delivery.reference
+
+
+def _format_of(reply: Acknowledgement) -> str:
+    envelope = reply.header.envelope or Envelope()
+    return "edifact" if envelope.message_reference else "cim" if envelope.message_type else "json"
 
 
 def backoff(first: float, attempts: int) -> float:

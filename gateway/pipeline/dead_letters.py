@@ -1,4 +1,4 @@
-"""What could not be handled or delivered, and the operator's two verbs: replay an input, resend an output."""
+"""What could not be handled or delivered, and the operator's verbs: replay, resend and skip."""
 
 import uuid
 from typing import Literal, NamedTuple
@@ -6,14 +6,17 @@ from typing import Literal, NamedTuple
 from msgspec.structs import replace
 from sqlalchemy import Connection, func, literal, select, union_all, update
 
-from gateway.config import SCOPES, TRANSPORTS, Config
+from gateway.config import SCOPES, TRANSPORTS, Config, Mailbox
 from gateway.model.findings import quoted
 from gateway.pipeline import answers, outgoing, states
 from gateway.pipeline.intake import Intake
+from gateway.pipeline.matching import Target
 from gateway.pipeline.submission import Receipt, Submission
+from gateway.pipeline.verdicts import Relay
 from gateway.store import forwarded, journal, payloads
 from gateway.store.clients import Client
-from gateway.store.deliveries import add, deliveries
+from gateway.store.deliveries import add, deliveries, make_way
+from gateway.store.instance import References
 from gateway.store.jobs import jobs
 from gateway.store.journal import Entry
 from gateway.store.schema import now_ms, storable
@@ -131,7 +134,7 @@ def _resend(connection: Connection, config: Config, delivery_id: str) -> str:
     column = deliveries.c
     this = (column.id == delivery_id) & (column.state != "held")
     found = connection.execute(
-        select(column.message_id, column.receiver).where(this).with_for_update()
+        select(column.message_id, column.receiver, column.kind).where(this).with_for_update()
     ).first()
     if found:
         transport = outgoing.transport_of(config, found.receiver)
@@ -139,7 +142,8 @@ def _resend(connection: Connection, config: Config, delivery_id: str) -> str:
         change = update(deliveries).values(state="waiting", transport=transport, due_at=due, attempts=0)
         call = func.coalesce(column.transaction_id, str(uuid.uuid4()))  # the first release stored none
         connection.execute(change.where(this).values(delivered_at=None, cause=None, transaction_id=call))
-        forwarded.forget_verdicts(connection, delivery_id)
+        answer_by = None if found.kind == "acknowledgement" else outgoing.answer_by(config, found.receiver)
+        forwarded.await_anew(connection, delivery_id, answer_by)
     else:
         entry = journal.lock(connection, [delivery_id]).get(delivery_id)
         if entry is None:
@@ -151,3 +155,36 @@ def _resend(connection: Connection, config: Config, delivery_id: str) -> str:
     message_id: str = found.message_id if found else delivery_id
     journal.add_event(connection, message_id, "resent", f"document {delivery_id}")
     return message_id
+
+
+async def skip(intake: Intake, delivery_id: str) -> str:
+    """Gives a document up, so that those behind it can go. Its sender is told, unless it was already.
+
+    Returns the id of the message that the document belongs to.
+    """
+    return await intake.store.write(_skip, intake, storable(delivery_id))
+
+
+def _skip(connection: Connection, intake: Intake, delivery_id: str) -> str:
+    this = deliveries.c.id == delivery_id
+    query = select(deliveries.c.message_id, deliveries.c.state).where(this)
+    found = connection.execute(query.with_for_update()).first()
+    if found is None:
+        raise NotFound(f"There is no document {quoted(delivery_id)}.")
+    if found.state in ("delivered", "skipped"):
+        raise NotPossible(f"Document {delivery_id} was {found.state}, and holds nothing back.")
+    connection.execute(update(deliveries).where(this).values(state="skipped", due_at=None))
+    make_way(connection, [delivery_id])
+    journal.add_event(connection, found.message_id, "skipped", f"document {delivery_id}")
+    Relay(connection, intake.config, intake.references).give_up(Target(delivery_id, found.message_id))
+    return str(found.message_id)
+
+
+def give_up_stranded(connection: Connection, config: Config, references: References) -> None:
+    """A partner whose transport was taken out of the configuration leaves dead letters."""
+    served = [each for one in config.partners if not isinstance(one.delivery, Mailbox) for each in one.ids]
+    stranded = (deliveries.c.due_at < now_ms() - 3_600_000) & deliveries.c.receiver.not_in(served)
+    cause = "The receiver no longer has a webhook or folder."
+    change = update(deliveries).where(stranded).values(state="dead", due_at=None, cause=cause)
+    for row in connection.execute(change.returning(deliveries.c.id, deliveries.c.message_id)).all():
+        Relay(connection, config, references).give_up(Target(*row))

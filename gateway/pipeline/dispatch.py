@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from contextlib import nullcontext
 from functools import partial
 from typing import Any, TypeVar
@@ -11,12 +11,14 @@ from sqlalchemy import Connection
 
 from gateway import telemetry
 from gateway.config import Config
-from gateway.pipeline import answers, states
+from gateway.model.findings import merged
+from gateway.pipeline import answers, outgoing, states
 from gateway.pipeline.handler import Handler, Work
 from gateway.pipeline.release import release
 from gateway.pipeline.waiting import Waiting
-from gateway.store import deliveries, jobs, journal, payloads
+from gateway.store import deliveries, forwarded, jobs, journal, payloads
 from gateway.store.database import Store, StoreUnavailable
+from gateway.store.forwarded import NO_ORIGINAL, Link
 from gateway.store.instance import References
 from gateway.store.jobs import Job
 from gateway.store.journal import Entry
@@ -126,18 +128,28 @@ class Dispatcher:
             work.entry.rejections += work.rejections
             if work.result is not None:
                 work.entry.results.append(work.result)
-        contested = [entry for entry in entries if entry.rejections]
-        for entry in contested:
-            if not entry.open_jobs:
-                answers.draft(self._config, entry, payloads.outline(connection, entry.id))
-        for entry in entries:
-            if not entry.open_jobs:
-                states.finish(entry)
-                documents += answers.as_delivery(self._config, entry)
+            if work.warnings:
+                work.entry.findings = merged(work.entry.findings + work.warnings)
+                journal.save(connection, [work.entry], ("findings",))
+        forwarded.add(connection, [link for work in batch for link in self._deadlines(work)])
+        contested = [entry for entry in entries if entry.rejections or entry.verdict != "accepted"]
+        finished = [entry for entry in entries if not entry.open_jobs]
+        for entry in finished:
+            if entry.rejections or entry.verdict != "accepted":
+                documents += answers.draft(self._config, entry, payloads.outline(connection, entry.id))
+            states.finish(entry)
+            documents += answers.as_delivery(self._config, entry)
         journal.save(connection, entries, journal.PROGRESS)
         journal.save(connection, contested, journal.VERDICT)
         deliveries.add(connection, documents)
-        release(connection, self._config, [entry for entry in entries if not entry.open_jobs])
+        release(connection, self._config, finished)
+
+    def _deadlines(self, work: Work) -> Iterator[Link]:
+        """In EDIFACT and CIM, what a handler sends is acknowledged like any other document."""
+        for document in work.documents:
+            answer_by = outgoing.answer_by(self._config, document.receiver)
+            if answer_by and document.format in ("edifact", "cim") and not work.is_test:
+                yield Link(document.id, 0, None, None, None, NO_ORIGINAL, "[]", answer_by=answer_by)
 
     def _count_failure(self, connection: Connection, job_id: str, cause: str) -> Entry | None:
         job = jobs.fail(connection, job_id, storable(cause, 2000), self._config.limits)

@@ -1,4 +1,4 @@
-"""Translates a message for the partner that it is addressed to. No I/O, so it can run in another process.
+"""Writes a message for the partner that it is addressed to. No I/O, so it can run in another process.
 
 The documents are written at admission, so that what the receiver's format cannot hold is rejected before it
 takes effect. They are held until the handlers have accepted the message.
@@ -9,67 +9,65 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import NamedTuple
 
-import msgspec
 from msgspec.structs import replace
 
 from gateway.config import Config
 from gateway.model.base import Party
-from gateway.model.findings import Finding, Place, TranslationError, errors
+from gateway.model.findings import Finding, TranslationError, errors
 from gateway.model.identifiers import party_scheme
 from gateway.model.messages import Message
-from gateway.model.series import SeriesMessage
-from gateway.pipeline import outgoing
-from gateway.store.deliveries import Outgoing
+from gateway.pipeline import originals, outgoing
+from gateway.pipeline.drafts import Addressed, Drafts, is_test, link, locations
+from gateway.pipeline.submission import Submission
 from gateway.store.forwarded import Link
 from gateway.store.journal import Entry
-from gateway.store.schema import from_ms, storable
+from gateway.store.schema import from_ms
 from gateway.translation import inspect
-from gateway.translation.results import Reading, Transaction
+from gateway.translation.results import PASSED, Reading, Transaction
 
+_MARK_TESTS = ("edifact", "canonical")
 KINDS = ("series", "cancellation", "formula", "definitions")
 
 
-class Addressed(NamedTuple):
-    sender: str | None
-    receiver: str | None
-    transaction: Transaction
-
-
-class Drafts(msgspec.Struct):
-    documents: list[Outgoing] = []
-    links: list[Link] = []
-    findings: list[Finding] = []  # what was left out or lost
-    rejections: list[Finding] = []
-
-
 def is_forwarded(config: Config, sender: str | None, receiver: str | None, kind: str | None) -> bool:
+    if kind == PASSED:
+        return True
     partner = config.partner(receiver)
     if partner is None or sender in partner.ids:
         return False
-    # Only EDIFACT has the answer to a formula. For others, `acknowledgements` turns it into theirs.
+    # Only EDIFACT has the answer to a formula. For others, `verdicts` turns it into theirs.
     return kind in KINDS or (kind == "formula_answer" and partner.format == "edifact")
 
 
-def unrejected(transactions: Sequence[Addressed], rejections: Sequence[Finding]) -> Sequence[Addressed]:
-    if not rejections:
-        return transactions
-    places = {(each.place.message, each.place.item) for each in rejections}
-
-    def is_rejected(one: Transaction) -> bool:
-        return not places.isdisjoint({(one.message, one.item), (one.message, None), (None, None)})
-
-    return [each for each in transactions if not is_rejected(each.transaction)]
-
-
-def draft(config: Config, entry: Entry, transactions: Sequence[Addressed]) -> Drafts:
+def draft(
+    config: Config,
+    entry: Entry,
+    transactions: Sequence[Addressed],
+    source: tuple[Submission, Reading] | None = None,
+) -> Drafts:
+    """With its `source`, the message goes as it came wherever it can."""
     drafts = Drafts()
-    chosen = [each for each in transactions if is_forwarded(config, *each[:2], each[2].kind)]
-    for (sender, receiver, _), group in groupby(chosen, lambda each: (*each[:2], each[2].message)):
-        members = [transaction for _, _, transaction in group]
-        _Leg(config, entry, sender, receiver, drafts).add(members)
+    chosen = [each for each in transactions if is_forwarded(config, *each[:2], each.transaction.kind)]
+    chosen = [each for each in chosen if not _would_lose_its_mark(config, entry, each, drafts)]
+    if chosen and source:
+        chosen = originals.send(config, entry, *source, chosen, drafts)
+    for (sender, receiver, _), group in groupby(chosen, lambda each: (*each[:2], each.transaction.message)):
+        _Leg(config, entry, sender, receiver, drafts).add([each.transaction for each in group])
     return drafts
+
+
+def _would_lose_its_mark(config: Config, entry: Entry, each: Addressed, drafts: Drafts) -> bool:
+    """A test must not reach anybody as a live message."""
+    if not is_test(config, each.transaction):
+        return False
+    recipient = outgoing.recipient(config, each.receiver, is_ours=config.partner(each.receiver) is None)
+    format = outgoing.format_for(config, recipient, entry)
+    if format in _MARK_TESTS:
+        return False
+    text = f"This test is not passed on to {each.receiver}, who takes {format}, which cannot mark a test."
+    drafts.findings.append(Finding("warning", "test-not-forwarded", text))
+    return True
 
 
 class _Leg:
@@ -99,9 +97,7 @@ class _Leg:
         causes = " ".join(fault.message for fault in errors(error.findings)[:3])
         causes = causes.replace(" Pass --allow-loss to accept that.", "")
         text = f"This cannot be passed on to {self.receiver}, who takes {self.format}. {causes}"
-        for one in members:
-            place = Place(message=one.message, item=one.item)
-            self.drafts.rejections.append(Finding("error", "cannot-forward", text, place))
+        self.drafts.reject(members, text)
 
     def _fault(self, one: Transaction) -> TranslationError | None:
         try:
@@ -123,12 +119,12 @@ class _Leg:
             sent = inspect(
                 body, replace(self.config.options(self.receiver), strict=False, max_bytes=len(body))
             )
-            own = f"{self.entry.id}-{len(self.drafts.documents) + 1}"
+            own = self.drafts.next_id(self.entry)
             document = outgoing.addressed(
                 self.config, self.entry, own, self.receiver, message.kind, self.format, body, sent.header.id
             )
-            self.drafts.documents.append(replace(document, sender=self.sender))
-            self.drafts.links += _links(own, members, sent.transactions)
+            links = _links(own, members, sent.transactions)
+            self.drafts.add(self.config, self.entry, replace(document, sender=self.sender), members, links)
         return None
 
     def _message(self, members: list[Transaction], reference: str) -> Message:
@@ -158,28 +154,15 @@ def _reference(message_id: str, number: int) -> str:
     return base64.b32encode(hashlib.sha256(f"{message_id} {number}".encode()).digest())[:14].decode()
 
 
-def locations(transaction: Transaction) -> set[str]:
-    """One transaction, such as an MSCONS message, can hold series of several locations."""
-    series = transaction.content.series if isinstance(transaction.content, SeriesMessage) else ()
-    places = (place for one in series for place in (one.location, one.meter_location))
-    return {place for place in (transaction.location, *places) if place}
-
-
 def _links(delivery_id: str, originals: list[Transaction], sent: list[Transaction]) -> Iterator[Link]:
     by_id, by_location = defaultdict(set), defaultdict(set)
     for one in originals:
         by_id[one.id].add(one.item)
         by_location[one.location].add(one.item)
-    for number, one in enumerate(sent or originals):  # CSV cannot be read back
-        items = (one.id and by_id.get(one.id)) or {
-            item for place in locations(one) for item in by_location.get(place, ())
-        }
-        yield Link(
-            delivery_id,
-            number,
-            one.header.id and storable(one.header.id),
-            one.header.revision,
-            one.id and storable(one.id),
-            originals[0].message,
-            msgspec.json.encode(list(items or {each.item for each in originals})).decode(),
-        )
+    everything = {each.item for each in originals}
+    for number, one in enumerate(sent or originals):  # not every format can be read back
+        if one.id and one.id in by_id:
+            items = by_id[one.id]
+        else:
+            items = {item for place in locations(one) for item in by_location.get(place, ())}
+        yield link(delivery_id, number, one, originals[0].message, items or everything)

@@ -10,9 +10,11 @@ from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from gateway.config import Config
+from gateway.model.base import Envelope
 from gateway.model.findings import Finding, Place
 from gateway.model.messages import Message
 from gateway.pipeline import outgoing
+from gateway.pipeline.drafts import is_test
 from gateway.pipeline.forwarding import is_forwarded
 from gateway.pipeline.submission import Submission
 from gateway.store.database import Store
@@ -37,6 +39,7 @@ class Work:
     prepared: Any = None  # what the handler's `prepare` returned
     result: Any = None  # anything small that JSON can hold; the route finds it in `Receipt.results`
     rejections: list[Finding] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
     documents: list[Outgoing] = field(default_factory=list)
 
     @property
@@ -54,6 +57,11 @@ class Work:
             is_forwarded(self.config, self.sender, self.receiver, each.kind) for each in self.transactions
         )
 
+    @property
+    def is_test(self) -> bool:
+        """Only for a handler that `answers_tests`: it must store nothing, and what it sends is a test."""
+        return is_test(self.config, self.transactions[0])
+
     def holds(self, kind: str) -> bool:
         return any(each.kind == kind for each in self.transactions)
 
@@ -61,6 +69,11 @@ class Work:
         """Puts an error into the acknowledgement. The handler must store nothing of that transaction."""
         place = Place(message=transaction.message, item=transaction.item)
         self.rejections.append(Finding("error", code, text, place))
+
+    def warn(self, transaction: Transaction, code: str, text: str, count: int = 1) -> None:
+        """Adds to the message's findings, and leaves its acknowledgement as it is."""
+        place = Place(message=transaction.message, item=transaction.item)
+        self.warnings.append(Finding("warning", code, text, place, count=count))
 
     def send(
         self,
@@ -82,6 +95,9 @@ class Work:
         Raises TranslationError if the format cannot hold it.
         """
         receiver = to or self.sender
+        if self.is_test:
+            envelope = replace(message.header.envelope or Envelope(), test=True)
+            message = replace(message, header=replace(message.header, envelope=envelope))
         documents = outgoing.documents(
             self.config, self.references, self.entry, message, receiver, format, dialect
         )
@@ -115,6 +131,7 @@ class Handler:
     prepare: Callable[[Connection, Work], Any] | None = None
     # What to do after another handler, by that one's name, with its batch and in its commit.
     follows: Mapping[str, Callable[[Connection, Sequence[Work]], None]] = field(default_factory=dict)
+    answers_tests: bool = False  # whether it gets test messages too; see `Work.is_test`
     # Restores what a route added to a submission, from the channel that the journal keeps.
     on_replay: Callable[[Submission], Submission] | None = None
     # Their originals outlast the retention period, since routes give them back.

@@ -14,14 +14,16 @@ from gateway.transports.inbox import Outcome
 async def take(
     intake: Intake, partner: Partner, name: str, data: bytes, call_id: str, final: bool
 ) -> Outcome:
-    client = Client(f"folder:{partner.name}", partner.ids, PARTNER_SCOPES)
+    ours = intake.config.parties if partner is intake.config.backend_partner() else ()
+    client = Client(f"folder:{partner.name}", partner.ids + ours, PARTNER_SCOPES)
     submission = Submission(
         data, client, f"folder {name}", ApiHeaders(call_id), acknowledge="delivery", may_continue=not final
     )
     try:
         receipt = await intake.submit(submission)
-        if receipt.repeated and receipt.answer and receipt.entry.headers.call_id != call_id:
-            await resend(intake, receipt.entry.id)  # its sender has missed the answer
+        for each in (receipt, *receipt.further):
+            if each.repeated and each.answer and each.entry.headers.call_id != call_id:
+                await resend(intake, each.entry.id)  # its sender has missed the answer
     except (StoreUnavailable, Overloaded):
         return "later"
     except Incomplete:

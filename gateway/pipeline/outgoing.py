@@ -89,3 +89,17 @@ def addressed(
 def transport_of(config: Config, party: str | None) -> str:
     partner = config.partner(party)
     return partner.delivery.transport if partner else "mailbox"
+
+
+def recipient(config: Config, party: str | None, *, is_ours: bool = False) -> str | None:
+    """The backend, if there is one, gets what is passed on to our own parties."""
+    backend = config.backend_partner()
+    return backend.ids[0] if backend and (is_ours or party in config.parties) else party
+
+
+def answer_by(config: Config, receiver: str | None) -> int | None:
+    """When a document that is sent now becomes overdue."""
+    partner = config.partner(receiver)
+    if partner is None or partner.answer_within_hours is None:
+        return None
+    return now_ms() + int(partner.answer_within_hours * 3_600_000)

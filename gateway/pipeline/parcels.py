@@ -19,7 +19,7 @@ def parcel_of(delivery: Row[Any]) -> Parcel:
     envelope = envelope_of(delivery.body) or Envelope(delivery.id, message_type=delivery.kind.upper())
     day = envelope.created or from_ms(delivery.created_at)
     # BDEW's pattern. A document keeps its name, so one that is written twice is still one file.
-    parties = (delivery.sender, delivery.receiver)
+    parties = (delivery.sender, envelope.receiver.id if envelope.receiver else delivery.receiver)
     parts = (envelope.message_type, envelope.application, *parties, f"{day:%Y%m%d}", envelope.reference)
     stem = "_".join(re.sub("[^A-Za-z0-9-]", "-", (part or "")[:40]) for part in parts)
     return Parcel(

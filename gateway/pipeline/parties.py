@@ -7,13 +7,13 @@ from gateway.config import Config
 from gateway.model.base import Header
 from gateway.model.findings import Finding, quoted
 from gateway.pipeline import forwarding
-from gateway.pipeline.submission import Submission
+from gateway.pipeline.drafts import is_answer
+from gateway.pipeline.submission import Misaddressed, Submission
 from gateway.store.clients import Client
 from gateway.store.schema import storable
 from gateway.translation.results import Reading
 
 Role = Literal["sender", "receiver"]
-_ANSWERS = ("acknowledgement", "formula_answer")
 
 
 def named(header: Header, role: Role) -> list[str]:
@@ -56,9 +56,21 @@ def impostor(client: Client, reading: Reading) -> Finding | None:
 
 def misdirected(submission: Submission, config: Config, reading: Reading) -> Finding | None:
     # An answer goes to whoever sent the original, and a sender needs no profile.
-    if submission.client.unrestricted or all(each.kind in _ANSWERS for each in reading.transactions):
+    if submission.client.unrestricted or all(
+        is_answer(each) or each.kind == "formula_answer" for each in reading.transactions
+    ):
         return None
     for party in (*all_named(reading, "receiver"), submission.receiver):
         if party and not config.receives_for(party):
             return Finding("error", "wrong-receiver", f"This gateway does not receive for {quoted(party)}.")
     return None
+
+
+def require_addressee(submission: Submission, reading: Reading) -> None:
+    if submission.addressee is None:
+        return
+    if fault := impostor(submission.client, reading):
+        raise Misaddressed(fault.message)
+    for party in all_named(reading, "receiver"):
+        if party != submission.addressee:
+            raise Misaddressed(f"The message is for {quoted(party)}, but was sent to {submission.addressee}.")

@@ -11,7 +11,7 @@ from gateway.model.findings import Finding
 from gateway.store.clients import Client
 from gateway.store.journal import ApiHeaders, Entry
 from gateway.store.schema import from_ms
-from gateway.translation import inspect
+from gateway.translation.passing import inspect_or_pass
 from gateway.translation.results import Reading
 
 
@@ -26,12 +26,18 @@ class Submission(msgspec.Struct, frozen=True):
     acknowledge: Literal["response", "delivery", "none"] = "response"
     receiver: str | None = None  # for a formula or series that names none
     may_continue: bool = False  # a file that might still grow: if it breaks off, raise Incomplete
-    read: Callable[[bytes, Options], Reading] = inspect  # it may be called in another process
+    read: Callable[[bytes, Options], Reading] = inspect_or_pass  # it may run in another process
     subject: str = ""  # what the route says the bytes are about; with another, they are another message
+    addressee: str | None = None  # if a transport has proven both parties: any others raise Misaddressed
+    position: int = 0  # of the interchange, where a file has several
 
 
 class Incomplete(Exception):
     pass
+
+
+class Misaddressed(Exception):
+    """The text says which party differs from the transport's. Nothing was stored."""
 
 
 class Receipt(NamedTuple):
@@ -39,6 +45,7 @@ class Receipt(NamedTuple):
 
     entry: Entry
     repeated: bool = False
+    further: tuple["Receipt", ...] = ()  # each further interchange of the file is a message of its own
 
     @property
     def finished(self) -> bool:

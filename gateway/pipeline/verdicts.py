@@ -1,202 +1,219 @@
-"""Matches a partner's answer to the document that it answers, and passes it on to that document's author."""
+"""Passes on to a document's author what its receiver said of it. It never invents a verdict."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+import hashlib
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import msgspec
 from msgspec.structs import replace
-from sqlalchemy import ColumnElement, Connection, Row, select, true
+from sqlalchemy import Connection
 
 from gateway.config import Config
-from gateway.model.acknowledgement import Acknowledgement, Reason
+from gateway.model.acknowledgement import Acknowledgement, Reason, Verdict
 from gateway.model.base import Envelope
-from gateway.model.findings import Finding, Place
 from gateway.model.formula import FormulaAnswer, FormulaVerdict
 from gateway.pipeline import outgoing
-from gateway.store import forwarded, journal, payloads
-from gateway.store.deliveries import Outgoing, add, deliveries
-from gateway.store.forwarded import Link
+from gateway.pipeline.matching import Target
+from gateway.store import deliveries, forwarded, journal, payloads
+from gateway.store.forwarded import NO_ORIGINAL, Link
 from gateway.store.instance import References
-from gateway.store.journal import Entry, messages
 from gateway.store.schema import from_ms, now_ms, storable
-from gateway.translation import answer
-from gateway.translation.results import Answer
+from gateway.translation.relaying import Judgement, relay
 
-Judgement = tuple[Link, tuple[Reason, ...]]  # no reasons: accepted
-
-
-class Target(NamedTuple):
-    delivery_id: str
-    message_id: str
+_UNEXPLAINED = (Reason("rejected", "The receiver has rejected this."),)
+Judged = list[tuple[Link, Judgement]]
 
 
-class Matcher(NamedTuple):
-    """For the answers of one party. Only the one that a document was sent to can answer it."""
-
+class Relay(NamedTuple):
     connection: Connection
     config: Config
     references: References
-    party: str | None  # None: the demo client, which acts as any
 
-    def find(self, reply: Acknowledgement, reference_id: str | None) -> Target | None:
-        column, quoted = deliveries.c, reply.original
-        reference = (quoted.envelope or Envelope()).reference or quoted.id
-        sent = select(column.id, column.message_id, column.sender).where(
-            self._is_party(column.receiver), column.state != "held"
+    def acknowledge(
+        self, replies: dict[Target, list[Acknowledgement]], source: str, original: tuple[str, bytes] | None
+    ) -> None:
+        """`original` has the format and bytes of the replies, if they may go on as they came."""
+        booked = {target: self._book(target, together, source) for target, together in replies.items()}
+        first = min(replies, key=lambda target: target.id)
+        if original and all(_goes_unchanged(each, first, original[0], booked[each][0]) for each in booked):
+            self._pass_on(first, *original, booked[first][0][0])
+            return
+        for target, (_, news) in booked.items():
+            self._tell(target.message_id, news)
+
+    def _book(self, target: Target, replies: list[Acknowledgement], source: str) -> tuple[list[Link], Judged]:
+        """The transactions that the replies are about, and the verdicts that are new."""
+        journal.add_event(
+            self.connection, target.message_id, "acknowledged", _summary(target, replies, source)
         )
-        calls = [storable(each) for each in (reference_id, quoted.id) if each]
-        tests: list[ColumnElement[bool]] = [column.transaction_id.in_({each, each.lower()}) for each in calls]
-        tests += [column.reference == storable(reference)] if reference else []
-        for test in tests:
-            rows = self.connection.execute(sent.where(test).order_by(column.created_at).limit(100)).all()
-            if rows:
-                return self._only(rows, reply)
-        # An acknowledgement that went out as an HTTP response has its message's id, and no delivery.
-        own = select(messages.c.id).where(messages.c.id == storable(reference or ""))
-        found = self.connection.scalar(own.where(self._is_party(messages.c.sender)))
-        return Target(found, found) if found else None
+        covered: list[Link] = []
+        judged: dict[int, tuple[Link, Judgement]] = {}
+        for reply in replies:
+            links = self._links(target, reply)
+            covered += links
+            if reply.level == "syntax":
+                forwarded.stop_waiting(self.connection, target.id)
+            for link, judgement in _judgements(reply, links):
+                earlier = judged.get(link.number)
+                judged[link.number] = (link, earlier[1].joined(judgement) if earlier else judgement)
+        news = [(link, judgement) for link, judgement in judged.values() if _is_news(link, judgement)]
+        self._mark(target, news)
+        return covered, news
 
-    def _only(self, rows: Sequence[Row[Any, Any, Any]], reply: Acknowledgement) -> Target | None:
-        """Two senders can use the same document id, and then the answer must tell them apart."""
-        author, revision = reply.header.receiver, reply.original.revision
-        rows = [row for row in rows if not author or row.sender in (None, author.id)]
-        if len(rows) > 1:
-            rows = [
-                row
-                for row in rows
-                if any(
-                    link.verdict is None and revision in (None, link.revision)
-                    for link in forwarded.of_delivery(self.connection, row.id)
-                )
-            ]
-        return Target(rows[0].id, rows[0].message_id) if len({row.sender for row in rows}) == 1 else None
+    def _links(self, target: Target, reply: Acknowledgement) -> list[Link]:
+        name = reply.original.id if reply.level == "application" else None
+        named = forwarded.of_delivery(self.connection, target.id, storable(name)) if name else []
+        return named or forwarded.of_delivery(self.connection, target.id)
 
-    def acknowledge(self, target: Target, replies: Sequence[Acknowledgement], source: str) -> None:
-        reasons = [reason for reply in replies for reason in _all_reasons(reply)]
-        verdicts = {reply.verdict for reply in replies}
-        detail = (
-            f"document {target.delivery_id}, in {source}: {'partial' if len(verdicts) > 1 else min(verdicts)}"
-        )
-        detail += "".join(f"; {reason.code} {reason.text or ''}".rstrip() for reason in reasons[:5])
-        journal.add_event(self.connection, target.message_id, "acknowledged", detail)
-        links = forwarded.of_delivery(self.connection, target.delivery_id)
-        judged: dict[int, Judgement] = {}
-        for link, faults in (each for reply in replies for each in _judgements(reply, links)):
-            # A repeat is no news, and nothing but a resend takes a rejection back.
-            if link.verdict is None or (faults and link.verdict == "accepted"):
-                judged[link.number] = (link, judged.get(link.number, (link, ()))[1] + faults)
-        for verdict, rejected in (("accepted", False), ("rejected", True)):
-            numbers = [number for number, (_, faults) in judged.items() if bool(faults) == rejected]
-            forwarded.mark(self.connection, target.delivery_id, numbers, verdict=verdict)
-        if judged:
-            self._tell(target.message_id, judged.values())
+    def _mark(self, target: Target, judged: Judged) -> None:
+        numbers = defaultdict(list)
+        for link, judgement in judged:
+            numbers[judgement.verdict].append(link.number)
+        for verdict, together in numbers.items():
+            forwarded.mark(self.connection, target.id, together, verdict=verdict, answer_by=None)
 
-    def decide(self, reply: FormulaAnswer, verdict: FormulaVerdict, source: str, relay: bool) -> str | None:
-        """Books the business answer to a forwarded formula, and returns the id of the formula's message."""
-        column, author = deliveries.c, reply.header.receiver
-        query = select(column.id, column.message_id).where(
-            column.id == forwarded.forwarded.c.delivery_id,
-            forwarded.forwarded.c.name == storable(verdict.answers or ""),
-            column.kind == "formula",
-            column.state != "held",
-            self._is_party(column.receiver),
-            column.sender == storable(author.id) if author else true(),
-        )
-        row = self.connection.execute(query.order_by(column.created_at.desc()).limit(1)).first()
-        if row is None:
-            return None
-        detail = f"document {row.id}, in {source}: {'accepted' if verdict.accepted else 'rejected'}"
-        journal.add_event(self.connection, row.message_id, "answered", detail)
-        links = forwarded.of_delivery(self.connection, row.id)
+    def _pass_on(self, target: Target, format: str, body: bytes, answered: Link) -> None:
+        """Once, however often it comes. It can be answered in turn, as gas does."""
+        name = f"{target.message_id[:14]}-{hashlib.sha256(body).hexdigest()[:12].upper()}"
+        if forwarded.of_delivery(self.connection, name):
+            return
+        entry = journal.brief(self.connection, target.message_id)
+        receiver = outgoing.recipient(self.config, target.sender)
+        document = outgoing.addressed(self.config, entry, name, receiver, "acknowledgement", format, body)
+        author = entry.receiver if target.sender == entry.sender else entry.sender
+        deliveries.add(self.connection, [replace(document, sender=author or target.receiver)])
+        link = Link(name, 0, None, None, None, NO_ORIGINAL, "[]", verbatim=True, test=answered.test)
+        forwarded.add(self.connection, [link])
+
+    def decide(
+        self, target: Target, reply: FormulaAnswer, verdict: FormulaVerdict, source: str, tell: bool
+    ) -> None:
+        """Books the business answer to a forwarded formula."""
+        detail = f"document {target.id}, in {source}: {'accepted' if verdict.accepted else 'rejected'}"
+        journal.add_event(self.connection, target.message_id, "answered", detail)
+        links = forwarded.of_delivery(self.connection, target.id)
         links = [link for link in links if link.name == verdict.answers and not link.decided]
-        forwarded.mark(self.connection, row.id, [link.number for link in links], decided=True)
-        if links and relay:
-            entry = journal.lock(self.connection, [row.message_id])[row.message_id]
-            if entry.format == "edifact":
-                own = replace(reply, verdicts=(verdict,))
-                documents = outgoing.documents(
-                    self.config, self.references, entry, own, entry.sender, "edifact"
-                )
-                add(self.connection, documents)
-            else:
-                self._tell(row.message_id, [(link, _objections(verdict)) for link in links])
-        return str(row.message_id)
+        forwarded.mark(
+            self.connection, target.id, [link.number for link in links], decided=True, answer_by=None
+        )
+        if not (links and tell):
+            return
+        entry = journal.brief(self.connection, target.message_id)
+        if entry.format == "edifact":
+            own, receiver = replace(reply, verdicts=(verdict,)), outgoing.recipient(self.config, entry.sender)
+            documents = outgoing.documents(self.config, self.references, entry, own, receiver, "edifact")
+            deliveries.add(self.connection, documents)
+        else:
+            self._tell(target.message_id, [(link, _decision(verdict)) for link in links])
 
-    def _tell(self, message_id: str, judged: Iterable[Judgement]) -> None:
-        """The receiver's verdicts, as the acknowledgement that the sender would have got from it directly."""
-        entry = journal.lock(self.connection, [message_id])[message_id]
-        covered, rejections = set(), []
-        for link, faults in judged:
+    def give_up(self, target: Target) -> None:
+        """Tells the sender that its document has not arrived, as far as the receiver has not answered it."""
+        links = [link for link in forwarded.of_delivery(self.connection, target.id) if link.verdict is None]
+        numbers = [link.number for link in links]
+        forwarded.mark(self.connection, target.id, numbers, verdict="undelivered")
+        forwarded.stop_waiting(self.connection, target.id)
+        reason = Reason(
+            "cannot-forward", "The gateway could not deliver this to its receiver, and has given up."
+        )
+        self._tell(target.message_id, [(link, Judgement("rejected", (reason,))) for link in links])
+
+    def _tell(self, message_id: str, judged: Judged) -> None:
+        """The verdicts, as the acknowledgement that the sender would have got from the receiver directly."""
+        by_place: dict[tuple[int, int | None], Judgement] = {}
+        for link, judgement in judged:
             for item in msgspec.json.decode(link.items):
-                covered.add((link.message, item))
-                place = Place(message=link.message, item=item)
-                rejections += [
-                    Finding("error", _foreign(each), each.text or each.code, place) for each in faults
-                ]
-        reading = payloads.outline(self.connection, message_id)
-        transactions = [one for one in reading.transactions if (one.message, one.item) in covered]
-        reference = self.references.issue()
-        reply = answer(
-            replace(reading, transactions=transactions),
+                earlier = by_place.get((link.message, item))
+                by_place[link.message, item] = earlier.joined(judgement) if earlier else judgement
+        if not by_place:
+            return
+        entry, reference = journal.brief(self.connection, message_id), self.references.issue()
+        reply = relay(
+            payloads.excerpt(self.connection, message_id, {message for message, _ in by_place}),
+            by_place,
             reference=reference,
             created=from_ms(now_ms()).replace(microsecond=0),
-            rejections=list(dict.fromkeys(rejections)),
             transaction_id=entry.headers.call_id,
-            options=replace(self.config.options(entry.sender), strict=False),
+            options=self.config.options(entry.sender),
         )
-        add(self.connection, _addressed(self.config, entry, reference, reply))
-
-    def _is_party(self, column: ColumnElement[Any]) -> ColumnElement[bool]:
-        partner = self.config.partner(self.party)
-        return true() if self.party is None else column.in_(partner.ids if partner else [self.party])
-
-
-def _addressed(config: Config, entry: Entry, reference: str, reply: Answer) -> list[Outgoing]:
-    document = outgoing.addressed(
-        config, entry, reference, entry.sender, "acknowledgement", reply.format, reply.body
-    )
-    return [replace(document, media_type=reply.media_type)] if reply.body else []
+        if reply.body:
+            receiver = outgoing.recipient(self.config, entry.sender)
+            document = outgoing.addressed(
+                self.config, entry, reference, receiver, "acknowledgement", reply.format, reply.body
+            )
+            deliveries.add(self.connection, [replace(document, media_type=reply.media_type)])
 
 
-def _foreign(reason: Reason) -> str:
-    """A code from another gateway's JSON must not pass for a fault that we found."""
-    return reason.code if ":" in reason.code or reason.code == "rejected" else f"partner:{reason.code}"
+def _goes_unchanged(target: Target, first: Target, format: str, links: list[Link]) -> bool:
+    """The receiver of the sender's own bytes quotes the sender's own ids. In JSON it quotes our call."""
+    if not (links and links[0].verbatim and target.is_quoted and target.sender == first.sender):
+        return False
+    return format == target.format and format in ("edifact", "cim")
+
+
+def _is_news(link: Link, judgement: Judgement) -> bool:
+    """A repeat is no news, and nothing but a resend takes a rejection back."""
+    worse = {"accepted": ("partial", "rejected"), "partial": ("rejected",), "rejected": ()}
+    return link.verdict not in worse or judgement.verdict in worse[link.verdict or ""]
+
+
+def _summary(target: Target, replies: Sequence[Acknowledgement], source: str) -> str:
+    verdicts = {reply.verdict for reply in replies}
+    reasons = [reason for reply in replies for reason in _all_reasons(reply)]
+    listed = "".join(f"; {reason.code} {reason.text or ''}".rstrip() for reason in reasons[:5])
+    return f"document {target.id}, in {source}: {'partial' if len(verdicts) > 1 else min(verdicts)}{listed}"
 
 
 def _all_reasons(reply: Acknowledgement) -> tuple[Reason, ...]:
     return (*reply.reasons, *(reason for outcome in reply.outcomes for reason in outcome.reasons))
 
 
-def _objections(verdict: FormulaVerdict) -> tuple[Reason, ...]:
+def _foreign(reasons: Sequence[Reason]) -> tuple[Reason, ...]:
+    """A code from another gateway's JSON must not pass for a fault that we found."""
+    return tuple(
+        each if ":" in each.code or each.code == "rejected" else replace(each, code=f"partner:{each.code}")
+        for each in reasons
+    )
+
+
+def _decision(verdict: FormulaVerdict) -> Judgement:
+    if verdict.accepted:
+        return Judgement("accepted")
     reasons = tuple(
         Reason(f"{each.tree}:{each.code}", " ".join(filter(None, (each.tree, each.code, each.text))))
         for each in verdict.decisions
         if not each.accepts
     )
-    return () if verdict.accepted else reasons or _UNEXPLAINED
+    return Judgement("rejected", reasons or _UNEXPLAINED)
 
 
-_UNEXPLAINED = (Reason("rejected", "The receiver has rejected this."),)
-
-
-def _judgements(reply: Acknowledgement, links: list[Link]) -> list[Judgement]:
+def _judgements(reply: Acknowledgement, links: list[Link]) -> Judged:
     """What one acknowledgement says of each transaction that it covers."""
-    everything = _all_reasons(reply)[:20] or _UNEXPLAINED
+    everything = _foreign(_all_reasons(reply)[:20])
     if reply.level == "syntax":  # a positive CONTRL says nothing about the content
-        return [] if reply.verdict == "accepted" else [(link, everything) for link in links]
-    links = [link for link in links if link.document_id == reply.original.id] or links
+        rejected = Judgement("rejected", everything or _UNEXPLAINED)
+        return [] if reply.verdict == "accepted" else [(link, rejected) for link in links]
     named = {outcome.id: outcome for outcome in reply.outcomes if outcome.id}
     known = [link for link in links if link.name in named]
     if known and (reply.original.envelope or Envelope()).reference:  # an APERAK covers only what it names
         links = known
-    understood = reply.verdict == "partial" and any(
-        not named[link.name].accepted for link in known if link.name
-    )
-    judgements: list[Judgement] = []
+    general = _foreign(reply.reasons)
+    faulty = {name for name, outcome in named.items() if outcome.reasons or not outcome.accepted}
+    if reply.verdict == "rejected":
+        others = Judgement("rejected", everything or _UNEXPLAINED)
+    elif reply.verdict == "partial" and faulty.isdisjoint(link.name for link in known):
+        others = Judgement("partial", everything)  # it does not say which of them it means
+    else:
+        others = Judgement("accepted", general=general)
+    judged: Judged = []
     for link in links:
         outcome = named.get(link.name or "")
-        if outcome and not outcome.accepted:
-            judgements.append((link, (reply.reasons + outcome.reasons) or _UNEXPLAINED))
+        if outcome is None or (outcome.accepted and not outcome.reasons):
+            judged.append((link, others))
+        elif outcome.accepted:
+            verdict: Verdict = "accepted" if reply.verdict == "accepted" else "partial"
+            judged.append((link, Judgement(verdict, _foreign(outcome.reasons), general)))
         else:
-            judgements.append((link, () if reply.verdict == "accepted" or understood else everything))
-    return judgements
+            reasons = _foreign(outcome.reasons) or (() if general else _UNEXPLAINED)
+            judged.append((link, Judgement("rejected", reasons, general)))
+    return judged

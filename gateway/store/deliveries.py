@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import msgspec
+from msgspec.structs import asdict
 from sqlalchemy import (
     BigInteger,
     Column,
@@ -19,11 +20,13 @@ from sqlalchemy import (
     delete,
     func,
     insert,
+    literal,
     select,
     text,
     update,
 )
 
+from gateway.store import turns
 from gateway.store.clients import Client, visible_to
 from gateway.store.schema import metadata, now_ms
 
@@ -43,7 +46,8 @@ deliveries = Table(
     Column("media_type", Text, nullable=False),
     Column("reference_id", Text),  # the guideline's referenceId
     Column("transport", Text, nullable=False),
-    Column("state", Text, nullable=False),  # held (until its message is handled), waiting, delivered or dead
+    # held (until its message is handled), waiting, delivered, dead or skipped
+    Column("state", Text, nullable=False),
     Column("delivered_at", BigInteger),
     Column("body", LargeBinary, nullable=False),
     Column("reference", Text),  # what an acknowledgement quotes: the interchange's, else the document's id
@@ -56,9 +60,17 @@ deliveries = Table(
     Index("deliveries_due", "receiver", "due_at", sqlite_where=_DUE, postgresql_where=_DUE),
     *(Index(f"deliveries_{name}", name) for name in ("reference", "transaction_id")),
     Index("deliveries_waiting", "transport", "state", "created_at"),
+    Index("deliveries_receiver", "receiver", "delivered_at"),
     Index("deliveries_message", "message_id"),
 )
 
+RECHECK_MS = (1000, 600_000)  # for a blocked document, should another process miss waking it
+_OLDEST_FIRST = (
+    deliveries.c.created_at,
+    deliveries.c.message_id,
+    func.length(deliveries.c.id),
+    deliveries.c.id,
+)
 _WITHOUT_BODY = [column for column in deliveries.c if column.name != "body"]
 
 
@@ -78,16 +90,17 @@ class Outgoing(msgspec.Struct, frozen=True, kw_only=True):
     reference: str | None
     transaction_id: str
     path: str | None = None
+    cause: str | None = None  # makes it a dead letter from the start
 
 
 def add(connection: Connection, documents: Sequence[Outgoing], *, held: bool = False) -> None:
-    rows = [
-        msgspec.structs.asdict(document)
-        | {"due_at": None if held or document.transport == "mailbox" else document.created_at}
-        for document in documents
-    ]
+    rows = []
+    for document in documents:
+        state = "dead" if document.cause else "held" if held else "waiting"
+        is_due = state == "waiting" and document.transport != "mailbox"
+        rows.append(asdict(document) | {"state": state, "due_at": document.created_at if is_due else None})
     if rows:
-        connection.execute(insert(deliveries).values(state="held" if held else "waiting"), rows)
+        connection.execute(insert(deliveries), rows)
 
 
 def release(connection: Connection, message_ids: Collection[str]) -> None:
@@ -96,37 +109,71 @@ def release(connection: Connection, message_ids: Collection[str]) -> None:
 
 
 def discard_held(connection: Connection, message_id: str) -> Sequence[str]:
-    return connection.scalars(delete(deliveries).where(_held([message_id])).returning(deliveries.c.id)).all()
+    ids = connection.scalars(delete(deliveries).where(_held([message_id])).returning(deliveries.c.id)).all()
+    for start in range(0, len(ids), 1000):
+        make_way(connection, ids[start : start + 1000])
+    return ids
+
+
+def make_way(connection: Connection, delivery_ids: Collection[str]) -> None:
+    """These are no longer waited for, so those behind them are looked at again."""
+    following, column = list(turns.leave(connection, delivery_ids)), deliveries.c
+    for start in range(0, len(following), 1000):
+        parked = column.id.in_(following[start : start + 1000]) & (column.attempts == 0)
+        connection.execute(
+            update(deliveries).where(parked, column.due_at.is_not(None)).values(due_at=now_ms())
+        )
 
 
 def _held(message_ids: Collection[str]) -> ColumnElement[bool]:
     return deliveries.c.message_id.in_(message_ids) & (deliveries.c.state == "held")
 
 
-def due_receivers(connection: Connection) -> set[str]:
-    return set(
-        connection.scalars(select(deliveries.c.receiver).where(deliveries.c.due_at <= now_ms()).distinct())
-    )
+def due_receivers(connection: Connection, among: Collection[str]) -> set[str]:
+    column = deliveries.c
+    query = select(column.receiver).where(column.receiver.in_(among), column.due_at <= now_ms())
+    return set(connection.scalars(query.distinct()))
+
+
+def _in_turn(connection: Connection, receiver: str, limit: int) -> list[tuple[int, str]]:
+    """Due documents that nothing blocks. Blocked ones are put aside until `make_way` wakes them."""
+    column, now = deliveries.c, now_ms()
+    due = select(column.due_at, column.id).where(column.receiver == receiver, column.due_at <= now)
+    due = due.order_by(column.due_at).with_for_update(skip_locked=True)
+    for count in (limit, 200, 1000, 1000):
+        rows = connection.execute(due.limit(count)).all()
+        blocked = turns.blockers(connection, [row.id for row in rows]) if rows else {}
+        if blocked:
+            age, (soonest, latest) = now - column.created_at, RECHECK_MS
+            pause = case((age < soonest, soonest), (age > latest, latest), else_=age)
+            connection.execute(
+                update(deliveries)
+                .where(column.id.in_(blocked))
+                .values(due_at=literal(now, BigInteger) + pause)
+            )
+        free = [(row.due_at, row.id) for row in rows if row.id not in blocked]
+        if len(free) >= limit or len(rows) < count:
+            break
+    return free
 
 
 def claim(connection: Connection, receivers: Sequence[str], lease: float, limit: int) -> Sequence[Row[Any]]:
-    """Counts an attempt, and keeps other couriers away for `lease` seconds.
+    """Of those whose turn it is. Counts an attempt, and keeps other couriers away for `lease` seconds.
 
     `called_at` is returned as it was before: None on the very first call.
     """
     column, now = deliveries.c, now_ms()
-    due = select(deliveries).where(column.receiver.in_(receivers), column.due_at <= now)
-    columns = [
-        (column.attempts + 1).label("attempts") if each.name == "attempts" else each for each in column
-    ]
-    query = due.with_only_columns(*columns).order_by(column.due_at).limit(limit)
-    rows = connection.execute(query.with_for_update(skip_locked=True)).all()
-    if rows:
-        change = update(deliveries).where(column.id.in_([row.id for row in rows]))
-        first = func.coalesce(column.called_at, now)
-        connection.execute(
-            change.values(attempts=column.attempts + 1, due_at=now + int(lease * 1000), called_at=first)
-        )
+    due = sorted(each for receiver in receivers for each in _in_turn(connection, receiver, limit))
+    if not due:
+        return []
+    chosen = column.id.in_([delivery_id for _, delivery_id in due[:limit]])
+    counted = [(each + 1).label("attempts") if each is column.attempts else each for each in column]
+    rows = connection.execute(select(*counted).where(chosen).order_by(column.created_at, column.id)).all()
+    first = func.coalesce(column.called_at, now)
+    change = update(deliveries).where(chosen)
+    connection.execute(
+        change.values(attempts=column.attempts + 1, due_at=now + int(lease * 1000), called_at=first)
+    )
     return rows
 
 
@@ -139,15 +186,19 @@ def settle(connection: Connection, claimed: Row[Any], change: Mapping[str, Any])
 
 def of_message(connection: Connection, client: Client, message_id: str) -> Sequence[Row[Any]]:
     seen = visible_to(client, deliveries.c.sender, deliveries.c.receiver, owner=deliveries.c.client)
-    query = select(deliveries).where(
-        deliveries.c.message_id == message_id, deliveries.c.state != "held", seen
-    )
-    return connection.execute(query.order_by(deliveries.c.created_at, deliveries.c.id)).all()
+    query = select(deliveries).where(deliveries.c.message_id == message_id, seen)
+    if "operator" not in client.scopes:
+        query = query.where(deliveries.c.state != "held")
+    return connection.execute(query.order_by(*_OLDEST_FIRST)).all()
 
 
 def mailbox(connection: Connection, client: Client, limit: int) -> Sequence[Row[Any]]:
-    query = select(*_WITHOUT_BODY).where(_in_mailbox(client), deliveries.c.state == "waiting")
-    return connection.execute(query.order_by(deliveries.c.created_at, deliveries.c.id).limit(limit)).all()
+    """Without what depends on a document that is still held, so that none is fetched out of its turn."""
+    column = deliveries.c
+    held = select(column.id).where(column.transport == "mailbox", column.state == "held")
+    query = select(*_WITHOUT_BODY).where(_in_mailbox(client), column.state == "waiting")
+    query = query.where(column.id.not_in(turns.with_all_behind(held)))
+    return connection.execute(query.order_by(*_OLDEST_FIRST).limit(limit)).all()
 
 
 def mailbox_entry(connection: Connection, client: Client, delivery_id: str) -> Row[Any] | None:
@@ -156,7 +207,10 @@ def mailbox_entry(connection: Connection, client: Client, delivery_id: str) -> R
 
 def confirm(connection: Connection, client: Client, delivery_id: str) -> bool:
     change = update(deliveries).values(state="delivered", delivered_at=now_ms())
-    return connection.execute(change.where(_waiting(client, delivery_id))).rowcount > 0
+    confirmed = connection.execute(change.where(_waiting(client, delivery_id))).rowcount > 0
+    if confirmed:
+        make_way(connection, [delivery_id])
+    return confirmed
 
 
 def _in_mailbox(client: Client) -> ColumnElement[bool]:

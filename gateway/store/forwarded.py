@@ -3,10 +3,26 @@
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import Boolean, Column, Connection, Index, Integer, Table, Text, delete, select, update
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Connection,
+    Index,
+    Integer,
+    Table,
+    Text,
+    delete,
+    false,
+    select,
+    text,
+    update,
+)
 
 from gateway.store.bulk import insert_rows
 from gateway.store.schema import metadata
+
+_AWAITED = text("answer_by IS NOT NULL")
 
 forwarded = Table(
     "forwarded",
@@ -20,8 +36,16 @@ forwarded = Table(
     Column("items", Text, nullable=False),
     Column("verdict", Text),
     Column("decided", Boolean, nullable=False),
+    Column("verbatim", Boolean, nullable=False, server_default=false()),
+    Column("test", Boolean, nullable=False, server_default=false()),
+    Column("answer_by", BigInteger),
     Index("forwarded_name", "name"),
+    Index("forwarded_document", "document_id", "delivery_id"),
+    Index("forwarded_awaited", "answer_by", sqlite_where=_AWAITED, postgresql_where=_AWAITED),
 )
+
+
+NO_ORIGINAL = -1  # of a document that the gateway wrote on its own account
 
 
 class Link(NamedTuple):
@@ -32,19 +56,24 @@ class Link(NamedTuple):
     document_id: str | None
     revision: int | None
     name: str | None  # its IDE number or series id
-    message: int  # the original's message,
+    message: int  # the original's message, or NO_ORIGINAL,
     items: str  # and as a JSON list its transactions, as in `Place`
     verdict: str | None = None  # of the receiver's acknowledgement
     decided: bool = False  # the receiver's business answer has been passed on
+    verbatim: bool = False  # the receiver got the sender's own bytes
+    test: bool = False
+    answer_by: int | None = None  # set until the receiver answers, if it has a deadline
 
 
 def add(connection: Connection, links: Sequence[Link]) -> None:
     insert_rows(connection, forwarded, links)
 
 
-def of_delivery(connection: Connection, delivery_id: str) -> list[Link]:
-    query = select(forwarded).where(forwarded.c.delivery_id == delivery_id).order_by(forwarded.c.number)
-    return [Link(*row) for row in connection.execute(query.with_for_update())]
+def of_delivery(connection: Connection, delivery_id: str, document_id: str | None = None) -> list[Link]:
+    query = select(forwarded).where(forwarded.c.delivery_id == delivery_id)
+    if document_id is not None:
+        query = query.where(forwarded.c.document_id == document_id)
+    return sorted(Link(*row) for row in connection.execute(query.with_for_update()))
 
 
 def mark(connection: Connection, delivery_id: str, numbers: Sequence[int], **values: Any) -> None:
@@ -53,10 +82,15 @@ def mark(connection: Connection, delivery_id: str, numbers: Sequence[int], **val
         connection.execute(update(forwarded).where(forwarded.c.delivery_id == delivery_id, chosen), values)
 
 
-def forget_verdicts(connection: Connection, delivery_id: str) -> None:
+def await_anew(connection: Connection, delivery_id: str, answer_by: int | None) -> None:
     change = update(forwarded).where(forwarded.c.delivery_id == delivery_id)
-    connection.execute(change.values(verdict=None, decided=False))
+    connection.execute(change.values(verdict=None, decided=False, answer_by=answer_by))
 
 
 def remove(connection: Connection, delivery_ids: Collection[str]) -> None:
     connection.execute(delete(forwarded).where(forwarded.c.delivery_id.in_(delivery_ids)))
+
+
+def stop_waiting(connection: Connection, delivery_id: str) -> None:
+    awaited = (forwarded.c.delivery_id == delivery_id) & forwarded.c.answer_by.is_not(None)
+    connection.execute(update(forwarded).where(awaited).values(answer_by=None))

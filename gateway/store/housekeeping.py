@@ -1,4 +1,4 @@
-"""Erases the contents of old messages, and finds documents that no process will deliver."""
+"""Erases the contents of old messages."""
 
 import asyncio
 import logging
@@ -19,7 +19,7 @@ from sqlalchemy import (
     update,
 )
 
-from gateway.config import Config, Mailbox
+from gateway.config import Config
 from gateway.store import tokens
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.deliveries import deliveries
@@ -32,6 +32,7 @@ log = logging.getLogger(__name__)
 
 HOUR = 3_600_000  # milliseconds
 AT_ONCE = 200
+_SETTLED = ("delivered", "skipped")
 
 # Removes some of a feature's rows from before an instant, and tells whether there may be more.
 Expiry = Callable[[Connection, int], bool]
@@ -55,7 +56,6 @@ async def keep_house(
         with suppress(StoreUnavailable):
             if config.retention_days:
                 await expire(store, now_ms() - config.retention_days * 24 * HOUR, kept_kinds, expiries)
-            await store.write(give_up_stranded, config)
             await store.write(tokens.forget_expired)
         await asyncio.sleep(HOUR / 1000)
 
@@ -75,7 +75,9 @@ async def expire(
 
 
 def _expired(connection: Connection, before: int, after: str, kept_kinds: Sequence[str]) -> Sequence[str]:
-    undelivered = exists().where(deliveries.c.message_id == messages.c.id, deliveries.c.state != "delivered")
+    undelivered = exists().where(
+        deliveries.c.message_id == messages.c.id, deliveries.c.state.not_in(_SETTLED)
+    )
     query = select(payloads.c.message_id).where(
         payloads.c.message_id > after,
         payloads.c.stage == "outline",
@@ -88,7 +90,7 @@ def _expired(connection: Connection, before: int, after: str, kept_kinds: Sequen
 
 
 def _erase(connection: Connection, ids: Sequence[str]) -> None:
-    done = deliveries.c.message_id.in_(ids) & (deliveries.c.state == "delivered")
+    done = deliveries.c.message_id.in_(ids) & deliveries.c.state.in_(_SETTLED)
     remove_documents(connection, connection.scalars(select(deliveries.c.id).where(done)).all())
     for table in (payloads, events):
         connection.execute(delete(table).where(table.c.message_id.in_(ids)))
@@ -103,11 +105,3 @@ def remove_documents(connection: Connection, ids: Sequence[str]) -> None:
         some = ids[start : start + AT_ONCE]
         connection.execute(delete(forwarded).where(forwarded.c.delivery_id.in_(some)))
         connection.execute(delete(deliveries).where(deliveries.c.id.in_(some)))
-
-
-def give_up_stranded(connection: Connection, config: Config) -> None:
-    """A partner whose webhook or folder was taken out of the configuration leaves dead letters."""
-    served = [each for one in config.partners if not isinstance(one.delivery, Mailbox) for each in one.ids]
-    stranded = (deliveries.c.due_at < now_ms() - HOUR) & deliveries.c.receiver.not_in(served)
-    cause = "The receiver no longer has a webhook or folder."
-    connection.execute(update(deliveries).where(stranded).values(state="dead", due_at=None, cause=cause))

@@ -66,6 +66,8 @@ messages = Table(
     Column("answer_media_type", Text, nullable=False),
     Column("answer", LargeBinary, nullable=False),
     Column("forwards", Boolean, nullable=False, server_default=false()),
+    Column("document_type", Text),
+    Column("use_cases", Text),
     Index("messages_received", "received_at"),
     *(Index(f"messages_{name}", name, "received_at") for name in ("state", "sender", "receiver")),
     *(Index(f"messages_{name}", name) for name in ("reference", "document_id")),
@@ -138,6 +140,8 @@ class Entry(msgspec.Struct):
     answer_media_type: str = ""
     answer: bytes = b""
     forwards: bool = False  # it has documents for other partners, which are held until it is finished
+    document_type: str | None = None  # such as UTILMD, or the root of an XML document
+    use_cases: str | None = None  # its Prüfidentifikatoren, separated by spaces
 
 
 _AS_JSON: dict[str, msgspec.json.Decoder[Any]] = {
@@ -205,6 +209,18 @@ def lock(connection: Connection, ids: Collection[str]) -> dict[str, Entry]:
 
 def get(connection: Connection, message_id: str) -> Entry:
     return entry_of(connection.execute(select(messages).where(messages.c.id == message_id)).one())
+
+
+def brief(connection: Connection, message_id: str) -> Entry:
+    """Without its findings and its answer, which grow with the message."""
+    columns = list(messages.c)[: Entry.__struct_fields__.index("headers") + 1]
+    *plain, headers = connection.execute(select(*columns).where(messages.c.id == message_id)).one()
+    return Entry(*[*plain, _AS_JSON["headers"].decode(headers)])
+
+
+def by_document_key(connection: Connection, key: str) -> Entry | None:
+    row = connection.execute(select(messages).where(messages.c.document_key == key)).first()
+    return None if row is None else entry_of(row)
 
 
 def settled(connection: Connection, ids: Sequence[str]) -> list[Entry]:

@@ -35,7 +35,8 @@ payloads = Table(
 )
 
 # original: the bytes received. outline: the Reading without contents. canonical: transactions, in parts.
-Stage = Literal["original", "outline", "canonical"]
+# excerpt: the outline of one message, where a file has many that are answered one by one.
+Stage = Literal["original", "outline", "canonical", "excerpt"]
 
 _RECEIPT = "receipt "  # and a document's id
 _TRANSACTIONS = msgspec.json.Decoder(list[Transaction])
@@ -93,6 +94,15 @@ def outline(connection: Connection, message_id: str) -> Reading:
     """Like every stage, it is empty once the retention period has passed."""
     stored = b"".join(_stage(connection, message_id, "outline"))
     return msgspec.json.decode(stored, type=Reading) if stored else Reading(None)
+
+
+def excerpt(connection: Connection, message_id: str, messages: set[int]) -> Reading:
+    """An outline that has at least these messages of the file."""
+    if len(messages) == 1:
+        this = _of(message_id, "excerpt") & (payloads.c.part == min(messages))
+        if row := connection.execute(select(payloads).where(this)).first():
+            return msgspec.json.decode(_unpack(row.encoding, row.data), type=Reading)
+    return outline(connection, message_id)
 
 
 def has(connection: Connection, message_id: str, stage: Stage) -> bool:

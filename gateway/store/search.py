@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 import msgspec
-from sqlalchemy import ColumnElement, Connection, Row, literal, select, tuple_
+from sqlalchemy import ColumnElement, Connection, Row, func, literal, select, tuple_
 
 from gateway.store import deliveries, jobs
 from gateway.store.clients import Client, visible_to
@@ -14,7 +14,7 @@ from gateway.store.schema import storable, to_ms
 
 _LISTED = (
     "id", "received_at", "finished_at", "state", "client", "channel", "format", "kind",
-    "sender", "receiver", "reference", "document_id", "size",
+    "sender", "receiver", "reference", "document_id", "size", "document_type", "use_cases",
 )  # fmt: skip
 
 
@@ -24,6 +24,8 @@ class Search(msgspec.Struct, frozen=True, kw_only=True):
     reference: str | None = None  # of the interchange, the document, the call or our answer
     state: str | None = None
     kind: str | None = None
+    document_type: str | None = None
+    use_case: str | None = None
     since: datetime | None = None
     until: datetime | None = None
     before: tuple[int, str] | None = None  # `received_at` and id of the last row of the page before
@@ -59,7 +61,12 @@ def search(connection: Connection, client: Client, wanted: Search) -> Sequence[R
     if wanted.state:
         query = query.where(column.state == storable(wanted.state))
     if wanted.kind:
-        query = query.where(column.kind == storable(wanted.kind))
+        query = query.where((column.kind == storable(wanted.kind)) | _is_type(wanted.kind))
+    if wanted.document_type:
+        query = query.where(_is_type(wanted.document_type))
+    if wanted.use_case:
+        listed = literal(" ") + column.use_cases + " "
+        query = query.where(listed.contains(f" {storable(wanted.use_case)} ", autoescape=True))
     if wanted.since:
         query = query.where(column.received_at >= to_ms(wanted.since))
     if wanted.until:
@@ -68,6 +75,10 @@ def search(connection: Connection, client: Client, wanted: Search) -> Sequence[R
         query = query.where(tuple_(column.received_at, column.id) < tuple_(*map(literal, wanted.before)))
     query = query.order_by(column.received_at.desc(), column.id.desc())
     return connection.execute(query.limit(wanted.limit)).all()
+
+
+def _is_type(name: str) -> ColumnElement[bool]:
+    return func.lower(messages.c.document_type) == storable(name).lower()
 
 
 def find(connection: Connection, client: Client, message_id: str) -> Entry | None:

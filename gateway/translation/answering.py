@@ -9,12 +9,13 @@ from itertools import groupby
 from msgspec.structs import replace
 
 from gateway.formats.edifact.codes import CONTRL_CODES
+from gateway.mapping.codecs import digest
 from gateway.mapping.options import Options
 from gateway.model.acknowledgement import Acknowledgement, Outcome, Reason, Verdict
 from gateway.model.base import Envelope, Header
 from gateway.model.findings import Finding, TranslationError, errors
 from gateway.translation.formats import MEDIA_TYPES
-from gateway.translation.results import Answer, Reading, Transaction
+from gateway.translation.results import PASSED, Answer, Reading, Transaction
 from gateway.translation.writing import render
 
 PROBLEM = "application/problem+json"
@@ -31,12 +32,32 @@ def answer(
 ) -> Answer:
     """`rejections` are a handler's errors; their places name a transaction, or else the whole file."""
     whole = [finding for finding in rejections if finding.place.message is None]
-    is_edifact = reading.format == "edifact"
     header = Header(reference, created, reading.header.receiver, reading.header.sender)
-    if reading.unreadable or (is_edifact and any(finding.code in CONTRL_CODES for finding in whole)):
+    if reading.unreadable or (reading.format == "edifact" and any(one.code in CONTRL_CODES for one in whole)):
         answers = [_syntax_answer(part, header, whole) for part in _by_interchange(reading)]
-    else:
-        answers = _application_answers(reading, header, rejections)
+        return written(answers, reading, reference, transaction_id, options)
+    answers = _application_answers(reading, header, rejections)
+    due = [one for one in answers if one.original_kind != PASSED or one.verdict != "accepted"]
+    verdict = overall([one.verdict for one in answers])
+    if not reading.is_gas:
+        reply = written(due, reading, reference, transaction_id, options)
+        return replace(reply, verdict=verdict, acknowledgements=answers)
+    # Gas confirms every interchange by CONTRL, and an APERAK follows only for errors.
+    originals = {_identity(one.original.envelope): one.original for one in reversed(answers)}
+    receipts = [Acknowledgement(header, "accepted", "syntax", one) for one in reversed(originals.values())]
+    faults = written(due, reading, digest(f"{reference} APERAK", 14), transaction_id, options)
+    reply = written(receipts, reading, reference, transaction_id, options)
+    return replace(reply, verdict=verdict, acknowledgements=answers, follow_up=faults.body)
+
+
+def written(
+    answers: list[Acknowledgement],
+    reading: Reading,
+    reference: str,
+    transaction_id: str | None,
+    options: Options,
+) -> Answer:
+    """Those that the rules allow, in the format of the file that they answer."""
     if transaction_id:
         answers = [
             replace(one, original=replace(one.original, id=transaction_id))
@@ -44,9 +65,11 @@ def answer(
             else one
             for one in answers
         ]
-    verdict = _verdict([one.verdict for one in answers])
+    verdict = overall([one.verdict for one in answers])
     target = reading.format if reading.format in ("edifact", "cim") else "json"
-    due = [one for one in answers if _is_due(one, is_edifact)]
+    due = [one for one in answers if _is_due(one, reading)]
+    if reading.is_gas:
+        due = [_errors_of(one) for one in due if one.level == "syntax" or one.verdict != "accepted"]
     if not due:
         return Answer(verdict, b"", MEDIA_TYPES[target], target, answers)
     options = replace(options, reference=reference, strict=False, live=False, sender=None, receiver=None)
@@ -59,12 +82,26 @@ def answer(
     return Answer(verdict, body, PROBLEM if is_problem else MEDIA_TYPES[target], target, answers)
 
 
-def _is_due(one: Acknowledgement, is_edifact: bool) -> bool:
-    """Nobody acknowledges an acknowledgement, but bad syntax in an APERAK gets its CONTRL."""
+def _is_due(one: Acknowledgement, reading: Reading) -> bool:
+    """Nobody acknowledges an acknowledgement, but an APERAK can get a CONTRL."""
     kind = (one.original.envelope or Envelope()).message_type or ""
-    if kind.startswith("CONTRL") or "acknowledgementdocument" in kind:
+    if kind.startswith("CONTRL") or "acknowledgement" in kind.lower():
         return False
-    return one.original_kind != "acknowledgement" or (is_edifact and one.level == "syntax")
+    if one.original_kind == "acknowledgement" or kind.startswith("APERAK"):
+        return reading.format == "edifact" and one.level == "syntax"
+    return True
+
+
+def _errors_of(one: Acknowledgement) -> Acknowledgement:
+    return replace(one, outcomes=tuple(each for each in one.outcomes if not each.accepted))
+
+
+def reply_header(header: Header, first: Transaction, number: int | None) -> Header:
+    """Of the answer to one message. `number` tells it from the answers to the file's other messages."""
+    header = replace(header, sender=first.header.receiver, receiver=first.header.sender)
+    if first.header.envelope and first.header.envelope.test:
+        header = replace(header, envelope=Envelope(test=True))
+    return replace(header, id=f"{header.id}-{number}") if number else header
 
 
 def _by_interchange(reading: Reading) -> list[Reading]:
@@ -99,7 +136,7 @@ def _reasons(findings: Iterable[Finding]) -> tuple[Reason, ...]:
     )
 
 
-def _verdict(verdicts: list[Verdict]) -> Verdict:
+def overall(verdicts: list[Verdict]) -> Verdict:
     return verdicts[0] if len(set(verdicts)) == 1 else "partial" if verdicts else "rejected"
 
 
@@ -143,11 +180,8 @@ def _application_answers(
         shared = [fault for fault in first.errors if fault.place.item is None]
         shared += rejected[None, None] + rejected[first.message, None]
         outcomes = tuple(_outcome(one, bool(shared), rejected) for one in members)
-        own = replace(header, sender=first.header.receiver, receiver=first.header.sender)
-        if first.header.envelope and first.header.envelope.test:
-            own = replace(own, envelope=Envelope(test=True))
-        own = replace(own, id=f"{header.id}-{number}") if len(groups) > 1 else own
-        verdict = _verdict(["accepted" if outcome.accepted else "rejected" for outcome in outcomes])
+        own = reply_header(header, first, number if len(groups) > 1 else None)
+        verdict = overall(["accepted" if outcome.accepted else "rejected" for outcome in outcomes])
         answers.append(
             Acknowledgement(own, verdict, "application", first.header, first.kind, _reasons(shared), outcomes)
         )

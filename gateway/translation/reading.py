@@ -23,14 +23,7 @@ from gateway.translation.results import Reading, Transaction
 
 def inspect(data: bytes, options: Options = Options()) -> Reading:
     """Reads what can be read, and reports the rest. Bad input never raises."""
-    reader = FileReader(options)
-    try:
-        reader.read(data)
-    except TranslationError as error:
-        reader.report.message, reader.refused = None, True
-        for finding in error.findings:
-            reader.report.add(finding)
-    return reader.result()
+    return FileReader(options).inspect(data)
 
 
 class FileReader:
@@ -45,6 +38,15 @@ class FileReader:
         self.guides: dict[str, None] = {}
         self.refused = False
         self.filled = 0
+
+    def inspect(self, data: bytes) -> Reading:
+        try:
+            self.read(data)
+        except TranslationError as error:
+            self.report.message, self.refused = None, True
+            for finding in error.findings:
+                self.report.add(finding)
+        return self.result()
 
     def read(self, data: bytes) -> None:
         mappings = catalog(self.options.mappings)

@@ -10,6 +10,18 @@ from gateway.model.base import Envelope, Header
 from gateway.model.findings import Finding, Leftover
 from gateway.model.messages import Message
 
+PASSED = "passed-through"  # the kind of a message that no mapping reads
+
+
+class Summary(msgspec.Struct, frozen=True):
+    """What can be told of a message without a mapping."""
+
+    document_type: str  # such as UTILMD, or the root of an XML document
+    digest: str  # of its content, whatever its encoding and line breaks
+    use_cases: tuple[str, ...] = ()
+    locations: tuple[str, ...] = ()
+    answers: str | None = None  # of an acknowledgement: the reference that it quotes
+
 
 class Transaction(msgspec.Struct, frozen=True):
     """What is accepted or rejected as a whole: a UTILTS IDE, an MSCONS message, a JSON or CIM series."""
@@ -23,6 +35,7 @@ class Transaction(msgspec.Struct, frozen=True):
     location: str | None = None
     slices: tuple[int, ...] = ()  # of a formula
     errors: tuple[Finding, ...] = ()
+    summary: Summary | None = None  # in place of `content`, if it is passed through
 
 
 class Reading(msgspec.Struct, frozen=True):
@@ -35,6 +48,16 @@ class Reading(msgspec.Struct, frozen=True):
     interchanges: dict[int, Envelope] = {}  # by the segment number of UNB, where a file has several
     leftovers: list[Leftover] = []
     guides: tuple[str, ...] = ()  # the rules that were applied, such as "mscons-2.5, use case 13025"
+    is_gas: bool = False  # and so answered by other rules
+
+    @property
+    def sound(self) -> list[Transaction]:
+        """The transactions without errors."""
+        if self.unreadable:
+            return []
+        return [
+            one for one in self.transactions if one.content is not None or (one.summary and not one.errors)
+        ]
 
     @property
     def messages(self) -> list[Message]:
@@ -62,3 +85,4 @@ class Answer(msgspec.Struct, frozen=True):
     media_type: str
     format: str
     acknowledgements: list[Acknowledgement]
+    follow_up: bytes = b""  # in gas, the APERAK that follows the CONTRL

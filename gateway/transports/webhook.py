@@ -16,9 +16,10 @@ from yarl import URL
 from gateway.config import ConfigError, Webhook, secret_from_environment
 from gateway.model.time import iso, now
 from gateway.transports.base import Attempt, Parcel
+from gateway.transports.proxies import proxy_for
 
 ANSWER_BYTES = 8 * 2**20
-LONGEST_RETRY_AFTER = 24 * 3600
+LONGEST_RETRY_AFTER = 600  # seconds; all that depends on the document waits with it
 REFUSALS = (400, 413, 415, 422)  # about the document; any other failure may pass
 
 
@@ -47,8 +48,13 @@ class WebhookTransport:
     async def send(self, parcel: Parcel) -> Attempt:
         try:
             headers = _headers(parcel) | await self._authorization()
+            url = self._url(parcel)
             async with self._session.post(
-                self._url(parcel), data=parcel.body, headers=headers, allow_redirects=False
+                url,
+                data=parcel.body,
+                headers=headers,
+                allow_redirects=False,
+                proxy=proxy_for(url, self._settings.proxy),
             ) as response:
                 body = await _body(response)
         except aiohttp.ClientError as error:
@@ -57,9 +63,14 @@ class WebhookTransport:
             return Attempt("failed", f"{type(error).__name__}: {reason}")
         status = f"HTTP {response.status}"
         if response.status in range(200, 300):
-            return Attempt("delivered", status, body)
+            return Attempt("delivered", status, body, status=response.status)
         if response.status in REFUSALS:
-            return Attempt("refused", f"{status}: {body[:1000].decode(errors='replace')}".strip(": "), body)
+            return Attempt(
+                "refused",
+                f"{status}: {body[:1000].decode(errors='replace')}".strip(": "),
+                body,
+                status=response.status,
+            )
         if response.status == 401:
             self._token_until = 0
         note = ", and redirects are not followed" if response.status in range(300, 400) else ""
@@ -81,7 +92,11 @@ class WebhookTransport:
                 form = {"grant_type": "client_credentials"} | ({"scope": oauth.scope} if oauth.scope else {})
                 basic = aiohttp.encode_basic_auth(quote_plus(oauth.client_id), quote_plus(self._secret or ""))
                 async with self._session.post(
-                    oauth.token_url, data=form, headers={"Authorization": basic}, allow_redirects=False
+                    oauth.token_url,
+                    data=form,
+                    headers={"Authorization": basic},
+                    allow_redirects=False,
+                    proxy=proxy_for(URL(oauth.token_url), self._settings.proxy),
                 ) as response:
                     token = _token(response.status, await _body(response))
                 self._token, self._token_until = token.access_token, time.monotonic() + token.expires_in * 0.9

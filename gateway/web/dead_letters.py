@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable
 
 from aiohttp import web
 
-from gateway.pipeline.dead_letters import NotFound, NotPossible, dead_letters, replay, resend
+from gateway.pipeline.dead_letters import NotFound, NotPossible, dead_letters, replay, resend, skip
 from gateway.pipeline.intake import Intake
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
@@ -35,6 +35,11 @@ async def post_replay(request: web.Request) -> web.Response:
 @routes.post("/v1/deliveries/{id}/resend")
 async def post_resend(request: web.Request) -> web.Response:
     return await _again(request, resend)
+
+
+@routes.post("/v1/deliveries/{id}/skip")
+async def post_skip(request: web.Request) -> web.Response:
+    return await _again(request, skip)
 
 
 async def _again(request: web.Request, verb: Callable[[Intake, str], Awaitable[str]]) -> web.Response:

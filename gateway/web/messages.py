@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from gateway.config import NAME
 from gateway.model.findings import quoted
 from gateway.model.messages import to_json
+from gateway.pipeline import backlog
 from gateway.pipeline.states import State
 from gateway.pipeline.submission import Receipt, Submission
 from gateway.store import payloads, search
@@ -43,13 +44,23 @@ async def post_message(request: web.Request) -> web.Response:
 
 
 def receipt_response(receipt: Receipt) -> web.Response:
-    """The acknowledgement with its status, or a 202 if the message is stored but not yet handled."""
-    entry = receipt.entry
-    headers = {"Location": f"/v1/messages/{entry.id}"}
-    if not receipt.finished:
+    """The acknowledgement of each interchange. 202 if one is stored but not yet handled."""
+    receipts = (receipt, *receipt.further)
+    headers = {"Location": f"/v1/messages/{receipt.entry.id}"}
+    if receipt.further:
+        headers["Link"] = ", ".join(f'</v1/messages/{each.entry.id}>; rel="item"' for each in receipts[:100])
+    answered = [each.entry for each in receipts if each.answer]
+    if not all(each.finished for each in receipts):
+        status = 202
+    elif all(each.entry.state == "rejected" for each in receipts):
+        status = max(rejection_status(each, 422) for each in receipts)
+    else:
+        status = 200
+    if status == 202 and not answered:
         return web.Response(status=202, headers=headers)
-    status = rejection_status(receipt, 422) if entry.state == "rejected" else 200
-    return document_response(entry.answer, entry.answer_media_type, status, headers)
+    # An interchange too broken to be answered in EDIFACT has its answer in the journal.
+    own = [each for each in answered if each.answer_format == "edifact"] or answered[:1] or [receipt.entry]
+    return document_response(b"".join(each.answer for each in own), own[0].answer_media_type, status, headers)
 
 
 @routes.get("/v1/messages")
@@ -67,6 +78,8 @@ async def list_messages(request: web.Request) -> web.Response:
         reference=query.get("reference"),
         state=query.get("state"),
         kind=query.get("kind"),
+        document_type=query.get("type"),
+        use_case=query.get("pruefidentifikator") or query.get("pid"),
         since=query_time(request, "since"),
         until=query_time(request, "until"),
         before=(int(position[1]), position[2]) if position else None,
@@ -115,6 +128,8 @@ def _summary(entry: Any) -> dict[str, Any]:
     plain = ("id", "state", "format", "kind", "sender", "receiver", "reference", "client", "channel", "size")
     return {name: getattr(entry, name) for name in plain} | {
         "documentId": entry.document_id,
+        "type": entry.document_type,
+        "pruefidentifikatoren": (entry.use_cases or "").split(),
         "receivedAt": timestamp(entry.received_at),
         "finishedAt": entry.finished_at and timestamp(entry.finished_at),
     }
@@ -131,9 +146,12 @@ def _describe(connection: Connection, client: Client, message_id: str) -> dict[s
     ):
         original, canonical = _text(data), msgspec.Raw(_canonical(connection, entry.id))
     operator = "operator" in client.scopes  # a cause may quote the gateway's insides
+    marks = backlog.marks(connection, story.deliveries)
     answers = [
         delivery_summary(row)
         | {"attempts": row.attempts, "body": _text(row.body) if len(row.body) <= INLINE_BYTES else None}
+        | {"blockedBy": marks.blocked_by[row.id].id if row.id in marks.blocked_by else None}
+        | {"overdue": row.id in marks.overdue}
         | ({"cause": row.cause} if operator else {})
         for row in story.deliveries
     ]

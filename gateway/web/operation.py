@@ -10,6 +10,7 @@ from sqlalchemy import Connection, func, literal, select
 
 from gateway.config import TRANSPORTS
 from gateway.model.time import iso, now
+from gateway.pipeline.backlog import count_of
 from gateway.store.database import StoreUnavailable
 from gateway.store.deliveries import deliveries
 from gateway.store.instance import instance
@@ -90,6 +91,16 @@ def _backlog(connection: Connection) -> list[GaugeMetricFamily]:
         _by_stage("marktgate_waiting", "Jobs and documents that wait.", totals["waiting"]),
         _by_stage("marktgate_dead_letters", "Jobs and documents that were given up.", totals["dead"]),
         _by_stage("marktgate_oldest_waiting_seconds", "How long the oldest has waited.", ages),
+        GaugeMetricFamily(
+            "marktgate_blocked_documents",
+            "Documents that wait for an earlier one.",
+            count_of(connection, "blocked"),
+        ),
+        GaugeMetricFamily(
+            "marktgate_overdue_documents",
+            "Documents without an acknowledgement in time.",
+            count_of(connection, "overdue"),
+        ),
     ]
 
 

@@ -1,7 +1,16 @@
+from functools import partial
+
 import pytest
 
+from tests.support.markets import start_market
 from tests.support.partners import CIM, EDI, HUB, REST, Hub, accepting, hub_config
 from tests.support.webhooks import webhook
+
+
+@pytest.fixture
+def market_of(start_gateway):
+    """`await market_of({party: profile}, ours=, handlers=, **config)`."""
+    return partial(start_market, start_gateway)
 
 
 @pytest.fixture

@@ -62,6 +62,7 @@ async def test_an_undelivered_document_is_resent_as_a_retry(start_hub, hook):
     await hub.send(CIM, series(CIM, REST))
     [letter] = await eventually(lambda: letters(hub))
     assert (letter["remedy"], letter["partner"], letter["cause"]) == ("resend", REST, "HTTP 503")
+    assert b"could not deliver" in await hub.receive(CIM)
     hook.respond = accepting
     assert (await hub.operator.post(f"/v1/deliveries/{letter['id']}/resend")).status == 202
     assert b">A01<" in await hub.receive(CIM)

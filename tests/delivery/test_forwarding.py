@@ -198,10 +198,11 @@ async def test_what_a_handler_rejects_is_not_forwarded(start_hub):
 async def test_each_receiver_of_a_file_gets_and_sees_only_its_part(hub):
     file = series(EDI, CIM, "M1", [LOCATION]) + series(EDI, REST, "M2", [OTHER]).removeprefix(b"UNA:+.? '")
     reply = await hub.callers[EDI].send(file)
-    for party, own, foreign in [(CIM, LOCATION, OTHER), (REST, OTHER, LOCATION)]:
+    pages = re.findall("<([^>]+)>", reply.headers["Link"])
+    for party, own, foreign, page in [(CIM, LOCATION, OTHER, pages[1]), (REST, OTHER, LOCATION, pages[0])]:
         document = (await hub.receive(party)).decode()
         assert (own in document, foreign in document) == (True, False)
-        assert (await hub.callers[party].get(reply.headers["Location"] + "/original")).status == 404
+        assert (await hub.callers[party].get(page + "/original")).status == 404
     assert b"RFF+ACE:M2'" in await hub.receive(EDI)
 
 

@@ -150,3 +150,28 @@ def test_pauses_double_with_jitter_up_to_an_hour():
         pauses = {backoff(2, attempts) for _ in range(50)}
         assert len(pauses) > 1
         assert longest / 2 <= min(pauses) <= max(pauses) <= longest
+
+
+@on("embedded")
+@pytest.mark.parametrize(
+    ("variables", "key", "is_proxied"),
+    [
+        (["http_proxy"], None, True),
+        (["ALL_PROXY"], None, True),
+        (["https_proxy"], None, False),
+        (["HTTP_PROXY", "no_proxy"], None, False),
+        (["no_proxy"], "url", True),
+        (["http_proxy"], "none", False),
+    ],
+)
+async def test_a_proxy_is_named_by_the_environment_or_the_profile(
+    echoing, hook, monkeypatch, variables, key, is_proxied
+):
+    async with webhook() as proxy:
+        for name in ("no_proxy", "NO_PROXY"):
+            monkeypatch.delenv(name, raising=False)
+        for name in variables:
+            monkeypatch.setenv(name, "127.0.0.1" if name == "no_proxy" else proxy.url)
+        await (await echoing(proxy=proxy.url if key == "url" else key))("delivered")
+    [call] = proxy.calls if is_proxied else hook.calls
+    assert (len(proxy.calls + hook.calls), call.headers["Host"]) == (1, hook.url.removeprefix("http://"))

@@ -12,6 +12,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from gateway.config import Config
+from gateway.pipeline.dead_letters import give_up_stranded
 from gateway.store import housekeeping
 from gateway.store.deliveries import deliveries
 from gateway.store.schema import now_ms
@@ -148,7 +149,7 @@ async def test_a_document_for_a_webhook_that_is_gone_becomes_a_dead_letter(start
     await demo.send(canonical("A", [ECHOED]))
     store, stranded = demo.gateway.store, deliveries.update().values(transport="webhook", due_at=0)
     await store.write(lambda connection: connection.execute(stranded).rowcount)
-    await store.write(housekeeping.give_up_stranded, Config())
+    await store.write(give_up_stranded, Config(), demo.gateway.intake.references)
     [letter] = (await demo.get("/v1/dead-letters")).json["deadLetters"]
     await demo.post(f"/v1/deliveries/{letter['id']}/resend")
     assert [(each["id"], each["receiver"]) for each in await demo.mailbox()] == [(letter["id"], METERING)]

@@ -69,8 +69,13 @@ def visible(folder):
 
 
 async def accepting(call):
-    """What the time-series API answers."""
+    """What the formula and time-series APIs answer."""
     sent = json.loads(call.body)
+    if "calculationFormulaTimeSlices" in sent:
+        answer = {"status": "accepted", "transactionId": call.headers["transactionId"]}
+        return web.json_response(
+            answer | {"acceptanceTime": "2026-06-01T00:00:00Z", "timeSlicesAccepted": 1}, status=202
+        )
     if "timeSeries" not in sent:
         return web.Response(status=202)
     ids = [each["timeSeriesId"] for each in sent["timeSeries"]]

@@ -44,11 +44,24 @@ def interchanges(text: str) -> list[tuple[Characters, str]]:
         if text.startswith("UNA", start):
             characters = _advice(text[start + 3 : start + 9])
             start += 9
-        following = _NEXT_UNA.search(text, start)
-        end = following.start() if following else len(text)
+        end = _end_of_stretch(text, start, characters)
         stretches.append((characters, _normalised(text[start:end], characters)))
         start = end
     return stretches
+
+
+def _end_of_stretch(text: str, start: int, characters: Characters) -> int:
+    """At the next UNA, or at an interchange without one, which has the standard characters again."""
+    following = _NEXT_UNA.search(text, start)
+    end = following.start() if following else len(text)
+    if characters != Characters():
+        element, terminator = re.escape(characters.element), re.escape(characters.terminator)
+        trailer = re.compile(
+            rf"{terminator}\s*UNZ{element}[^{terminator}]{{0,40}}{terminator}\s*(?=UNB\+UNO)"
+        )
+        if standard := trailer.search(text, start, end):
+            return standard.end()
+    return end
 
 
 def _advice(six: str) -> Characters:
