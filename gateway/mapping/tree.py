@@ -111,9 +111,18 @@ class Instants(Sequence[str]):
         return self.text_of(self.grid[row])
 
 
+class Likeness:
+    """What tables have in common that differ in one column only, as the days of many locations do."""
+
+    def __init__(self, varying: int) -> None:
+        self.varying = varying  # the index of that column
+        self.results: dict[object, Any] = {}  # what was made of the others, by whoever made it
+
+
 class Columns(NamedTuple):
     texts: list[Sequence[str | None]]  # per path asked for; None where a row lacks it
     rests: Sequence[str] | None = None  # per row, what the paths did not cover; see `Table.rest`
+    likeness: Likeness | None = None
 
 
 class Table:

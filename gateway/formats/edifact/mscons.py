@@ -1,6 +1,8 @@
 """One series of MSCONS or UTILTS D:10A: whose it is, its unit, and how its values are laid out."""
 
+from bisect import bisect_right
 from datetime import date
+from operator import attrgetter
 
 from msgspec.structs import replace
 
@@ -93,7 +95,9 @@ def _in_stated_order(series: Series) -> Values:
 
 def _place_in_location(context: Context) -> str | None:
     node = context.node
-    return str(node.parent.all(node.name).index(node) + 1) if node and node.parent else None
+    if node is None or node.parent is None:
+        return None
+    return str(bisect_right(node.parent.all(node.name), node.number, key=attrgetter("number")))
 
 
 def _usual_product_list(product: str | None) -> str:

@@ -10,8 +10,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gateway.formats.edifact import times
-from gateway.formats.edifact.tokens import END
-from gateway.mapping.tree import Columns, Instants
+from gateway.formats.edifact.tokens import COMPONENT, END
+from gateway.mapping.tree import Columns, Instants, Likeness
 from gateway.model import grid, time
 
 _DAY = 86400
@@ -56,52 +56,62 @@ def columns(text: str, segments: int, expression: Expression) -> Columns | None:
         return None
     before, between = text[opening : first.start(count - 1)], text[first.end(count - 1) : first.start(count)]
     layout = _Times(before, between, END, start, end - start)
-    found = _all_alike(text, segments, first, expression, layout)
-    found = found or _with_remarks(text, segments, first.end() - opening, expression, layout)
-    if found is None:
-        return None
-    groups, rests = found
+    if segments % 3 == 0 and (found := Alike(text, first, expression, layout, segments // 3).columns(text)):
+        return found
+    return _with_remarks(text, segments, first.end() - opening, expression, layout)
+
+
+def _by_path(
+    groups: list[Sequence[str | None]], expression: Expression, layout: _Times
+) -> list[Sequence[str | None]]:
+    """`groups` are all columns but those of the times."""
     rows = len(groups[0])
-    groups += [Instants(column, times.utc_text) for column in grid.intervals(start, end - start, rows)]
-    return Columns(
-        [groups[capture - 1] if capture else [None] * rows for capture in expression.captures], rests
-    )
+    instants = [
+        Instants(column, times.utc_text) for column in grid.intervals(layout.start, layout.step, rows)
+    ]
+    every = [[None] * rows, *groups, *instants]
+    return [every[capture] for capture in expression.captures]
 
 
-_Found = tuple[list[Sequence[str | None]], list[str] | None]
+class Alike(Likeness):
+    """A run in which only the quantities and times differ. It is put together again around its quantities."""
 
+    def __init__(self, text: str, first: re.Match[str], expression: Expression, layout: _Times, rows: int):
+        super().__init__(expression.captures.index(expression.quantity))
+        left, right = first.span(expression.quantity)
+        lead, closing = text[:left], text[right : text.find(END) + 1]
+        tails = _written(layout._replace(before=closing + layout.before, behind=END + lead), rows)
+        self.rows, self._pattern = rows, _quantities(lead, first.end() - right)
+        self._pieces = [lead] * (2 * rows + 1)
+        if tails:
+            self._pieces[2::2] = [*tails[:-1], tails[-1].removesuffix(lead)]
+        self._texts = (
+            _by_path([[group] * rows for group in first.groups()[:-2]], expression, layout) if tails else []
+        )
 
-def _all_alike(
-    text: str, segments: int, first: re.Match[str], expression: Expression, layout: _Times
-) -> _Found | None:
-    """Where only the quantities and times differ, the whole run is put together again around them."""
-    if segments % 3:
-        return None
-    left, right = first.span(expression.quantity)
-    lead, opening = text[:left], text.find(END) + 1
-    quantities = _quantities(lead, text[right], first.end() - right).findall(text)
-    rows = len(quantities)
-    tails = _written(layout._replace(before=text[right:opening] + layout.before, behind=END + lead), rows)
-    if rows * 3 != segments or tails is None:
-        return None
-    pieces = [lead] * (2 * rows + 1)
-    pieces[1::2], pieces[2::2] = quantities, tails
-    pieces[-1] = pieces[-1].removesuffix(lead)
-    if "".join(pieces) != text:
-        return None
-    groups: list[Sequence[str | None]] = [[group] * rows for group in first.groups()[:-2]]
-    groups[expression.quantity - 1] = quantities
-    return groups, None
+    def columns(self, text: str) -> Columns | None:
+        """Of this run, or of any other that has the same times."""
+        if not self._texts or not text.endswith(self._pieces[-1]):
+            return None
+        quantities = self._pattern.findall(text)
+        if len(quantities) != self.rows:
+            return None
+        self._pieces[1::2] = quantities
+        if "".join(self._pieces) != text:
+            return None
+        texts = self._texts.copy()
+        texts[self.varying] = quantities
+        return Columns(texts, None, self)
 
 
 @lru_cache(maxsize=64)
-def _quantities(lead: str, following: str, length: int) -> re.Pattern[str]:
-    return re.compile(f"{re.escape(lead)}([^{following}]{{0,80}}+).{{{length}}}", re.DOTALL)
+def _quantities(lead: str, length: int) -> re.Pattern[str]:
+    return re.compile(f"{re.escape(lead)}([^{END}-{COMPONENT}]{{0,80}}+).{{{length}}}", re.DOTALL)
 
 
 def _with_remarks(
     text: str, segments: int, length: int, expression: Expression, layout: _Times
-) -> _Found | None:
+) -> Columns | None:
     """Where qualities differ, or further segments follow some values, only the times are compared."""
     pattern = _rows(expression.segments[0], length)
     pieces, width = pattern.split(text), pattern.groups + 1
@@ -110,7 +120,8 @@ def _with_remarks(
         return None
     if "".join(rests).count(END) + 3 * len(rests) != segments:  # a captured text has run over its segment
         return None
-    return [pieces[group::width] for group in range(1, width - 1)], rests if any(rests) else None
+    texts = _by_path([pieces[group::width] for group in range(1, width - 1)], expression, layout)
+    return Columns(texts, rests if any(rests) else None)
 
 
 @lru_cache(maxsize=64)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gateway.formats.edifact import rows
 from gateway.formats.edifact.grammar import Entry
+from gateway.formats.edifact.regular import Alike
 from gateway.formats.edifact.segments import locate, segment_node
 from gateway.formats.edifact.tokens import ELEMENT, END
 from gateway.mapping.paths import Path
@@ -152,7 +153,11 @@ class Run(Table):
     def successor(self, text: str) -> "Run | None":
         """The run at this place in the next message, if the text is one, of such segments alone."""
         run = Run(self.group, self.parent, text, self.number, self.report)
-        found = run.columns(self.split[0]) if self.split else None
+        paths, before = self.split or ((), None)
+        if before and isinstance(before.likeness, Alike) and (found := before.likeness.columns(text)):
+            run.split = paths, found
+            return run
+        found = run.columns(paths) if paths else None
         if found and any(isinstance(column, Instants) for column in found.texts):  # that has proved the rest
             unproved = [END + rest for rest in set(found.rests or ())]
         else:

@@ -54,7 +54,10 @@ class Judge(syntax.Guide):
         return []
 
     def judge(self, document: syntax.Document, message: Message | None, report: Report) -> str | None:
-        root = document.root
+        root, memory = document.root, document.memory
+        way: walk.Way | None = memory.guide if memory else None
+        if memory and way and way.template.use_case and way.still_holds(document, message, memory):
+            return way.template.name
         unh = root.all("UNH")[0]
         kind, version = unh.value("0065") or "", unh.value("0057") or unh.value("0054") or ""
         guide = self._guide_for(kind, version)
@@ -62,6 +65,8 @@ class Judge(syntax.Guide):
             _warn(f"No guide covers {quoted(f'{kind} {version}')}, so no rules were applied.", unh, report)
             return None
         named = self._use_case_node(guide, root)
+        if named:
+            named.is_tested = True
         use_case = named.text if named and named.text in guide.use_cases else None
         template = self.template(guide, use_case)
         rejects = walk.check(document, template, message, report, self.mapping.has_transactions)

@@ -111,15 +111,20 @@ _ANY = (Form(bool, "", misfit=lambda _: False), Form(bool, "", tail=1))  # for o
 def doubtful_rows(run: Run, rule: Rule, is_clean: Callable[[Node], bool]) -> Iterator[tuple[Node, int]]:
     """The first rows of each kind that breaks a rule, each with the number of rows it stands for."""
     assert run.split, "only a table that was read by column is left unexpanded"
-    paths, (texts, rests) = run.split
+    paths, (texts, rests, likeness) = run.split
     shared: list[Hashable] = []
     varying: list[Sequence[Hashable]] = [rests] if rests else []
-    for column, values in zip(_columns(rule, paths), texts, strict=True):
-        if column.is_uniform(values):
-            shared.append(column.kind(values[0]))
+    known = likeness.results.setdefault(rule, {}) if likeness else {}
+    for index, column in enumerate(_columns(rule, paths)):
+        if index in known:
+            shared.append(known[index])
+        elif column.is_uniform(texts[index]):
+            shared.append(column.kind(texts[index][0]))
+            if likeness and index != likeness.varying:
+                known[index] = shared[-1]
         else:
             shared.append(...)
-            varying.append(list(map(column.kind, values)) if column.forms else values)
+            varying.append(list(map(column.kind, texts[index])) if column.forms else texts[index])
     common = (paths, *shared)
     kinds = set(zip(*varying, strict=True)) if varying else {()}
     unseen = {kind for kind in kinds if (common, kind) not in rule.clean_rows}

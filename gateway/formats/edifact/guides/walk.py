@@ -32,8 +32,6 @@ def check(
     """Reports what breaks the rules, and says whether a partner would reject the message for it."""
     subject = Subject(document.root, document.envelope or Envelope(), message, template.departures)
     memory = document.memory
-    if memory and memory.guide and memory.is_folded() and memory.guide.still_holds(template, subject, memory):
-        return False
     walk = Walk(template, subject)
     walk.application()
     walk.visit(document.root, template.root)
@@ -252,12 +250,13 @@ class Way:
             if any(element.ahb and element.ahb.unique for element in rule.elements)
         }
 
-    def still_holds(self, template: Template, subject: Subject, memory: Memory) -> bool:
-        if template is not self.template:
+    def still_holds(self, document: Document, message: Message | None, memory: Memory) -> bool:
+        if not memory.is_folded():
             return False
         if any(general.for_node(node) is not rule for node, general, rule in self.with_cases):
             return False
-        walk = Walk(template, subject)
+        subject = Subject(document.root, document.envelope or Envelope(), message, self.template.departures)
+        walk = Walk(self.template, subject)
         walk.application()
         for segment in self.compared.union(leaf.parent for leaf in memory.changed if leaf.parent):
             if segment in self.rules:
