@@ -27,6 +27,8 @@ from gateway.store import instance
 from gateway.store.database import Store, opened_store
 from gateway.store.housekeeping import keep_house
 from gateway.translation.formats import catalog
+from gateway.transports.as4.station import Station
+from gateway.transports.expiry import all_certificates, certificates_in
 from gateway.transports.inbox import Watcher
 from gateway.web.context import Gateway
 from gateway.web.feature import Feature
@@ -55,7 +57,9 @@ async def running(settings: Settings, features: Sequence[Feature] = FEATURES) ->
     load_mappings(config)
     if config.contact.is_placeholder and settings.workers and not settings.demo:
         log.warning("Set `contact.email`: rejections of formulas would name %s.", config.contact.email)
+    certificates = all_certificates(config) + certificates_in(settings.tls_certificate, "server")
     async with AsyncExitStack() as stack:
+        station = await stack.enter_async_context(_station(settings))
         store = await stack.enter_async_context(opened_store(settings))
         for handler in handlers:
             if handler.upgrade:
@@ -72,7 +76,7 @@ async def running(settings: Settings, features: Sequence[Feature] = FEATURES) ->
         stack.push_async_callback(bus.stop)
         await bus.start()
         if settings.workers:
-            courier = Courier(store, config, references, offload)
+            courier = Courier(store, config, references, offload, station)
             stack.push_async_callback(courier.stop)
             await courier.start()
         queues = {
@@ -92,7 +96,20 @@ async def running(settings: Settings, features: Sequence[Feature] = FEATURES) ->
             kept_kinds = [kind for handler in handlers for kind in handler.kept_kinds]
             expiries = [feature.expire for feature in features if feature.expire]
             await stack.enter_async_context(_in_background(keep_house(store, config, kept_kinds, expiries)))
-        yield Gateway(settings, store, bus, intake, offload, features)
+        yield Gateway(settings, store, bus, intake, offload, features, station, certificates)
+
+
+@asynccontextmanager
+async def _station(settings: Settings) -> AsyncIterator[Station | None]:
+    """Our AS4 identities, with revocation lists that are kept fresh."""
+    as4 = settings.config.as4
+    if as4 is None:
+        yield None
+        return
+    station = Station(as4, settings.data)
+    await station.trust.lists.fetch_urls()
+    async with _in_background(station.trust.lists.keep_fresh(as4.crl_refresh_seconds)):
+        yield station
 
 
 @asynccontextmanager

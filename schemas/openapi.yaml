@@ -189,6 +189,16 @@ paths:
       responses:
         <<: *found
         "200": {description: As it was received or sent, content: {application/octet-stream: *file}}
+  /as4:
+    post:
+      tags: [Messages]
+      summary: An AS4 message of BDEW's profile. The signature names the sender, so there is no token
+      security: []
+      requestBody: {required: true, content: {application/soap+xml: *file, multipart/related: *file}}
+      responses:
+        "200": {description: "The signed receipt: the payload is stored", content: &signal {application/soap+xml: *file}}
+        "404": {description: AS4 is not configured, content: *problems}
+        default: {description: "A signed ebMS error: nothing is stored", content: {<<: [*signal, *problems]}}
   /v1/translations:
     post:
       tags: [Messages]

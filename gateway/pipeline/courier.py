@@ -26,6 +26,7 @@ from gateway.store.instance import References
 from gateway.store.schema import now_ms, storable
 from gateway.translation import inspect
 from gateway.transports import open_transport
+from gateway.transports.as4.station import Station
 from gateway.transports.base import Attempt, Transport
 
 log = logging.getLogger(__name__)
@@ -44,7 +45,10 @@ class _Lane(NamedTuple):
 
 
 class Courier:
-    def __init__(self, store: Store, config: Config, references: References, offload: Offload) -> None:
+    def __init__(
+        self, store: Store, config: Config, references: References, offload: Offload, station: Station | None
+    ) -> None:
+        self._station = station
         self._store, self._config, self._references, self._offload = store, config, references, offload
         self._lanes: list[_Lane] = []
         self._running: dict[str, asyncio.Task[None]] = {}
@@ -54,7 +58,7 @@ class Courier:
     async def start(self) -> None:
         for index, partner in enumerate(self._config.partners):
             try:
-                transport = open_transport(self._config, partner)
+                transport = open_transport(self._config, partner, self._station)
             except ConfigError as error:
                 raise ConfigError(f"{error} - at `partners[{index}].delivery`") from None
             if transport and isinstance(partner.delivery, Pushed):

@@ -6,7 +6,6 @@ import ssl
 import time
 import uuid
 from contextlib import suppress
-from email.utils import parsedate_to_datetime
 from urllib.parse import quote_plus
 
 import aiohttp
@@ -15,11 +14,12 @@ from yarl import URL
 
 from gateway.config import ConfigError, Webhook, secret_from_environment
 from gateway.model.time import iso, now
-from gateway.transports.base import Attempt, Parcel
+from gateway.transports.base import Attempt, Parcel, retry_after_of
+from gateway.transports.pem import password
 from gateway.transports.proxies import proxy_for
+from gateway.transports.tls import allow_brainpool
 
 ANSWER_BYTES = 8 * 2**20
-LONGEST_RETRY_AFTER = 600  # seconds; all that depends on the document waits with it
 REFUSALS = (400, 413, 415, 422)  # about the document; any other failure may pass
 
 
@@ -74,7 +74,7 @@ class WebhookTransport:
         if response.status == 401:
             self._token_until = 0
         note = ", and redirects are not followed" if response.status in range(300, 400) else ""
-        return Attempt("failed", status + note, None, _retry_after(response.headers.get("Retry-After", "")))
+        return Attempt("failed", status + note, None, retry_after_of(response.headers.get("Retry-After", "")))
 
     def _url(self, parcel: Parcel) -> URL:
         standard = URL(parcel.path)
@@ -132,22 +132,14 @@ async def _body(response: aiohttp.ClientResponse) -> bytes:
     return bytes(body)
 
 
-def _retry_after(text: str) -> float:
-    """Seconds, or an HTTP date."""
-    try:
-        seconds = int(text) if text.isdigit() else parsedate_to_datetime(text).timestamp() - time.time()
-    except (ValueError, OverflowError):
-        return 0
-    return min(max(seconds, 0), LONGEST_RETRY_AFTER)
-
-
 def _tls(settings: Webhook) -> ssl.SSLContext | bool:
     if not (settings.ca or settings.certificate):
         return True
     try:
         context = ssl.create_default_context(cafile=settings.ca)
         if settings.certificate:
-            context.load_cert_chain(settings.certificate, settings.key, password="")
+            context.load_cert_chain(settings.certificate, settings.key, password(settings.password_env))
     except OSError as error:
         raise ConfigError(f"`ca`, `certificate` or `key` cannot be loaded: {error}") from None
+    allow_brainpool(context, settings.certificate, [settings.ca])
     return context

@@ -11,7 +11,7 @@ from aiohttp import web
 from gateway.config import ConfigError
 from gateway.store import instance
 from gateway.transports.tls import allow_brainpool
-from gateway.web import dead_letters, mailbox, messages, oauth, openapi, operation, translations
+from gateway.web import as4, dead_letters, mailbox, messages, oauth, openapi, operation, translations
 from gateway.web.auth import AUTHORITY, Authority
 from gateway.web.context import GATEWAY, Gateway
 from gateway.web.responses import problems
@@ -19,7 +19,7 @@ from gateway.web.traffic import TRAFFIC, Traffic, measured
 
 ROUTES = [
     route
-    for module in (dead_letters, mailbox, messages, oauth, openapi, operation, translations)
+    for module in (as4, dead_letters, mailbox, messages, oauth, openapi, operation, translations)
     for route in module.routes
 ]
 

@@ -23,8 +23,8 @@ class Gateway:
     intake: Intake
     offload: Offload
     features: Sequence[Feature]
-    station: Station | None = None  # if AS4 is configured
-    certificates: Sequence[Expiry] = ()  # as they were at the start
+    station: Station | None  # if AS4 is configured
+    certificates: Sequence[Expiry]  # as they were at the start
 
 
 GATEWAY = web.AppKey("gateway", Gateway)

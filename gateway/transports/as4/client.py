@@ -7,6 +7,7 @@ from enum import StrEnum
 
 import aiohttp
 from cryptography import x509
+from yarl import URL
 
 from gateway.config import As4Delivery, ConfigError, Partner
 from gateway.transports import pem
@@ -19,6 +20,7 @@ from gateway.transports.as4.packaging import Packet
 from gateway.transports.as4.soap import ENVELOPE_BYTES
 from gateway.transports.as4.station import Identity, Station
 from gateway.transports.base import retry_after_of
+from gateway.transports.proxies import proxy_for
 
 
 class Step(StrEnum):
@@ -117,7 +119,12 @@ class As4Client:
         headers = {"Content-Type": packet.content_type, "MIME-Version": "1.0"}
         try:
             async with self._session.post(
-                address, data=io.BytesIO(packet.body), headers=headers, ssl=context, allow_redirects=False
+                address,
+                data=io.BytesIO(packet.body),
+                headers=headers,
+                ssl=context,
+                allow_redirects=False,
+                proxy=proxy_for(URL(address)),
             ) as response:
                 body = bytearray()
                 while len(body) <= ENVELOPE_BYTES and (chunk := await response.content.readany()):

@@ -18,9 +18,11 @@ import aiohttp
 from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from yarl import URL
 
 from gateway.transports.as4 import certificates
 from gateway.transports.as4.certificates import Untrusted, name_of
+from gateway.transports.proxies import proxy_for
 
 log = logging.getLogger(__name__)
 
@@ -190,8 +192,8 @@ class RevocationLists:
 async def _download(url: str) -> bytes:
     timeout = aiohttp.ClientTimeout(total=_FETCH_SECONDS)
     async with (
-        aiohttp.ClientSession(timeout=timeout, trust_env=True) as session,
-        session.get(url) as response,
+        aiohttp.ClientSession(timeout=timeout) as session,
+        session.get(url, proxy=proxy_for(URL(url))) as response,
     ):
         if response.status != 200:
             raise ValueError(f"Its server answered HTTP {response.status}")
@@ -217,6 +219,8 @@ def _parsed(data: bytes) -> x509.CertificateRevocationList:
 
 def _is_signed_by(crl: x509.CertificateRevocationList, signer: x509.Certificate) -> bool:
     if crl.issuer != signer.subject or not certificates.allows(signer, "crl_sign"):
+        return False
+    if crl.last_update_utc > signer.not_valid_after_utc:
         return False
     try:
         key = signer.public_key()
