@@ -14,6 +14,7 @@ from msgspec.structs import astuple
 from gateway.mapping import grid_texts
 from gateway.mapping.codecs import Doubt
 from gateway.mapping.memo import Memo, is_constant
+from gateway.mapping.paths import Path
 from gateway.mapping.rest import Rest
 from gateway.mapping.row_writer import RowWriter
 from gateway.mapping.rules import Fields, Group, Rule, Value
@@ -23,6 +24,8 @@ from gateway.model.findings import Report
 
 SPARSE_COLUMN = "details"  # left empty, rather than full of None, where no row has one
 
+_Sorted = tuple[list[Value], tuple[Path, ...], list[Rule] | None]
+
 
 class _Unusual(Exception):
     """These rows need the ordinary rules."""
@@ -31,6 +34,7 @@ class _Unusual(Exception):
 @dataclass(slots=True, kw_only=True)
 class Rows(Rule):
     fields: Fields
+    _sorted: _Sorted | None = None
     _decoded: dict[Any, Memo] = field(default_factory=dict)
     _writer: RowWriter | None = None
 
@@ -70,22 +74,36 @@ class Rows(Rule):
         return {name: tuple(values.get(name) for values in read) for name in names}
 
     def _read_by_column(self, table: Table, context: Context) -> dict[str, tuple[Any, ...]]:
-        plain = [rule for rule in self.fields.rules if rule.reads and type(rule) is Value]
-        others = [rule for rule in self.fields.rules if rule.reads and type(rule) is not Value]
-        found = table.columns(tuple(rule.path for rule in plain))
-        if found is None or any(rule.required or not isinstance(rule, Group | Rest) for rule in others):
+        plain, paths, others = self._sorted or self._sort()
+        found = table.columns(paths) if others is not None else None
+        if found is None or others is None:
             raise _Unusual
-        columns = {}
-        for rule, texts in zip(plain, found.texts, strict=True):
-            if rule.required and not isinstance(texts, Instants) and not all(texts):
+        likeness = found.likeness
+        known = likeness.results.setdefault(self.label, {}) if likeness else {}
+        columns = dict(known)
+        for index, rule in enumerate(plain):
+            if rule.keys[0] in known:
+                continue
+            texts = found.texts[index]
+            if rule.required and type(texts) is not Instants and not all(texts):
                 raise _Unusual
             columns[rule.keys[0]] = self._decode(rule, texts, context)
+            if likeness and index != likeness.varying and not rule.codec.column:
+                known[rule.keys[0]] = columns[rule.keys[0]]
         if found.rests is not None:
             rests = Memo(lambda text: _read_rest(table.rest(text), others, context))
             extras = list(map(rests.__getitem__, found.rests))
             for index, other in enumerate(others):
                 columns[other.keys[0]] = tuple(extra and extra[index] for extra in extras)
         return columns
+
+    def _sort(self) -> _Sorted:
+        """The rules for single texts with their paths, and the others, if they can read a row's rest."""
+        plain = [rule for rule in self.fields.rules if rule.reads and type(rule) is Value]
+        others = [rule for rule in self.fields.rules if rule.reads and type(rule) is not Value]
+        reads_rests = all(isinstance(rule, Group | Rest) and not rule.required for rule in others)
+        self._sorted = plain, tuple(rule.path for rule in plain), others if reads_rests else None
+        return self._sorted
 
     def _decode(self, rule: Value, texts: Sequence[str | None], context: Context) -> tuple[Any, ...]:
         codec = rule.codec

@@ -71,16 +71,23 @@ class FileReader:
                 self._add_whole(message, message.header, message.kind)
             return
         syntax = mappings.syntax(SYNTAX_OF[found])
-        for document in syntax.parse(text, self.report):
+        for document in syntax.parse_in_turn(text, self.report):
             self.envelope = self.envelope or document.envelope
             if document.broken and document.envelope and document.root.name == "UNB":
                 self.interchanges[document.root.number] = document.envelope
             if not document.broken:
-                self.read_document(
-                    document, mappings.reader(syntax.name, document.root, self.options.expect), syntax
-                )
+                self.read_document(document, self._mapping_of(document, syntax), syntax)
             elif self.report.message is not None:
                 self._add_whole(None, self._enveloped(Header(), document.envelope), None)
+
+    def _mapping_of(self, document: Document, syntax: Syntax) -> Mapping | None:
+        memory = document.memory
+        if memory and isinstance(memory.mapping, Mapping):
+            return memory.mapping
+        mapping = catalog(self.options.mappings).reader(syntax.name, document.root, self.options.expect)
+        if memory:
+            memory.mapping = mapping
+        return mapping
 
     def _read_table(self, text: str) -> None:
         """CSV has no opening of its own: only a mapping can tell it by its headings."""
@@ -119,6 +126,7 @@ class FileReader:
         context = Context(
             syntax, report, self.options, decimal_mark=document.decimal_mark, filled=self.filled
         )
+        context.memory = document.memory
         fields, message = mapping.read(document.root, context)
         self.filled = context.filled
         if mapping.guide and (applied := mapping.guide.judge(document, message, report)):

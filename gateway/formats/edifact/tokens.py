@@ -100,8 +100,12 @@ def _released(text: str, release: str, element: str, marks: Mapping[str, str]) -
     # characters, the first is now followed by the separator itself, which tells what has happened.
     text = text.replace(release + ELEMENT, element)
     meanings = {mark: character for character, mark in marks.items()} | {element: release + ELEMENT}
-    escape = re.compile(f"{re.escape(release)}(.?)", re.DOTALL)
-    return escape.sub(lambda match: meanings.get(match[1], match[1]), text)
+    pieces, start = list[str](), 0
+    while (found := text.find(release, start)) >= 0:
+        following = text[found + 1 : found + 2]
+        pieces += text[start:found], meanings.get(following, following)
+        start = found + 2
+    return "".join([*pieces, text[start:]])
 
 
 def _translated(text: str, table: Mapping[str, str | None]) -> str:
