@@ -81,7 +81,7 @@ def _without_side_values(message: Message, mapping: Mapping, report: Report) -> 
         is_beside = series.kind == "price" or (series.kind == "other" and "value" in series.labels)
         if not is_beside or series.form.get("mapping") == mapping.name:
             kept.append(series)
-    if len(kept) in (0, len(message.series)):
+    if len(kept) == len(message.series) or all(one.kind in ("capacity", "other") for one in kept):
         return message
     report.loss(
         "values-lost", "The target has no place for the prices or other values beside the quantities."

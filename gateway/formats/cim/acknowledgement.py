@@ -164,16 +164,15 @@ def _read(wire: WireAcknowledgement, context: Context) -> Acknowledgement:
             accepted = verdict != "rejected" and not own.isdisjoint(_SERIES_ACCEPTED)
             implied.append(str(number))
         outcomes.append(Outcome(one.id, accepted, _reasons(one, _SERIES_REJECTED), revision=one.revision))
-    form = documents.form_of(wire.header, context)
+    header = documents.with_form(wire.header, context)
+    form = header.form
     if wire.rejected_series or wire.rejected_records:
         form["rejected"] = f"{len(wire.rejected)} {len(wire.rejected) + len(wire.rejected_series)}"
     if implied:
         form["verdicts implied"] = " ".join(implied)
     original = replace(wire.original, sender=wire.header.receiver, receiver=wire.header.sender)
     whole = _reasons(wire, _VERDICTS[verdict])
-    return Acknowledgement(
-        replace(wire.header, form=form), verdict, "application", original, "series", whole, tuple(outcomes)
-    )
+    return Acknowledgement(header, verdict, "application", original, "series", whole, tuple(outcomes))
 
 
 CODECS = {

@@ -22,13 +22,16 @@ _STATUSES = ("final", "intermediate", *VOID_STATUSES)
 _PROCESSES: dict[Nature, str] = {"forecast": "A14", "schedule": "A17", "balanced": "A06"}
 
 
-def form_of(header: Header, context: Context) -> dict[str, str]:
-    """All that is needed to write the root of the document as it was sent."""
-    root, form = context.node or Node(""), dict(context.form or {})
-    layout.record(root, form, apart=root.all(structure.SERIES) if "#points" in root.children else ())
+def with_form(header: Header, context: Context) -> Header:
+    """With all that is needed to write the root of the document as it was sent."""
+    root, form = context.node or Node(""), {"mapping": context.mapping_name, **(context.form or {})}
+    schemes = layout.record(
+        root, form, apart=root.all(structure.SERIES) if "#points" in root.children else ()
+    )
     form |= {name: root.value(name) or "" for name in ("#name", "#namespace")}
-    unstated = [name for name in ("id", "created") if getattr(header, name) is None]
-    return form | {"mapping": context.mapping_name} | ({"unstated": " ".join(unstated)} if unstated else {})
+    if unstated := [name for name in ("id", "created") if getattr(header, name) is None]:
+        form["unstated"] = " ".join(unstated)
+    return replace(header, form=form, attributes=header.attributes | schemes)
 
 
 def sent_form(message: Any, context: Context) -> dict[str, str]:
@@ -41,6 +44,7 @@ def sent_form(message: Any, context: Context) -> dict[str, str]:
 def as_stated(header: Header) -> Header:
     """Without the id and the date that a message gets where it has none."""
     unstated = header.form.get("unstated", "").split()
+    header = replace(header, attributes=layout.without_schemes(header.attributes))
     return replace(header, **{name: None for name in ("id", "created") if name in unstated})
 
 
@@ -67,7 +71,7 @@ def _read(wire: WireMessage, context: Context) -> SeriesMessage:
     header = wire.header
     if wire.area:
         header = replace(header, attributes=header.attributes | {"domain.mRID": wire.area})
-    return recast(wire, SeriesMessage, header=replace(header, form=form_of(header, context)))
+    return recast(wire, SeriesMessage, header=with_form(header, context))
 
 
 def _tell_apart(context: Context) -> None:

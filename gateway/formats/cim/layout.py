@@ -27,12 +27,30 @@ def merged(known: list[str], names: Iterable[str]) -> list[str]:
     return result
 
 
-def record(node: Node, form: dict[str, str], apart: Iterable[Node] = ()) -> None:
-    """`apart` are the nodes below that have a layout of their own."""
-    form["layout"] = _described([node], form, set(apart))
+def record(node: Node, form: dict[str, str], apart: Iterable[Node] = ()) -> dict[str, str]:
+    """Gives the coding schemes that their ids do not imply: those are attributes, not form.
+
+    `apart` are the nodes below that have a layout of their own.
+    """
+    schemes: dict[str, str] = {}
+    form["layout"] = _described([node], schemes, set(apart))
+    form |= schemes
+    return {key: scheme for key, scheme in schemes.items() if not _is_usual(key, scheme)}
 
 
-def _described(nodes: list[Node], form: dict[str, str], apart: set[Node]) -> str:
+def _is_usual(key: str, scheme: str) -> bool:
+    identifier = key.partition("=")[2].removesuffix(SCHEME)
+    if identifier.isdigit():
+        return scheme in ("NDE", "A10")
+    return scheme == "A01" or scheme == scheme_of(identifier)
+
+
+def without_schemes(attributes: Mapping[str, str]) -> dict[str, str]:
+    """`arrange` writes them, from the form."""
+    return {name: text for name, text in attributes.items() if "=" not in name or not name.endswith(SCHEME)}
+
+
+def _described(nodes: list[Node], schemes: dict[str, str], apart: set[Node]) -> str:
     names = [name for name in nodes[0].children if name[0] not in "@#"]
     for other in nodes[1:]:
         names = merged(names, (name for name in other.children if name[0] not in "@#"))
@@ -42,10 +60,10 @@ def _described(nodes: list[Node], form: dict[str, str], apart: set[Node]) -> str
         for node in nodes if name not in _ROWS else ():
             for child in node.all(name):
                 if SCHEME in child.children:
-                    form[_scheme_key(child)] = child.value(SCHEME) or ""
+                    schemes[_scheme_key(child)] = child.value(SCHEME) or ""
                 elif child.children and child not in apart:
                     holders.append(child)
-        inner = _described(holders, form, apart) if holders else ""
+        inner = _described(holders, schemes, apart) if holders else ""
         parts.append(f"{name}({inner})" if inner else name)
     return " ".join(parts)
 

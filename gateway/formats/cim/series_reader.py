@@ -11,7 +11,17 @@ from gateway.formats import series as shared
 from gateway.formats.cim import layout, periods, points, readings, schedules, structure
 from gateway.formats.cim.periods import Placed
 from gateway.formats.cim.points import FIRST, OTHER, Column
-from gateway.formats.cim.shapes import FULL_ID, PRODUCTS, Points, SeriesSettings, WirePeriod, WireSeries
+from gateway.formats.cim.shapes import (
+    FULL_ID,
+    PRODUCTS,
+    UNKNOWN_FLOW,
+    Points,
+    SeriesSettings,
+    WirePeriod,
+    WireSeries,
+    usual_aggregation,
+    usual_product,
+)
 from gateway.formats.series import recast
 from gateway.mapping.codecs import Fault
 from gateway.mapping.rest import without_indexes
@@ -29,8 +39,7 @@ _BUSINESS: dict[str | None, Direction] = {
 }
 _PLAIN_BUSINESS = ("A01", "A04", "A14", "A13")  # these say no more than the direction does
 _SUMS_OF_MONEY = ("Financial_Price", "congestionCost_Price")  # not prices for each unit of energy
-CODES = {"business": "businessType", "cim_product": "product", "aggregation": "objectAggregation"}
-KEPT_IN_FORM = ("curve", "flow", "unit", "currency", "price_unit", "energy_price_unit")
+_KEPT_IN_FORM = ("curve", "flow", "unit", "currency", "price_unit", "energy_price_unit")
 
 
 def read(wire: WireSeries, context: Context) -> list[Series]:
@@ -80,44 +89,65 @@ def _refuse_unread_points(wire: WireSeries, node: Node) -> None:
 
 def _described(wire: WireSeries, node: Node, context: Context) -> Series:
     settings, root = context.settings.of(SeriesSettings), structure.root_of(node)
-    labels, attributes, form = dict(wire.labels), dict(wire.attributes), dict(context.form or {})
-    direction = _direction(wire)
     if wire.cim_product in (PRODUCTS["KVARH"], PRODUCTS["KVAR"]) and units.energy_unit(wire.unit) == "KWH":
         raise Fault("unit", f"The product {wire.cim_product} is reactive, but the unit {wire.unit} is active")
-    is_public = settings.codes_are_labels and not wire.location
-    form |= {name: code for name in CODES if (code := getattr(wire, name))}
-    form |= {name: text for name in KEPT_IN_FORM if (text := getattr(wire, name))}
-    if wire.business and (is_public or wire.business not in _PLAIN_BUSINESS):
-        labels["businessType"] = form.pop("business")
-    if wire.aggregation and is_public:
-        labels["objectAggregation"] = form.pop("aggregation")
-    if wire.cim_product and wire.cim_product not in PRODUCTS.values():
-        labels["energyProduct"] = form.pop("cim_product")
-    product = wire.product if wire.product and units.is_obis(wire.product) else None
-    if wire.product and not product:
-        labels["name"] = wire.product
-    name = wire.id
-    if wire.remark and wire.remark.startswith(FULL_ID):
-        name, form["full id"] = wire.remark.removeprefix(FULL_ID), "true"
-    elif wire.remark:
-        labels["remark"] = wire.remark
     document_type = wire.document_type or root.value("type")
     process = wire.process or root.value("process.processType")
     kind = settings.kind_of(document_type, process)
     if kind == "profile" and wire.aggregation == "A03" and wire.balancing_group:
         kind = "sum"
-    layout.record(node, form)
-    form |= {"mapping": context.mapping_name, "element": structure.path_of(node)}
+    form = {"mapping": context.mapping_name, "element": structure.path_of(node), **(context.form or {})}
+    form |= {name: text for name in _KEPT_IN_FORM if (text := getattr(wire, name))}
     base = recast(
-        wire, Series, direction=direction, product=product, labels=labels, attributes=attributes, id=name,
-        kind=kind, nature=settings.nature_of(document_type, process), form=form,
+        wire, Series, direction=_direction(wire), kind=kind,
+        nature=settings.nature_of(document_type, process),
+        labels=dict(wire.labels), attributes=wire.attributes | layout.record(node, form), form=form,
         unit=wire.unit or (wire.loose_points and (context.options.unit or "KWH")) or None,
     )  # fmt: skip
+    is_public = settings.codes_are_labels and not wire.location
+    _file_codes(wire, base, is_public)
+    base = _named(base, wire.remark)
     if wire.curve in periods.INSTANT_CURVES:
-        base = _derived(replace(base, kind="other"), labels={"curve": str(wire.curve)})
-    if settings.id_is_label and name:
-        base = labelled(base, "mRID", name)
+        base = labelled(replace(base, kind="other"), "curve", str(wire.curve))
+    if settings.id_is_label and base.id:
+        base = labelled(base, "mRID", base.id)
     return _with_surroundings(base, node, root) if is_public else base
+
+
+def _file_codes(wire: WireSeries, base: Series, is_public: bool) -> None:
+    """A code is a label if it tells series apart, form if the model implies it, and else an attribute."""
+    if wire.business:
+        if is_public or wire.business not in _PLAIN_BUSINESS:
+            base.labels["businessType"] = wire.business
+        elif wire.business in _BUSINESS or (wire.business, base.kind) == ("A14", "sum"):
+            base.form["businessType"] = wire.business
+        else:
+            base.attributes["businessType"] = wire.business
+    if wire.aggregation:
+        if is_public:
+            base.labels["objectAggregation"] = wire.aggregation
+        elif wire.aggregation == (usual_aggregation(base.kind, base.location) or "A01"):
+            base.form["objectAggregation"] = wire.aggregation
+        else:
+            base.attributes["objectAggregation"] = wire.aggregation
+    if wire.cim_product:
+        if wire.cim_product not in PRODUCTS.values():
+            base.labels["energyProduct"] = wire.cim_product
+        elif wire.cim_product == usual_product(wire.unit):
+            base.form["energyProduct"] = wire.cim_product
+        else:
+            base.attributes["energyProduct"] = wire.cim_product
+    if flow := base.form.get(UNKNOWN_FLOW):
+        base.attributes["flow"] = flow
+
+
+def _named(base: Series, remark: str | None) -> Series:
+    """The `name` of a TimeSeries holds its OBIS code, and a remark the id that was too long for it."""
+    if base.product and not units.is_obis(base.product):
+        base = replace(base, product=None, labels=base.labels | {"name": base.product})
+    if remark and remark.startswith(FULL_ID):
+        return replace(base, id=remark.removeprefix(FULL_ID), form=base.form | {"full id": "true"})
+    return replace(base, labels=base.labels | {"remark": remark}) if remark else base
 
 
 def _direction(wire: WireSeries) -> Direction | None:

@@ -9,13 +9,21 @@ from msgspec.structs import replace
 from gateway.formats import series as shared
 from gateway.formats.cim import layout, periods, points, readings, structure
 from gateway.formats.cim.points import FIRST, OTHER, READINGS, Column
-from gateway.formats.cim.shapes import FULL_ID, PRODUCTS, Points, SeriesSettings, WirePeriod, WireSeries
+from gateway.formats.cim.shapes import (
+    FULL_ID,
+    UNKNOWN_FLOW,
+    Points,
+    SeriesSettings,
+    WirePeriod,
+    WireSeries,
+    usual_aggregation,
+    usual_product,
+)
 from gateway.formats.series import recast
 from gateway.mapping import rest
 from gateway.mapping.codecs import fitted
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import Node
-from gateway.model import identifiers, units
 from gateway.model.findings import Report
 from gateway.model.series import Detail, Series, Values
 
@@ -67,7 +75,7 @@ def _made(series: Series, context: Context) -> WireSeries:
         message = f"CIM has no word for {series.direction}; it was written as {direction}."
         context.report.note("approximated", message)
     series = shared.in_unit(series, _NEAREST_UNIT.get(series.unit or "", series.unit or ""), context)
-    labels = dict(series.labels)
+    labels, attributes = dict(series.labels), layout.without_schemes(series.attributes)
     flow = direction if direction in ("consumption", "generation") else None
     if direction and not flow:
         context.report.warning("left-out", f"CIM has no code for the direction {direction}; it was left out.")
@@ -79,28 +87,26 @@ def _made(series: Series, context: Context) -> WireSeries:
             raise ValueError(f"an EnergyAccount needs a direction, and series {series.name()} has none")
         column = OTHER if side == "consumption" else FIRST
     if settings.other_value != "consumption" or not flow:  # else it tells which side of a Point counts
-        business = labels.pop("businessType", business)
+        business = _code("businessType", labels, attributes, business)
     is_reading = series.kind == "reading"
     if is_reading:
         labels.pop("touTierName", None)
-    product = PRODUCTS.get(units.UNITS.get(series.unit or "", ("",))[0])
+    aggregation = usual_aggregation(series.kind, series.location)
     return _named(
         series, series.name(), labels, context, business=business, curve="points",
         flow=flow if series.location else None,
         periods=readings.filler(series) if is_reading else _new_periods(series, column, context),
         meter_readings=readings.write([series], context) if is_reading else (),
-        cim_product=labels.pop("energyProduct", product),
-        aggregation=labels.pop("objectAggregation", _aggregation(series)),
+        cim_product=_code("energyProduct", labels, attributes, usual_product(series.unit)),
+        aggregation=_code("objectAggregation", labels, attributes, aggregation),
+        attributes=attributes,
         form={key: text for key, text in series.form.items() if key.endswith(layout.SCHEME)},
     )  # fmt: skip
 
 
-def _aggregation(series: Series) -> str | None:
-    if series.kind == "sum":
-        return "A03"
-    if not series.location:
-        return None
-    return "A02" if identifiers.location_kind(series.location) == "melo" else "A05"
+def _code(name: str, labels: dict[str, str], attributes: dict[str, str], usual: str | None) -> str | None:
+    """Takes out a code that the source stated."""
+    return labels.pop(name, attributes.pop(name, usual))
 
 
 def _named(
@@ -164,14 +170,16 @@ def _restored(parts: Sequence[Series], context: Context) -> WireSeries:
     if gauges:
         labels.pop("touTierName", None)
     attributes, of_periods = {}, dict[int, dict[str, str]]()
-    for name, text in first.attributes.items():
+    for name, text in layout.without_schemes(first.attributes).items():
         if match := _OF_PERIOD.fullmatch(name):
             of_periods.setdefault(int(match[1]) - 1, {})[match[2]] = text
         else:
             attributes[name] = text
     named = _periods(parts, form, context)
     form["period elements"] = " ".join(name for name, _ in named)
-    business = labels.pop("businessType", form.get("business"))
+    business = _code("businessType", labels, attributes, form.get("businessType"))
+    if context.form and UNKNOWN_FLOW in form:
+        attributes.pop("flow", None)
     flow = shared.flow_of(first.direction) if "flow" in form else None
     if business in ("A01", "A04") and "businessType" not in first.labels and len(parts) == 1:
         business = {"consumption": "A04", "generation": "A01"}.get(flow or first.direction or "", business)
@@ -180,8 +188,8 @@ def _restored(parts: Sequence[Series], context: Context) -> WireSeries:
         first, form.get("id", first.id) or None, labels, context, business=business, flow=flow,
         periods=tuple(replace(one, extras=of_periods.get(index, {})) for index, (_, one) in enumerate(named)),
         meter_readings=readings.write(gauges, context),
-        cim_product=labels.pop("energyProduct", form.get("cim_product")),
-        aggregation=labels.pop("objectAggregation", form.get("aggregation")),
+        cim_product=_code("energyProduct", labels, attributes, form.get("energyProduct")),
+        aggregation=_code("objectAggregation", labels, attributes, form.get("objectAggregation")),
         curve=form.get("curve", None if context.form else "points"),
         unit=first.unit if first.kind != "price" and "unit" in form else form.get("unit"),
         currency=price.partition("/")[0] if price and "currency" in form else form.get("currency"),

@@ -6,6 +6,7 @@ from typing import Literal
 
 from msgspec import Struct, field
 
+from gateway.model import identifiers, units
 from gateway.model.base import Period, Record
 from gateway.model.series import Direction, Nature, Quality, Series, SeriesKind, SeriesMessage
 
@@ -13,6 +14,19 @@ Leaves = tuple[tuple[str, str], ...]  # paths with their texts
 Curve = Literal["points", "blocks", "instants", "breakpoints", "steps"]
 PRODUCTS = {"KWH": "8716867000030", "KW": "8716867000016", "KVARH": "8716867000047", "KVAR": "8716867000023"}
 FULL_ID = "Full id: "
+UNKNOWN_FLOW = "series.flow=None"  # where a form keeps a code that gives no direction
+
+
+def usual_product(unit: str | None) -> str | None:
+    return PRODUCTS.get(units.UNITS.get(unit or "", ("",))[0])
+
+
+def usual_aggregation(kind: SeriesKind, location: str | None) -> str | None:
+    if kind == "sum":
+        return "A03"
+    if not location:
+        return None
+    return "A02" if identifiers.location_kind(location) == "melo" else "A05"
 
 
 class Points(Record, frozen=True):

@@ -8,6 +8,7 @@ from lxml import etree
 
 from gateway.formats.checks import CHECKS
 from gateway.formats.cim import acknowledgement, documents, parties, periods, structure
+from gateway.formats.cim.runs import MARK, Run, taken_out
 from gateway.mapping.codecs import COMMON
 from gateway.mapping.paths import Path
 from gateway.mapping.syntax import Context, Document, Syntax
@@ -20,6 +21,7 @@ _TABLE_FROM = 8  # elements of one name that close their parent; fewer are not w
 _PROLOG = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
 _DECLARATION = "<?xml "
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
+_SPECIAL = re.compile('[&<>"\x00-\x1f\ufffe\uffff]')
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -56,11 +58,11 @@ def split_documents(text: str) -> list[str]:
 class Elements(Table):
     """Many elements of one name that nobody has looked at yet."""
 
-    def __init__(self, parent: Node, holder: Any, tag: str, count: int) -> None:
-        self.parent, self.holder, self.tag, self.count = parent, holder, tag, count
+    def __init__(self, parent: Node, holder: Any, tag: str, count: int, runs: Sequence[Run]) -> None:
+        self.parent, self.holder, self.tag, self.count, self.runs = parent, holder, tag, count, runs
 
     def nodes(self) -> list[Node]:
-        return [_node(row, self.parent) for row in self.holder.iterchildren(self.tag)]
+        return [_node(row, self.parent, self.runs) for row in self.holder.iterchildren(self.tag)]
 
     def columns(self, paths: tuple[Path, ...]) -> Columns | None:
         """lxml's own serialisation is regular enough for one expression, which beats any XPath."""
@@ -78,58 +80,104 @@ class Elements(Table):
         return Columns([pieces[index::width] for index in range(1, width)])
 
 
+class PointRun(Table):
+    """Points that lxml has not seen, unless somebody asks for their nodes."""
+
+    def __init__(self, parent: Node, run: Run, line: int) -> None:
+        self.parent, self.run, self.line = parent, run, line
+
+    def nodes(self) -> list[Node]:
+        lines_before = "\n" * (self.line - 1)
+        return [_node(row, self.parent, ()) for row in parse_xml(f"<run>{lines_before}{self.run.text}</run>")]
+
+    def columns(self, paths: tuple[Path, ...]) -> Columns | None:
+        stated, wanted = self.run.columns, [path.source for path in paths]
+        if not stated.keys() <= set(wanted) or any(
+            len(path.steps) != 1 or path.steps[0].tests for path in paths
+        ):
+            return None
+        absent = (None,) * len(next(iter(stated.values())))
+        return Columns([stated.get(name, absent) for name in wanted])
+
+
 def _local(tag: str) -> str:
     return tag.rpartition("}")[2]
 
 
-def _node(element: Any, parent: Node | None) -> Node:
-    node = Node(_local(element.tag), parent, None, element.sourceline or 0)
+def _node(element: Any, parent: Node | None, runs: Sequence[Run]) -> Node:
+    node = Node(element.tag.rpartition("}")[2], parent, None, element.sourceline or 0)
     for name, value in element.items():
         if not name.startswith("{"):
             attribute = node.add("@" + name, value.strip(), node.number)
             if name == "codingScheme":  # only the list that an id is from, and the layout keeps it
                 attribute.used = "_scheme"
-    if not len(element):
+    length = len(element)
+    if not length:
         node.text = (element.text or "").strip()
         return node
-    last = element[-1].tag
-    count = _count(element, last) if len(element) >= _TABLE_FROM else 0
-    others = element[: len(element) - count] if count >= _TABLE_FROM else element
-    if others is not element and any(_local(other.tag) == _local(last) for other in others):
-        others = element
-    for child in others:
-        node.children.setdefault(name := _local(child.tag), [])
-        node.all(name).append(_node(child, node))
-    if others is not element:
-        node.children[_local(last)] = Elements(node, element, last, count)
+    count = _closing_rows(element) if length >= _TABLE_FROM else 0
+    children = node.children
+    for child in element[: length - count]:
+        if runs and child.tag.endswith("Point") and (number := child.get(MARK)):
+            table = PointRun(node, runs[int(number)], child.sourceline)
+            children["Point"] = node.all("Point") + table.nodes() if "Point" in children else table
+            continue
+        inner = _node(child, node, runs)
+        if inner.name in children:
+            node.all(inner.name).append(inner)
+        else:
+            children[inner.name] = [inner]
+    if count:
+        last = element[-1].tag
+        children[_local(last)] = Elements(node, element, last, count, runs)
     return node
 
 
-def _count(element: Any, tag: str) -> int:
-    name = etree.QName(tag)
-    if not name.namespace:
-        return int(element.xpath(f"count({name.localname})"))
-    return int(element.xpath(f"count(n:{name.localname})", namespaces={"n": name.namespace}))
+def _closing_rows(element: Any) -> int:
+    """How many elements of one name close this one, if they are enough for a table; else 0."""
+    last = element[-1].tag
+    if element[-_TABLE_FROM].tag != last or element.find(f"*[@{MARK}]") is not None:
+        return 0
+    name = etree.QName(last)
+    if name.namespace:
+        count = int(element.xpath(f"count(n:{name.localname})", namespaces={"n": name.namespace}))
+    else:
+        count = int(element.xpath(f"count({name.localname})"))
+    if any(_local(other.tag) == name.localname for other in element[: len(element) - count]):
+        return 0
+    return count
+
+
+def _escaped(text: str | None) -> str:
+    if not (text and _SPECIAL.search(text)):
+        return text or ""
+    if bad := _FORBIDDEN.search(text):
+        raise refusal("cannot-write", f"XML cannot hold the control character {bad[0]!r}.")
+    return text.translate(_ESCAPES)
 
 
 def _lines(node: Node, name: str, indent: str, out: list[str]) -> list[str]:
-    attributes = "".join(
-        f' {key[1:]}="{(node.value(key) or "").translate(_ESCAPES)}"'
-        for key in node.children
-        if key[0] == "@"
-    )
-    elements = [key for key in node.children if key[0] not in "@#" or key == structure.PERIODS]
+    attributes, elements = "", []
+    for key in node.children:
+        if key[0] == "@":
+            attributes += f' {key[1:]}="{_escaped(node.value(key))}"'
+        elif key[0] != "#" or key == structure.PERIODS:
+            elements.append(key)
     if not elements:
-        out.append(f"{indent}<{name}{attributes}>{(node.text or '').translate(_ESCAPES)}</{name}>")
+        out.append(f"{indent}<{name}{attributes}>{_escaped(node.text)}</{name}>")
         return out
     out.append(f"{indent}<{name}{attributes}>")
+    inner = indent and indent + "  "
     for key in elements:
         group = node.children[key]
         if isinstance(group, Written):
             out.append(group.text)
             continue
         for child in node.all(key):
-            _lines(child, child.value("#name") or key, indent and indent + "  ", out)
+            if child.children:
+                _lines(child, child.value("#name") or key, inner, out)
+            else:
+                out.append(f"{inner}<{key}>{_escaped(child.text)}</{key}>")
     out.append(f"{indent}</{name}>")
     return out
 
@@ -141,9 +189,10 @@ class Xml(Syntax):
 
     def parse(self, text: str, report: Report) -> Iterator[Document]:
         for part in split_documents(text):
-            element = parse_xml(part)
+            without_runs, runs = taken_out(part)
+            element = parse_xml(without_runs)
             report.begin_message()
-            root, namespace = _node(element, None), etree.QName(element).namespace
+            root, namespace = _node(element, None, runs), etree.QName(element).namespace
             root.add("#name", root.name).used = "match"
             root.add("#namespace", namespace or "").used = "match"
             structure.mark(root, namespace or "")
@@ -166,10 +215,10 @@ class Xml(Syntax):
         )
 
     def escape(self, text: str) -> str:
-        return text.translate(_ESCAPES)
+        return _escaped(text)
 
     def row(self, node: Node, context: Context) -> str:
-        return "\n      " + "".join(_lines(node, node.name, "", []))
+        return "".join(_lines(node, node.name, "", ["\n      "]))
 
     def serialise(self, written: Sequence[tuple[Message, Node]], context: Context) -> list[bytes]:
         result = []
@@ -177,8 +226,6 @@ class Xml(Syntax):
             if namespace := root.value("#namespace"):
                 root.add("@xmlns", namespace)
             lines = _lines(root, root.value("#name") or "", "\n", ['<?xml version="1.0" encoding="UTF-8"?>'])
-            if bad := _FORBIDDEN.search("".join(line for line in lines if len(line) < 4096)):
-                context.report.error("cannot-write", f"XML cannot hold the control character {bad[0]!r}.")
             result.append("".join([*lines, "\n"]).encode())
         return result
 
