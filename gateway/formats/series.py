@@ -251,7 +251,8 @@ def require_flow(series: Series, target: str) -> None:
     if series.kind in ("price", "capacity"):
         what = "prices" if series.kind == "price" else "capacities"
         raise ValueError(
-            f"{target} holds energy, and series {series.name()} holds {what}; csv and canonical can"
+            f"{target} holds energy, and series {series.name()} holds {what}. "
+            "Use --to csv --dialect labelled, or canonical"
         )
     if not series.values:
         raise ValueError(f"series {series.name()} has no values")

@@ -50,7 +50,7 @@ class Mapping:
         self.settings = Settings(section(source, "settings"), _last_key(source, "settings"))
         self.has_transactions = bool(text(source, "transactions", [KINDS[kind].ITEMS or ""]))
         self.when = {tuple(key.split(".")): texts(source["when"], key) for key in section(source, "when")}
-        self._match = [(_path(key), texts(source["match"], key)) for key in source["match"]]
+        self._match = [(_path(key), syntax.patterns(texts(source["match"], key))) for key in source["match"]]
         exact = sum(_ANY not in "".join(values) for _, values in self._match)
         self.precedence = (exact, len(self._match), rank)
         self.rank = rank  # 0 for a shipped file; a user's folders count upwards

@@ -7,7 +7,14 @@ import yaml
 
 from gateway.model.findings import Place, refusal
 
-_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+class _Loader(getattr(yaml, "CBaseLoader", yaml.BaseLoader)):  # type: ignore[misc]
+    """Every scalar is text, so no time is spent on finding its type."""
+
+    def resolve(self, *_: object) -> str:
+        return ""
+
+    descend_resolver = ascend_resolver = resolve
 
 
 class Text(str):
@@ -22,7 +29,7 @@ def place_of(text: object) -> Place:
 def load(file: Path) -> dict[str, Any]:
     """`NO` and `0010` stay text; only a bare `~` is None."""
     try:
-        root = yaml.compose(file.read_bytes(), _LOADER)
+        root = yaml.compose(file.read_bytes(), _Loader)
         content = _plain(root, str(file)) if root else None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None

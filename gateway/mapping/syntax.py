@@ -72,6 +72,10 @@ class Syntax:
         """For a caller who is done with each tree before it asks for the next, which may be the same."""
         return self.parse(text, report)
 
+    def patterns(self, texts: list[str]) -> list[str]:
+        """The values of a `match`, spelled as this format's trees have them."""
+        return texts
+
     def arrange(self, root: Node, context: "Context") -> None:
         """Completes a tree whose shape depends on the mapping that is about to read it."""
 

@@ -164,6 +164,11 @@ def test_each_location_may_have_a_column(mapped):
     assert gateway.translate(text.encode(), "csv", dialect="partner", **options).documents == [text.encode()]
 
 
+def test_headings_are_found_in_any_spelling(mapped):
+    text = table(day(SPRING, 2), BOTH).replace("Zählpunkt;Von;Bis;kWh", "ZAEHLPUNKT; von ;BIS;[kWh]")
+    assert intervals(text, mapped(MAPPING.format(times=BOTH))) == day(SPRING, 2)
+
+
 def test_thousands_separators_count_only_beside_a_decimal_comma(mapped):
     options, text = mapped(MAPPING.format(times=BOTH)), table(day(SPRING, 1), BOTH)
     assert intervals(text.replace("0,5", "1.234,5"), options)[0][2] == "1234.5"

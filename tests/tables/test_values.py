@@ -132,6 +132,15 @@ def test_a_test_stays_a_test():
     assert gateway.read(written(SERIES, header=header).documents[0]).messages[0].header.envelope.test
 
 
+def test_two_series_of_one_name_in_a_document_stay_apart():
+    assert [row["series"] for row in rows(written(SERIES, SERIES).documents[0])] == ["1", "1", "1#2", "1#2"]
+
+
+def test_we_accept_the_json_that_we_write_for_an_area():
+    (document,) = gateway.translate((INPUTS / "fuel-and-pumping.xml").read_bytes(), "json").documents
+    assert gateway.read(document, live=True, strict=True).findings == []
+
+
 def test_series_of_one_name_in_several_documents_stay_apart():
     messages = [SeriesMessage(Header(name), (SERIES,)) for name in "AB"]
     (document,) = gateway.write(messages, "csv", dialect="labelled").documents

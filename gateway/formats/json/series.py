@@ -1,7 +1,6 @@
 """Logic over several fields of the time-series JSON: positions, the two marks of quality, and ids."""
 
 from functools import cache
-from itertools import groupby
 from typing import Any, Literal
 
 from msgspec import field
@@ -50,7 +49,7 @@ def _read_series(wire: WireSeries, context: Context) -> Series:
         attributes["measurementType"] = "CALCULATED"
     meter_location = _read_meter_location(wire, attributes, form)
     location = wire.location or meter_location
-    if not location:
+    if not (location or _says_where(wire)):
         context.report.breach("missing", "The series names no marketLocationId.", context.place())
     for row in shared.longer_than(wire.values.quantities, PLACES):
         place = context.row_place(row)
@@ -75,6 +74,11 @@ def _read_series(wire: WireSeries, context: Context) -> Series:
         form=form,
         kind="sum" if wire.balancing_group else "profile",
     )
+
+
+def _says_where(series: Series) -> bool:
+    """Sums and the series of ENTSO-E belong to no location, but to a group or an area."""
+    return bool(series.balancing_group or series.area or series.labels.keys() - {"tariffStage", *_REMARKS})
 
 
 def _read_meter_location(wire: WireSeries, attributes: dict[str, str], form: dict[str, str]) -> str | None:
@@ -321,9 +325,20 @@ def _join_registers(message: SeriesMessage, context: Context) -> SeriesMessage:
     def meter(series: WireSeries) -> WireSeries:
         return replace(series, values=WireValues(), product=None, unit=None, direction=None)
 
+    bodies: list[list[WireSeries]] = []
+    for register in (_write_readings(one, context) for one in message.series):
+        body = bodies[-1] if bodies else []
+        if (
+            body
+            and meter(body[0]) == meter(register)
+            and all(one.product != register.product for one in body)
+        ):
+            body.append(register)
+        else:
+            bodies.append([register])
     joined = []
-    for common, registers in groupby((_write_readings(one, context) for one in message.series), meter):
-        parts = [register.values for register in registers]
+    for body in bodies:
+        common, parts = meter(body[0]), [register.values for register in body]
         columns: dict[str, list[Any]] = {
             name: [entry for part in parts for entry in getattr(part, name) or (None,) * len(part)]
             for name in ("starts", "ends", "quantities", "qualities", "details", "units", "products")

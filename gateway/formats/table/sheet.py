@@ -46,10 +46,9 @@ class Sheet(Node):
         )
         by_name = self.add("heading")
         by_name.used = "match"
-        for heading in self.headings.cells:
-            for spelling in dict.fromkeys((folded(heading), heading)):
-                self.add("column", spelling).used = "match"
-                by_name.add(spelling, spelling)
+        for heading in map(folded, self.headings.cells):
+            self.add("column", heading).used = "match"
+            by_name.add(heading, heading)
 
 
 class _Lines(Table):

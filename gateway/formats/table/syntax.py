@@ -11,6 +11,7 @@ from gateway.mapping.codecs import COMMON
 from gateway.mapping.mapping import Mapping
 from gateway.mapping.syntax import Context, Syntax
 from gateway.mapping.tree import Node
+from gateway.model.criteria import folded
 from gateway.model.findings import Place, quoted
 from gateway.model.messages import Message
 from gateway.model.series import Series, SeriesMessage
@@ -40,6 +41,9 @@ class Table(Syntax):
     def sheets(self, text: str) -> Iterator[Sheet]:
         """A tree for each line that might hold the headings, which is enough to choose a mapping."""
         return (Sheet(text, candidate) for candidate in headings.candidates(text))
+
+    def patterns(self, texts: list[str]) -> list[str]:
+        return ["*".join(map(folded, text.split("*"))) for text in texts]
 
     def arrange(self, root: Node, context: Context) -> None:
         assert isinstance(root, Sheet)

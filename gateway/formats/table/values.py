@@ -97,8 +97,20 @@ def with_their_documents(messages: Sequence[SeriesMessage]) -> list[SeriesMessag
             about["status"] = str(message.status)
         if header.envelope and header.envelope.test:
             about["test"] = "true"
-        result.append(replace(message, series=tuple(replace(one, form=about) for one in message.series)))
+        named = zip(message.series, _distinct_names(message.series), strict=True)
+        result.append(
+            replace(message, series=tuple(replace(one, id=name, form=about) for one, name in named))
+        )
     return result
+
+
+def _distinct_names(series: Sequence[Series]) -> list[str]:
+    """The rows of two series of one name could not be told apart, so the second is numbered."""
+    seen, names = Counter[str](), []
+    for name in map(Series.name, series):
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name}#{seen[name]}")
+    return names
 
 
 def columns(messages: Sequence[SeriesMessage]) -> dict[str, list[Any]]:
