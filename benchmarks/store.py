@@ -16,11 +16,12 @@ from benchmarks.workloads import RECEIVER, SENDER, malo
 from gateway.handlers.locations import tables as locations
 from gateway.handlers.timeseries import listing
 from gateway.handlers.timeseries import tables as series
+from gateway.handlers.timeseries.authority import Viewer
 from gateway.handlers.timeseries.balancing import group_sum
 from gateway.handlers.timeseries.export import write_series
 from gateway.mapping.options import Options
 from gateway.model.base import Header, Party
-from gateway.model.locations import Balancing, Location, MarketLocation
+from gateway.model.locations import Balancing, Location, MarketLocation, Role
 from gateway.model.series import Series, SeriesMessage, Values
 from gateway.model.time import advance, instant, seconds
 from gateway.store import engines
@@ -29,7 +30,7 @@ from gateway.store.ownership import Origin
 
 YEAR = seconds(datetime(2025, 12, 31, 23, tzinfo=UTC))
 GROUP = "11XBENCHMARK---1"
-READER = Client("grid", (RECEIVER,))
+READER = Viewer(Client("grid", (RECEIVER,)), (RECEIVER,))
 
 
 def run(quick: bool) -> None:
@@ -54,9 +55,9 @@ def _measure(connection: Connection, label: str, step: str, count: int, months: 
     print(f"{stored:,} values of {count} locations, sent {label}")
 
     def month() -> None:
-        query = listing.Query(location=random.choice(names), start=march[0], end=march[1])
+        query = listing.Query(location=random.choice(names), period=march)
         entries = listing.page(connection, READER, query).entries
-        messages = [SeriesMessage(series=entry.message(*march).series) for entry in entries]
+        messages = [SeriesMessage(series=entry.message().series) for entry in entries]
         assert len(write_series(messages, "json", Options()).documents) == len(entries) > 0
 
     def total() -> None:
@@ -73,7 +74,10 @@ def _fill(
     connection: Connection, names: list[str], step: str, end: int, month: tuple[int, int]
 ) -> tuple[int, int, float, int]:
     """Values, series, CPU seconds of storing, and the month's total in Wh."""
-    members = [Location(MarketLocation(name, "consumption"), (Balancing(group=GROUP),)) for name in names]
+    roles = {"metering_operators": (Role(party=SENDER),), "grid_operators": (Role(party=RECEIVER),)}
+    members = [
+        Location(MarketLocation(name, "consumption", **roles), (Balancing(group=GROUP),)) for name in names
+    ]
     locations.save(connection, [(locations.Rank(0, "M", 0), member) for member in members])
     chance = random.Random(1)
     amounts = [chance.randrange(100_000) for _ in range(100_000)]

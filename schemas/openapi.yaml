@@ -45,10 +45,13 @@ x-shared:  # YAML anchors only; not served
   - &pageToken {name: pageToken, in: query, description: The `nextPageToken` of the page before, schema: *text}
   - &start {name: periodStart, in: query, schema: *time, example: "2026-11-30T23:00:00Z"}
   - &end {name: periodEnd, in: query, schema: *time, example: "2026-12-01T23:00:00Z"}
-  - &sentBy {name: sentBy, in: query, description: Only what this party sent, schema: *text}
+  - &sentBy {name: sentBy, in: query, description: "Only what this party sent, whatever its role", schema: *text}
   - &version {name: version, in: query, description: An earlier version, schema: *text}
+  - &nature {name: nature, in: query, description: Only values of this nature, schema: &natures {enum: [actual, calculated, delivery_note, balanced, other, schedule, forecast, standard_profile]}}
+  - &decimals {name: decimals, in: query, description: Rounds JSON to the decimals of the spec, schema: {enum: ["6"]}}
+  - &at {name: at, in: query, description: The instant, schema: *time, example: "2026-11-30T23:00:00Z"}
   - &allowLoss {name: allowLoss, in: query, description: Accept rounding and omitted series, schema: *flag}
-  - &dialect {name: dialect, in: query, description: The EDIFACT or CIM mapping to write with, schema: *text}
+  - &dialect {name: dialect, in: query, description: "The EDIFACT or CIM mapping to write with, or `labelled` for CSV", schema: *text}
   - &sender {name: sender, in: query, description: For data that name none, schema: *text}
   - &receiver {name: receiver, in: query, description: For data that name none, schema: *text}
   - &area {name: area, in: query, description: The control area for CIM, schema: *text}
@@ -322,7 +325,7 @@ paths:
       tags: [Formulas]
       summary: The formula of a location, as JSON or UTILTS
       security: [oauth: [formulas.read]]
-      parameters: [&location {<<: *id, example: "51300000018"}, *version, *sentBy, *allowLoss, *dialect, *sender, *receiver, *etag]
+      parameters: [&location {<<: *id, example: "51300000018"}, *version, *at, *sentBy, *allowLoss, *dialect, *sender, *receiver, *etag]
       responses:
         <<: [*found, *negotiated]
         "200":
@@ -504,6 +507,7 @@ paths:
     get: &querySeries
       tags: [Time series]
       summary: The values that hold, in any format
+      description: Any parameter `label.NAME=VALUE` filters by that label.
       security: [oauth: [timeseries.read]]
       parameters:
         - {name: marketLocationId, in: query, schema: *text}
@@ -514,6 +518,8 @@ paths:
         - {name: resolution, in: query, schema: &duration {type: string, pattern: "^P[0-9TYMWDHS]+$"}, example: PT15M}
         - {name: kind, in: query, schema: {enum: [profile, amount, reading, sum, schedule, capacity, price, other]}}
         - *sentBy
+        - *nature
+        - *decimals
         - *pageSize
         - *pageToken
         - *allowLoss
@@ -535,6 +541,8 @@ paths:
                 properties:
                   timeSeries: {type: array, items: &series {$ref: "#/components/schemas/Series"}}
                   meterValues: {type: array, items: &readings {$ref: "#/components/schemas/Readings"}}
+                  otherSeries: {description: "Prices, capacities and values without a time", type: array, items: &otherSeries {$ref: "#/components/schemas/OtherSeries"}}
+                  warnings: {type: array, items: {type: object, required: [code, message], properties: {code: *text, message: *text, count: *count}}}
                   omitted: &omitted
                     description: Series that the format cannot hold
                     type: array
@@ -551,10 +559,10 @@ paths:
       tags: [Time series]
       summary: What was sent under this id, with its corrections
       security: [oauth: [timeseries.read]]
-      parameters: [&seriesId {<<: *id, example: TS-1}, *version, *sentBy, *allowLoss, *dialect, *sender, *receiver, *area, *etag]
+      parameters: [&seriesId {<<: *id, example: TS-1}, *version, *sentBy, *decimals, *allowLoss, *dialect, *sender, *receiver, *area, *etag]
       responses:
         <<: [*found, *negotiated]
-        "200": {description: The series, headers: *cached, content: {application/json: {schema: {oneOf: [*series, *readings]}}, <<: *files}}
+        "200": {description: The series, headers: *cached, content: {application/json: {schema: {anyOf: [*series, *readings, *otherSeries]}}, <<: *files}}
   /v1/time-series/{id}/versions:
     get: &seriesVersions
       tags: [Time series]
@@ -577,8 +585,49 @@ paths:
                     items:
                       type: object
                       required: [version, messageId, messageDate, receivedAt, valueCount, withdrawn]
-                      properties: {version: *text, messageId: *maybe, messageDate: *time, receivedAt: *time, valueCount: *count, withdrawn: *flag}
+                      properties: {version: *text, messageId: *maybe, messageDate: *maybe, receivedAt: *time, valueCount: *count, withdrawn: *flag}
                   otherSenders: *texts
+  /v1/locations/{id}/values:
+    get:
+      tags: [Time series]
+      summary: Every value for one instant, and the step that chose among them
+      security: [oauth: [timeseries.read]]
+      parameters: [*location, {<<: *at, required: true}, *sentBy]
+      responses:
+        <<: [*found, *invalid]
+        "200":
+          description: The candidates that the client may read. In each register, the one that holds comes first
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [locationId, at, candidates]
+                properties:
+                  locationId: *text
+                  at: *time
+                  candidates:
+                    type: array
+                    items:
+                      type: object
+                      required: [register, start, quantity, nature, sender, message, holds, step, reason]
+                      properties:
+                        register: *text
+                        timeSeriesId: *text
+                        start: *time
+                        end: *maybe
+                        quantity: *maybe
+                        unit: *maybe
+                        quality: *text
+                        nature: *natures
+                        sender: *text
+                        receiver: *maybe
+                        message: *maybe
+                        messageId: *maybe
+                        messageDate: *maybe
+                        receivedAt: *time
+                        holds: *flag
+                        step: {enum: [identity, nature, authority, version, resolution, null]}
+                        reason: *text
   /v1/metering-points/{id}/values:
     post: &postReadings
       tags: [Time series]
@@ -614,6 +663,8 @@ paths:
         - {name: aggregationType, in: query, required: true, schema: &aggregationType {enum: [CONSUMPTION, GENERATION, FEED_IN, WITHDRAWAL]}}
         - {name: resolution, in: query, description: By default the coarsest of the inputs, schema: &step {enum: [PT15M, PT30M, PT1H, P1D, P1M]}}
         - {name: meteringPointId, in: query, description: The MaBiS point for MSCONS, schema: *text}
+        - *sentBy
+        - *nature
         - *allowLoss
         - *dialect
         - *sender
@@ -1140,6 +1191,16 @@ components:
               quality: &quality {enum: [METERED, VALIDATED, SUBSTITUTE, ESTIMATED, FORECASTED, MISSING]}
               status: {enum: [CONFIRMED, ESTIMATED, PRELIMINARY, CORRECTED]}
         metadata: {type: object, additionalProperties: *text}
+    OtherSeries:
+      type: object
+      required: [timeSeriesId, kind]
+      properties:
+        timeSeriesId: *text
+        kind: *text
+        nature: *natures
+        unit: *text
+        labels: {type: object, additionalProperties: *text}
+        intervals: {type: array, items: {type: object, properties: {start: *time, end: *time, quantity: *decimal, quality: *quality, month: *text}}}
     Readings:
       type: object
       required: [timeSeriesId, values]

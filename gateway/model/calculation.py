@@ -18,3 +18,4 @@ class CalculationRequest(BaseMessage, frozen=True, tag="calculation"):
     output_id: str | None = None
     direction: Literal["consumption", "production"] | None = None  # of the result
     formula_version: str | None = None
+    sent_by: str | None = None  # takes this sender's formula and values, whatever its role

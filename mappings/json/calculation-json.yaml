@@ -19,3 +19,4 @@ fields:
   output_id: outputTimeSeriesId
   direction: {at: energyDirection, codes: {consumption: consumption, production: production}}
   formula_version: formulaVersion
+  sent_by: sentBy

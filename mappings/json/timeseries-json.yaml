@@ -69,5 +69,6 @@ fields:
       balancing_month: metadata/marktgate/balancingMonth
       version: metadata/marktgate/version
       revision: metadata/marktgate/revision
+      is_exact: metadata/marktgate/exact  # more than six decimals
       labels: {members: metadata/marktgate/labels}
       metadata: {others: metadata, as: json_scalar}

@@ -89,7 +89,7 @@ async def test_mixed_resolutions_and_gaps(demo):
         written = await summed(demo, 12, headers=accept)
         assert "gap=2" in written.headers["Marktgate-Findings"] and total(rows(written.body)) == Decimal(310)
         assert [row["quality"] for row in rows(written.body)][1] in ("provisional", "incomplete")
-    assert totals(await summed(demo, 1, aggregationType="FEED_IN")) == [("7", 1)]
+    assert totals(await summed(demo, 1, aggregationType="GENERATION")) == [("7", 1)]
     assert (await summed(demo, 3)).status == (await summed(demo, 4, aggregationType="EXCHANGE")).status == 400
     assert (await summed(demo, 10**6)).status == 400
     unknown = f"/balancing-groups/X/aggregated-values?periodStart={iso(DAY)}&periodEnd={iso(after(1))}"

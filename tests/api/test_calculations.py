@@ -214,7 +214,7 @@ async def test_a_day_of_mean_power_gives_a_day_of_energy(demo):
 async def test_an_input_from_two_senders_or_an_id_for_two_series_is_told(demo):
     await define(demo, {"operand": meter()})
     await submit(demo, at(OTHER_MELO, "own", [7]), at(MELO, "own", [1]))
-    await submit(demo, at(MELO, "other", [2], start=after(1)), sender=SUPPLIER)
+    await submit(demo, at(MELO, "other", [9, 2]), sender=SUPPLIER)
     for inputs, amounts, code in (
         ({}, ["1", "2"], "SEVERAL_SENDERS"),
         ({MELO: "own"}, ["1"], "AMBIGUOUS_INPUT"),

@@ -32,7 +32,8 @@ async def test_series(market):
     assert (await supplier.send(cancellation("C1", "M1"))).status == 403
     await supplier.send(cancellation("C1", "M1", SUPPLIER))
     await submit(supplier, series("A", [3]), sender=SUPPLIER, day=9)
-    assert sorted(await listed(metering)) == ["1", "5"] and sorted(await listed(grid)) == ["1", "3", "5"]
+    assert sorted(await listed(metering)) == sorted(await listed(grid)) == ["1", "5"]
+    assert await listed(grid, sentBy=SUPPLIER) == ["3"]
     for caller, expected in ((metering, "1"), (grid, "1"), (supplier, "3")):
         assert quantities((await caller.get("/v1/time-series/A")).json) == [expected]
     assert quantities((await grid.get(f"/v1/time-series/A?sentBy={SUPPLIER}")).json) == ["3"]

@@ -80,7 +80,7 @@ async def test_corrections_hold_by_date_in_any_order(demo):
 
 @on("embedded")
 async def test_one_register_in_other_words_is_not_counted_twice(demo):
-    await submit(demo, series("A", [1, 1, 1, 1], measurementType="WITHDRAWAL"), day=1)
+    await submit(demo, series("A", [1, 1, 1, 1]), day=1)
     await submit(demo, series("B", [2], after(1), measurementType=None, obisCode="1-0:1.29.0*255"), day=2)
     await submit(demo, series("C", ["0.003"], after(2), unit="MWH", meteringPointId=MELO), day=3)
     await demo.send(mscons("M1", [4], after(3), day=4))

@@ -2,7 +2,9 @@
 
 import csv
 import io
+import json
 import random
+import time
 from decimal import Decimal
 
 import pytest
@@ -15,6 +17,7 @@ from tests.support.gateways import SUPPLIER
 from tests.support.services import on
 
 MINUTE = 60_000
+DAY = 24 * 60 * MINUTE
 NOON = 1_796_126_400_000  # 2026-12-01T12:00:00Z
 MALO, MELO = "51300000076", "DE0001230499900000000000000000007"
 # 0.15 kWh in the first quarter; then 0.60 kWh in two, with no reading between them.
@@ -99,16 +102,31 @@ async def test_a_formula_uses_the_quarter_hours(market, meter):
     assert [each["quality"] == "SUBSTITUTE" for each in intervals] == [False, True, True]
 
 
-async def test_the_series_follow_the_link(market, meter, portal):
+async def test_the_first_link_covers_the_past_and_a_new_one_leaves_it_there(market, meter, portal):
     grid, other = await market.login("grid"), MELO[:-1] + "8"
-    await meter.report(*READINGS)
+    now = int(time.time()) // 900 * 900_000
+    past, future = (
+        [(at - NOON + noon, value) for at, value in READINGS] for noon in (now - 9 * DAY, now + 9 * DAY)
+    )
+    await meter.report(*past[1:])
     assert await energy(grid) == []
     await portal.call("/api/stromzaehler/register", {"id": 1, "melo_id": other} | REGISTRATION)
-    assert await energy(grid, other) == ENERGY
+    assert await energy(grid, other) == ENERGY[1:]
     await link(grid)
-    assert (await energy(grid), await energy(grid, other)) == (ENERGY, [])
-    await link(grid, meter=2)
-    assert (await energy(grid), await energy(grid, other)) == ([], ENERGY)
+    await meter.report(past[0], *future)  # the backlog belongs to where the meter was
+    assert (await energy(grid), await energy(grid, other)) == (ENERGY, ENERGY)
+    assert [len(await rows(grid, "reading", melo)) for melo in (MELO, other)] == [3, 3]
+    assert (await rows(grid, "reading"))[0]["start"] > (await rows(grid, "reading", other))[-1]["start"]
+
+
+async def test_a_signed_registration_takes_effect_once(market, meter, portal):
+    grid, other = await market.login("grid"), MELO[:-1] + "8"
+    first, second = (json.dumps({"id": 1, "melo_id": melo} | REGISTRATION).encode() for melo in (MELO, other))
+    replies = [await portal.call("/api/stromzaehler/register", body) for body in (first, second, first)]
+    assert [each.status for each in replies] == [200] * 3 and replies[0].body == replies[2].body
+    assert (await grid.get("/v1/meters/1")).json["meloId"] == other
+    await portal.call("/api/stromzaehler/register", first, token=portal.token(first, jti="signed anew"))
+    assert (await grid.get("/v1/meters/1")).json["meloId"] == MELO
 
 
 @on("embedded")

@@ -38,6 +38,7 @@ class WireSeries(Series, frozen=True):
     direction: Literal[Direction, "calculated"] | None = None  # type: ignore[assignment]
     metering_point: str | None = None
     metadata_product: str | None = None
+    is_exact: bool | None = None  # it has more decimals than the API allows, on purpose
     metadata: dict[str, str] = field(default_factory=dict)  # the members that no other rule reads
 
 
@@ -51,7 +52,7 @@ def _read_series(wire: WireSeries, context: Context) -> Series:
     location = wire.location or meter_location
     if not (location or _says_where(wire)):
         context.report.breach("missing", "The series names no marketLocationId.", context.place())
-    for row in shared.longer_than(wire.values.quantities, PLACES):
+    for row in () if wire.is_exact else shared.longer_than(wire.values.quantities, PLACES):
         place = context.row_place(row)
         context.report.breach(
             "too-many-decimals",
@@ -215,6 +216,7 @@ def _write_series(series: Series, context: Context) -> WireSeries:
         labels=labels,
         attributes=attributes,
         metadata=metadata,
+        is_exact=True if shared.longer_than(series.values.quantities, PLACES) else None,
     )
 
 

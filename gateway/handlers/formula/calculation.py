@@ -2,34 +2,37 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import pairwise
+from functools import partial
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 from sqlalchemy import Connection
 
-from gateway.formats.series import flow_of
-from gateway.handlers.formula import calculation_tables, tables
+from gateway.handlers.formula import calculation_tables
 from gateway.handlers.formula.calculation_tables import Outcome, Remark
 from gateway.handlers.formula.evaluation import Budget, Failure, evaluate, input_name
+from gateway.handlers.formula.history import Term, history_of
+from gateway.handlers.formula.inputs import FLOWS, Inputs
 from gateway.handlers.locations import tables as locations
-from gateway.handlers.timeseries import listing, precedence
 from gateway.handlers.timeseries import tables as series
-from gateway.handlers.timeseries.intervals import Interval, described, intervals_of, stretches
+from gateway.handlers.timeseries.authority import Viewer
+from gateway.handlers.timeseries.intervals import ALWAYS, Interval, described, intervals_of, joined, stretches
 from gateway.handlers.timeseries.tables import Version
+from gateway.mapping.options import Options
 from gateway.model import steps, time, units
 from gateway.model.base import Header
 from gateway.model.calculation import CalculationRequest
 from gateway.model.findings import quoted
-from gateway.model.formula import Constant, FormulaMessage, Metered, Step, TimeSlice, Variable
-from gateway.model.series import Direction, Series, SeriesMessage, Values
+from gateway.model.formula import Constant, Metered, Step, TimeSlice, Variable
+from gateway.model.series import Series, SeriesMessage, Values
 from gateway.pipeline.handler import Handler, Work, number_of, origin_of
+from gateway.pipeline.submission import Submission
 from gateway.store import clients
 from gateway.store.clients import Client
-from gateway.translation.results import Transaction
+from gateway.translation import inspect
+from gateway.translation.results import Reading, Transaction
 
-_FLOWS: dict[str, Direction] = {"consumption": "consumption", "production": "generation"}
-_FOREVER = 2**40
 _SHORTEST_DAY = 23 * 3600
 
 
@@ -60,6 +63,21 @@ def pending(request: CalculationRequest, message_id: str, accepted: str) -> Outc
     return Outcome(request.id or f"CALC-{message_id}", "PENDING", accepted, request.location, request.slice)
 
 
+def with_sender(submission: Submission) -> Submission:
+    """Takes `sentBy` from the route, which the journal keeps, so that a replay knows it too."""
+    sender = submission.channel.partition("?sentBy=")[2]
+    return replace(submission, subject=sender, read=partial(_read, sender=sender)) if sender else submission
+
+
+def _read(data: bytes, options: Options, sender: str) -> Reading:
+    reading = inspect(data, options)
+    transactions = [
+        replace(each, content=replace(each.content, sent_by=sender)) if each.content else each
+        for each in reading.transactions
+    ]
+    return replace(reading, transactions=transactions)
+
+
 def _caller(connection: Connection, work: Work) -> Client:
     """A calculation reads what its client may read. Only the demo's client has no account and no party."""
     name = work.entry.client
@@ -74,16 +92,19 @@ def _calculate(connection: Connection, work: Work, client: Client, transaction: 
     request = transaction.content
     assert isinstance(request, CalculationRequest)
     outcome = pending(request, work.entry.id, time.iso(work.received))
-    history = tables.history(connection, client, "formula", request.location)
-    stored = history.version(request.formula_version)
-    if stored is None:
-        return _refused(outcome, "unknown-location", f"No formula found for {quoted(request.location)}.")
-    run = _Run(connection, client, request, stored.message)
+    viewer = Viewer(client, work.config.parties, request.sent_by)
+    terms, rivals = _terms(connection, viewer, request)
+    if not terms:
+        text = f"No formula found for {quoted(request.location)}."
+        if rivals:
+            text += f" Those of {', '.join(rivals)} do not hold; name a sender by sentBy."
+        return _refused(outcome, "unknown-location", text)
+    run = _Run(connection, viewer, request, terms)
     if not run.slices:
         text = f"The formula of {request.location} has no time slice {request.slice}."
         return _refused(outcome, "unknown-reference", text)
-    run.note_rivals(f"a formula for {request.location}", stored.owner, history.other_senders)
-    outcome, result = replace(outcome, formula_version=stored.message_id), []
+    run.inputs.note_rivals(f"a formula for {request.location}", rivals)
+    outcome, result = replace(outcome, formula_version=run.latest.message_id), []
     try:
         values = run.values()
     except Failure as failure:
@@ -104,6 +125,21 @@ def _calculate(connection: Connection, work: Work, client: Client, transaction: 
     return _Done(replace(outcome, warnings=warnings), result)
 
 
+def _terms(
+    connection: Connection, viewer: Viewer, request: CalculationRequest
+) -> tuple[list[Term], list[str]]:
+    """The formulas to apply, each with its period, and the senders of the others."""
+    found = history_of(connection, viewer, "formula", request.location)
+    if viewer.sent_by and not found.terms:  # that sender gave only values
+        found = history_of(connection, viewer._replace(sent_by=None), "formula", request.location)
+    terms = found.terms
+    if request.formula_version:
+        known = (*found.versions, *(term.document for term in terms))
+        terms = [Term(*ALWAYS, each) for each in known if each.message_id == request.formula_version][:1]
+    senders = {*found.other_senders, *(each.owner for each in found.versions)}
+    return terms, sorted(senders - {term.document.owner for term in terms})
+
+
 def _refused(outcome: Outcome, code: str, text: str) -> _Done:
     failed = replace(outcome, status="FAILED", errors=(Remark("NO_FORMULA", text),))
     return _Done(failed, refusal=Remark(code, text))
@@ -111,51 +147,44 @@ def _refused(outcome: Outcome, code: str, text: str) -> _Done:
 
 class _Run:
     def __init__(
-        self, connection: Connection, client: Client, request: CalculationRequest, message: FormulaMessage
+        self, connection: Connection, viewer: Viewer, request: CalculationRequest, terms: list[Term]
     ) -> None:
-        self.connection, self.client, self.request = connection, client, request
-        self.header, self.formula = message.header, message.formulas[0]
-        self.slices = [each for each in self.formula.slices if request.slice in (None, each.id)]
+        self.connection, self.client, self.request = connection, viewer.client, request
+        period = request.period
+        self.period = (time.seconds(period.start), time.seconds(period.end)) if period else ALWAYS
+        self.slices = [
+            (_overlap(self.period, term[:2], _validity(each)), each, term.document)
+            for term in terms
+            for each in term.document.message.formulas[0].slices
+            if request.slice in (None, each.id)
+        ]
+        used = [document for (start, end), _, document in self.slices if start < end]
+        self.latest = used[-1] if used else terms[-1].document
         self.master_data = locations.get(connection, request.location)
         self.warnings: list[Remark] = []
+        self.inputs = Inputs(connection, viewer, request, self.warnings)
         self.budget = Budget()
         self.metered: list[Metered] = []
         self.unused = {*request.inputs, *request.variables}
 
     def values(self) -> Values:
-        period = self.request.period
-        start, end = (
-            (time.seconds(period.start), time.seconds(period.end)) if period else (-_FOREVER, _FOREVER)
-        )
-        windows = sorted(
-            (
-                (max(start, time.seconds(each.start)), min(end, time.seconds(each.end) if each.end else end)),
-                each.id,
-            )
-            for each in self.slices
-        )
-        windows = [(window, number) for window, number in windows if window[0] < window[1]]
-        for (earlier, one), (later, other) in pairwise(windows):
+        due = [(window, each) for window, each, _ in self.slices if window[0] < window[1]]
+        due.sort(key=lambda pair: pair[0])
+        for (earlier, one), (later, other) in pairwise(due):
             if later[0] < earlier[1]:
-                text = f"The time slices {one} and {other} overlap. Name one by timeSliceId."
+                text = f"The time slices {one.id} and {other.id} overlap. Name one by timeSliceId."
                 raise Failure(Remark("AMBIGUOUS_TIME_SLICE", text))
-        if not windows:
+        if not due:
             raise Failure(Remark("OUTSIDE_TIME_SLICE", "The period lies outside the formula's time slices."))
-        slices = {each.id: each for each in self.slices}
-        values = precedence.joined([self._slice(slices[number], window) for window, number in windows])
+        values = joined([self._slice(each, window) for window, each in due])
         for name in sorted(self.unused)[:20]:
             self.warnings.append(Remark("UNUSED_INPUT", f"The formula does not use {quoted(name)}."))
         if not any(values.quantities):
             raise Failure(*self.warnings or [Remark("MISSING_INPUT", "The period holds no whole interval.")])
-        if period:
-            bounds = [
-                start,
-                *(bound for stretch in stretches(intervals_of(values)) for bound in stretch),
-                end,
-            ]
-            if left := [gap for gap in zip(bounds[::2], bounds[1::2], strict=True) if gap[0] < gap[1]]:
-                text = f"There is no formula or no input for {described(left)}."
-                self.warnings.append(Remark("NOT_CALCULATED", text))
+        if self.request.period and (left := _gaps(values, self.period)):
+            self.warnings.append(
+                Remark("NOT_CALCULATED", f"There is no formula or no input for {described(left)}.")
+            )
         return values
 
     def _slice(self, time_slice: TimeSlice, window: Interval) -> Values:
@@ -174,7 +203,7 @@ class _Run:
         for name, leaf in {input_name(leaf): leaf for leaf in leaves}.items():
             try:
                 if not (isinstance(leaf, Variable) and name in self.request.variables):
-                    inputs[name] = self._input(leaf, window)
+                    inputs[name] = self.inputs.values(leaf, window, self.metered)
             except Failure as failure:
                 faults += failure.remarks
             except ValueError as error:
@@ -200,64 +229,13 @@ class _Run:
         step = Step(1, "sum", (Metered(meters[0], self._direction()),))
         return replace(time_slice, status="formula", steps=(step,), result=1)
 
-    def _input(self, leaf: Metered | Variable, window: Interval) -> Values:
-        inputs, name = self.request.inputs, input_name(leaf)
-        if isinstance(leaf, Variable):
-            if name not in inputs:
-                raise Failure(Remark("UNBOUND_VARIABLE", f"The request has no value for {quoted(name)}."))
-            one = self._named(inputs[name], window)
-            return _energy(one) if units.energy_unit(one.unit) == "KWH" else one.values
-        flow = _FLOWS[leaf.direction]
-        if series_id := inputs.get(name) or inputs.get(leaf.melo):
-            one = self._named(series_id, window)
-            if flow_of(one.direction) == flow:
-                return _energy(one)
-            both_ways = any(
-                each.melo == leaf.melo and each.direction != leaf.direction for each in self.metered
-            )
-            if name in inputs or not both_ways:
-                if one.direction:
-                    text = f"Series {quoted(series_id)} is {one.direction}, and was used as {name}, as asked."
-                    self.warnings.append(Remark("DIRECTION_MISMATCH", text))
-                return _energy(one)
-            if flow_of(one.direction) not in _FLOWS.values():
-                raise ValueError(f"series {quoted(series_id)} has no direction; name it by the key {name}")
-        found = precedence.sources(self.connection, self.client, [leaf.melo], flow, *window).get(
-            leaf.melo, []
-        )
-        if senders := list(dict.fromkeys(source.owner for source in found)):
-            self.note_rivals(f"values for {name}, which fill any gaps", senders[0], senders[1:])
-        return precedence.combined(found, "KWH", *window)[0]
-
-    def _named(self, series_id: str, window: Interval) -> Series:
-        found = listing.named(self.connection, self.client, series_id)
-        entry = found.entry
-        if entry is None:
-            raise Failure(Remark("MISSING_INPUT", f"There is no time series {quoted(series_id)}."))
-        self.note_rivals(f"a series {quoted(series_id)}", entry.latest.owner, found.other_senders)
-        if count := listing.superseded(self.connection, self.client, entry):
-            text = f"{count} values of series {quoted(series_id)} were since superseded under another id."
-            self.warnings.append(Remark("SUPERSEDED_INPUT", text))
-        if count := found.beside(entry):
-            text = f"The id {quoted(series_id)} names several series; {count} values were not used."
-            self.warnings.append(Remark("AMBIGUOUS_INPUT", text))
-        one = entry.message(*window).series[0]
-        if None in one.values.starts or None in one.values.ends:
-            raise ValueError(f"series {quoted(series_id)} does not consist of intervals")
-        return one
-
-    def note_rivals(self, what: str, followed: str, others: list[str]) -> None:
-        if others:
-            text = f"{', '.join(others)} also sent {what}; {followed} was followed."
-            self.warnings.append(Remark("SEVERAL_SENDERS", text))
-
     def _direction(self) -> Any:
-        known = self.request.direction or self.formula.direction
+        known = self.request.direction or self.latest.message.formulas[0].direction
         known = known or (self.master_data.market.direction if self.master_data else None)
         return known or next((leaf.direction for leaf in self.metered), "consumption")
 
     def result(self, name: str, values: Values, header: Header) -> SeriesMessage:
-        direction = _FLOWS[self._direction()]
+        direction = FLOWS[self._direction()]
         one = Series(
             values,
             name,
@@ -268,10 +246,25 @@ class _Run:
             resolution=_resolution(intervals_of(values)),
         )
         # It goes from the caller to the formula's other party; in doubt, back to whoever sent the formula.
-        sender, receiver = self.header.receiver, self.header.sender
+        asked = self.latest.message.header
+        sender, receiver = asked.receiver, asked.sender
         if receiver and receiver.id in self.client.parties:
             sender, receiver = receiver, sender
         return SeriesMessage(replace(header, sender=sender, receiver=receiver), (one,))
+
+
+def _validity(time_slice: TimeSlice) -> Interval:
+    return time.seconds(time_slice.start), time.seconds(time_slice.end) if time_slice.end else ALWAYS[1]
+
+
+def _overlap(*periods: Interval) -> Interval:
+    """It may end before it starts."""
+    return max(start for start, _ in periods), min(end for _, end in periods)
+
+
+def _gaps(values: Values, period: Interval) -> list[Interval]:
+    bounds = [period[0], *chain.from_iterable(stretches(intervals_of(values))), period[1]]
+    return [(start, end) for start, end in zip(bounds[::2], bounds[1::2], strict=True) if start < end]
 
 
 def _resolution(intervals: list[Interval]) -> str | None:
@@ -285,17 +278,12 @@ def _resolution(intervals: list[Interval]) -> str | None:
     return None
 
 
-def _energy(one: Series) -> Values:
-    if one.unit is None:
-        raise ValueError(f"series {quoted(one.name())} states no unit")
-    return replace(one.values, quantities=units.convert(one.values, one.unit, "KWH"))
-
-
 HANDLER = Handler(
     "calculation",
     ("calculation",),
     handle,
     scope="calculations.execute",
     prepare=prepare,
+    on_replay=with_sender,
     kept_kinds=("calculation",),
 )

@@ -4,10 +4,11 @@ from urllib.parse import quote
 
 import msgspec
 from aiohttp import web
+from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from gateway.handlers.formula import calculation_tables
-from gateway.handlers.formula.calculation import pending
+from gateway.handlers.formula.calculation import pending, with_sender
 from gateway.handlers.formula.calculation_tables import Outcome
 from gateway.model import time
 from gateway.model.calculation import CalculationRequest
@@ -15,6 +16,7 @@ from gateway.model.findings import quoted
 from gateway.pipeline.submission import Receipt
 from gateway.store import payloads
 from gateway.store.ownership import Origin, owner_of
+from gateway.store.schema import storable
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
 from gateway.web.requests import page_size
@@ -27,7 +29,12 @@ routes = web.RouteTableDef()
 @routes.post("/v1/calculations")
 async def post_calculation(request: web.Request) -> web.Response:
     client = await authorize(request, "calculations.execute")
-    receipt = await submit(request, await json_submission(request, client, "calculation-json"))
+    submission = await json_submission(request, client, "calculation-json")
+    if sender := request.query.get("sentBy"):
+        submission = with_sender(
+            replace(submission, channel=f"{request.path}?sentBy={storable(sender, 100)}")
+        )
+    receipt = await submit(request, submission)
     for finding in receipt.entry.rejections:
         if finding.code in ("unknown-location", "unknown-reference"):
             raise Problem(404, finding.message)
@@ -52,14 +59,14 @@ def _mark_pending(connection: Connection, receipt: Receipt) -> Outcome:
 
 @routes.get("/v1/calculations")
 async def list_calculations(request: web.Request) -> web.Response:
-    client = await authorize(request, "calculations.execute", "formulas.read")
+    client = await authorize(request, "calculations.read", "calculations.execute", "formulas.read")
     found = await request.app[GATEWAY].store.read(calculation_tables.newest, client, page_size(request))
     return json_response({"calculations": found})
 
 
 @routes.get("/v1/calculations/{id:[^/]+}")
 async def get_calculation(request: web.Request) -> web.Response:
-    client = await authorize(request, "calculations.execute", "formulas.read")
+    client = await authorize(request, "calculations.read", "calculations.execute", "formulas.read")
     name = request.match_info["id"]
     found = await request.app[GATEWAY].store.read(calculation_tables.newest, client, 1, name)
     if not found:

@@ -9,8 +9,10 @@ from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from gateway.handlers.formula import check, tables
+from gateway.handlers.formula.history import reasons_against
 from gateway.handlers.formula.tables import Document
 from gateway.handlers.locations import tables as locations
+from gateway.handlers.timeseries import notices
 from gateway.model import time
 from gateway.model.base import Channel, Contact, Header
 from gateway.model.definitions import DefinitionMessage
@@ -29,15 +31,29 @@ _LAST_WITHOUT_SLICES = "1.1c"
 
 
 def handle(connection: Connection, batch: Sequence[Work]) -> None:
-    rows = []
     for work in batch:
-        for transaction in work.transactions:
-            rows += _documents(work, transaction.content, number_of(transaction))
+        rows = [row for each in work.transactions for row in _documents(work, each.content, number_of(each))]
         if _expects_answer(work):
             for _, transactions in groupby(work.transactions, lambda transaction: transaction.message):
                 rows += _answer(connection, work, list(transactions))
-    tables.add(connection, rows)
-    replies.handle(connection, [work for work in batch if work.holds("formula_answer")])
+        if not work.is_test:
+            tables.add(connection, rows)
+            for transaction in work.transactions:
+                _tell_what_does_not_hold(connection, work, transaction)
+    replies.handle(connection, [work for work in batch if not work.is_test and work.holds("formula_answer")])
+
+
+def _tell_what_does_not_hold(connection: Connection, work: Work, transaction: Transaction) -> None:
+    message, viewer = transaction.content, notices.receivers_view(work)
+    if isinstance(message, FormulaMessage | DefinitionMessage) and message.header.created:
+        notices.warn_of_future_date(work, transaction, to_ms(message.header.created))
+    if not isinstance(message, FormulaMessage):
+        return
+    for number, formula in enumerate(message.formulas, number_of(transaction)):
+        for outcome in reasons_against(connection, viewer, formula.location, (work.entry.id, number)):
+            notices.warn_that_it_does_not_hold(
+                work, transaction, f"the formula of {formula.location}", outcome
+            )
 
 
 def _documents(work: Work, message: Any, number: int) -> list[Document]:
@@ -125,5 +141,6 @@ HANDLER = Handler(
     ("formula", "formula_answer", "definitions"),
     handle,
     scope="formulas.write",
+    answers_tests=True,
     kept_kinds=("formula", "definitions"),
 )

@@ -11,8 +11,10 @@ from sqlalchemy import Connection
 from gateway.config import Config
 from gateway.formats import decoding
 from gateway.handlers.formula import tables
-from gateway.handlers.formula.tables import Document, History
+from gateway.handlers.formula.history import History, histories, history_of
+from gateway.handlers.formula.tables import Document
 from gateway.handlers.timeseries import export
+from gateway.handlers.timeseries.authority import Viewer
 from gateway.mapping.options import Options
 from gateway.model import identifiers, time
 from gateway.model.findings import Finding, Report, TranslationError, quoted
@@ -24,7 +26,7 @@ from gateway.translation import MEDIA_TYPES, render
 from gateway.translation.results import Translation
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
-from gateway.web.requests import LARGEST_PAGE, page_size
+from gateway.web.requests import LARGEST_PAGE, page_size, query_time
 from gateway.web.responses import (
     Problem,
     document_response,
@@ -92,9 +94,24 @@ async def _page(request: web.Request, kind: str) -> tuple[list[Document], dict[s
         after = base64.b16decode(request.query.get("pageToken", "")).decode()
     except ValueError:
         raise invalid("pageToken", "pageToken must be the nextPageToken of an earlier answer.") from None
-    found, total = await request.app[GATEWAY].store.read(tables.latest, client, kind, after, size + 1)
-    token = base64.b16encode(found[size - 1].subject.encode()).decode() if len(found) > size else None
-    return found[:size], {"totalCount": total, "nextPageToken": token}
+    found, last, total = await request.app[GATEWAY].store.read(
+        _latest, export.viewer_of(request, client), kind, after, size
+    )
+    token = base64.b16encode(last.encode()).decode() if last else None
+    return found, {"totalCount": total, "nextPageToken": token}
+
+
+def _latest(
+    connection: Connection, viewer: Viewer, kind: str, after: str, size: int
+) -> tuple[list[Document], str | None, int]:
+    """What holds for the next subjects, the last of them if more follow, and how many there are in all."""
+    names, total = tables.subjects(connection, viewer.client, kind, after, size + 1)
+    found = [
+        each.versions[0]
+        for each in histories(connection, viewer, kind, names[:size]).values()
+        if each.versions
+    ]
+    return found, names[size - 1] if len(names) > size else None, total
 
 
 def _receipt(document: Document) -> dict[str, Any]:
@@ -143,14 +160,19 @@ async def list_versions(request: web.Request) -> web.Response:
 
 async def _find(request: web.Request, kind: str) -> tuple[Client, History, Document]:
     client = await authorize(request, "formulas.read")
-    subject, query = request.match_info["id"], request.query
+    subject, at = request.match_info["id"], query_time(request, "at")
     history = await request.app[GATEWAY].store.read(
-        tables.history, client, kind, subject, query.get("sentBy")
+        history_of, export.viewer_of(request, client), kind, subject
     )
-    document = history.version(query.get("version"))
+    document = history.at(time.seconds(at)) if at else history.version(request.query.get("version"))
     if document is None:
-        what = "such version of the" if history.versions else ""
-        raise Problem(404, f"There is no {f'{what} {_NOUNS[kind]}'.strip()} for {quoted(subject)}.")
+        what = f"such version of the {_NOUNS[kind]}" if history.versions else _NOUNS[kind]
+        hint = (
+            f" Ask for that of {' or '.join(history.other_senders)} with sentBy."
+            if history.other_senders
+            else ""
+        )
+        raise Problem(404, f"There is no {what} for {quoted(subject)}.{hint}")
     return client, history, document
 
 

@@ -17,7 +17,6 @@ from sqlalchemy import (
     select,
 )
 
-from gateway.handlers.timeseries.precedence import grouped, of_one_sender
 from gateway.model.messages import from_json
 from gateway.store.bulk import insert_rows
 from gateway.store.clients import Client
@@ -38,6 +37,7 @@ documents = Table(
     Column("transaction_id", Text),
     Column("format", Text),  # that it came in
     Column("content", LargeBinary, nullable=False),  # canonical JSON of one transaction
+    Column("void", Text),  # "test" for one that release 0.1.0 took for real
     Index("formula_documents_subject", "kind", "subject"),
 )
 
@@ -56,10 +56,11 @@ class Document(NamedTuple):
     transaction_id: str | None
     format: str | None
     content: bytes
+    void: str | None = None
 
     @property
     def rank(self) -> tuple[int, int, str, int]:
-        """The highest holds, whatever the order of handling."""
+        """An order for lists, the latest last. Which one holds is for `history` to say."""
         return self.dated_at, self.received_at, self.message_id, self.number
 
     @property
@@ -67,38 +68,24 @@ class Document(NamedTuple):
         return from_json(self.content)[0]
 
 
-class History(NamedTuple):
-    versions: list[Document]  # of one sender, the one that holds first
-    other_senders: list[str]
-
-    def version(self, message_id: str | None) -> Document | None:
-        return next((each for each in self.versions if message_id in (None, each.message_id)), None)
-
-
 def add(connection: Connection, rows: Sequence[Document]) -> None:
     insert_rows(connection, documents, rows, skip_taken=True)
 
 
-def history(
-    connection: Connection, client: Client, kind: str, subject: str, sender: str | None = None
-) -> History:
-    conditions = [documents.c.subject == search_key(subject)]
-    conditions += [documents.c.owner == search_key(sender)] if sender else []
-    return _history(client, _find(connection, client, kind, *conditions))
+def about(connection: Connection, client: Client, kind: str, subjects: Sequence[str]) -> list[Document]:
+    return _find(connection, client, kind, documents.c.subject.in_(subjects))
 
 
-def latest(
+def subjects(
     connection: Connection, client: Client, kind: str, after: str, size: int
-) -> tuple[list[Document], int]:
-    """What holds for each of the next subjects, and how many subjects there are in all."""
+) -> tuple[list[str], int]:
+    """The next ones, and how many there are in all."""
     subject = documents.c.subject
-    subjects = select(subject).distinct().where(documents.c.kind == kind, seen_by(client, documents))
-    total = connection.scalar(select(func.count()).select_from(subjects.subquery())) or 0
-    names = connection.scalars(
-        subjects.where(subject > search_key(after)).order_by(subject).limit(size)
-    ).all()
-    found = grouped(_find(connection, client, kind, subject.in_(names)), attrgetter("subject"))
-    return [_history(client, found[name]).versions[0] for name in names], total
+    names = select(subject).distinct().where(*_readable(client, kind))
+    total = connection.scalar(select(func.count()).select_from(names.subquery())) or 0
+    return list(
+        connection.scalars(names.where(subject > search_key(after)).order_by(subject).limit(size))
+    ), total
 
 
 def answers(connection: Connection, client: Client, formula: Document) -> list[Document]:
@@ -111,13 +98,12 @@ def answers(connection: Connection, client: Client, formula: Document) -> list[D
     return sorted(found, key=attrgetter("rank"))
 
 
-def _history(client: Client, rows: list[Document]) -> History:
-    versions, others = of_one_sender(client, rows)
-    return History(sorted(versions, key=attrgetter("rank"), reverse=True), others)
+def _readable(client: Client, kind: str) -> list[ColumnElement[bool]]:
+    return [documents.c.kind == kind, documents.c.void.is_(None), seen_by(client, documents)]
 
 
 def _find(
     connection: Connection, client: Client, kind: str, *conditions: ColumnElement[bool]
 ) -> list[Document]:
-    query = select(documents).where(documents.c.kind == kind, seen_by(client, documents), *conditions)
+    query = select(documents).where(*_readable(client, kind), *conditions)
     return list(map(Document._make, connection.execute(query).all()))

@@ -35,6 +35,7 @@ _AT_ONCE = 500  # values in one IN list
 _decode = msgspec.json.Decoder(Location).decode
 _encode = msgspec.json.Encoder().encode
 _WANTED = terms.c.term.in_(bindparam("terms", expanding=True))
+_BY_IDS = select(locations.c.id, locations.c.data).where(locations.c.id.in_(bindparam("ids", expanding=True)))
 _ANY = select(terms.c.location).where(_WANTED).limit(1)
 _ALL = select(locations.c.id, locations.c.data).join(terms, terms.c.location == locations.c.id).where(_WANTED)
 
@@ -60,6 +61,14 @@ class Assignment(NamedTuple):
 def get(connection: Connection, location: str) -> Location | None:
     data = connection.scalar(select(locations.c.data).where(locations.c.id == storable(location)))
     return None if data is None else _decode(data)
+
+
+def get_many(connection: Connection, names: Sequence[str]) -> dict[str, Location]:
+    found: dict[str, Location] = {}
+    for start in range(0, len(names), _AT_ONCE):
+        rows = connection.execute(_BY_IDS, {"ids": names[start : start + _AT_ONCE]})
+        found |= {row.id: _decode(row.data) for row in rows}
+    return found
 
 
 def meter_locations(connection: Connection, location: str) -> list[MeterLocation] | None:

@@ -60,7 +60,7 @@ def handle(connection: Connection, batch: Sequence[Work]) -> None:
             if rank > meter.registered:
                 tables.register(connection, message, rank)
                 meter = meter._replace(registration=message)
-        _refresh(connection, work.config, meter, times)
+        _refresh(connection, work, meter, times)
 
 
 def follow_master_data(connection: Connection, batch: Sequence[Work]) -> None:
@@ -74,19 +74,32 @@ def follow_master_data(connection: Connection, batch: Sequence[Work]) -> None:
         numbers = [int(text) for text in texts if re.fullmatch("[0-9]{1,18}", text)]
         concerned.update(tables.concerned(connection, numbers, [each.location or "" for each in some]))
     for number in sorted(concerned):
-        _refresh(connection, batch[0].config, tables.locked(connection, number), [])
+        _refresh(
+            connection, max(batch, key=lambda work: work.received), tables.locked(connection, number), []
+        )
 
 
-def _refresh(connection: Connection, config: Config, meter: Meter, new_times: Sequence[int]) -> None:
-    link = _link(connection, config, meter)
+def _refresh(connection: Connection, work: Work, meter: Meter, new_times: Sequence[int]) -> None:
+    link = _link(connection, work.config, meter)
     if link != meter.link:
-        tables.set_link(connection, meter.id, link)
-        _publish(connection, meter.id, link, *_CENTURY)
-    elif link and (times := [at for at in new_times if _CENTURY[0] <= at < _CENTURY[1]]):
+        meter = _relinked(meter, link, work.entry.received_at)
+        tables.save_links(connection, meter)
+        since = meter.past_links[-1][0] // _DAY_MS * _DAY_MS if meter.past_links else _CENTURY[0]
+        _publish(connection, meter, since, _CENTURY[1])
+    if times := [at for at in new_times if _CENTURY[0] <= at < _CENTURY[1]]:
         first, last = tables.widened(connection, meter.id, min(times), max(times), REACH)
         first = max(first, min(times) - REACH * LONGEST_BRIDGE_MS) - QUARTER_MS
         last = min(last, max(times) + REACH * LONGEST_BRIDGE_MS) + QUARTER_MS
-        _publish(connection, meter.id, link, first // _DAY_MS * _DAY_MS, (last // _DAY_MS + 1) * _DAY_MS)
+        _publish(connection, meter, first // _DAY_MS * _DAY_MS, (last // _DAY_MS + 1) * _DAY_MS)
+
+
+def _relinked(meter: Meter, link: Link | None, now: int) -> Meter:
+    """The first link covers the earlier readings. A later one starts now: the old MeLo keeps its past."""
+    is_first = meter.link is None and not meter.past_links
+    if is_first or (link and meter.link and link.melo == meter.link.melo):
+        return meter._replace(link=link)
+    end = max([now, *(end for end, _ in meter.past_links)])
+    return meter._replace(link=link, past_links=(*meter.past_links, (end, meter.link)))
 
 
 def _melos(location: Location) -> tuple[MeterLocation, ...]:
@@ -121,29 +134,39 @@ def _last(roles: Sequence[Role]) -> str | None:
     return max(roles, key=lambda role: (role.start is not None, role.start)).party if roles else None
 
 
-def _publish(connection: Connection, meter: int, link: Link | None, start: int, end: int) -> None:
+def _publish(connection: Connection, meter: Meter, start: int, end: int) -> None:
     """Works whole UTC days out anew from all their readings, so the order of updates cannot matter."""
-    names = (f"meter-{meter}-readings", f"meter-{meter}-energy")
-    column, window = series.series.c, range(start // 1000, end // 1000)
-    ours = (column.name.in_(names), column.message_id.startswith(f"meter-{meter}-"))
-    connection.execute(
-        series.series.delete().where(*ours, column.starts >= window.start, column.starts < window.stop)
-    )
-    if link is None:
+    if not (meter.link or meter.past_links):
         return
-    first, last = tables.widened(connection, meter, start, end, REACH)
-    readings = tables.between(connection, meter, max(first, _CENTURY[0]), min(last + 1, _CENTURY[1]))
-    flow = 2 if link.produces else 1
+    column, name = series.series.c, f"{series.OWN_METERS}{meter.id}-"
+    ours = (column.name.in_((f"{name}readings", f"{name}energy")), column.message_id.startswith(name))
+    connection.execute(
+        series.series.delete().where(*ours, column.starts >= start // 1000, column.starts < end // 1000)
+    )
+    first, last = tables.widened(connection, meter.id, start, end, REACH)
+    readings = tables.between(connection, meter.id, max(first, _CENTURY[0]), min(last + 1, _CENTURY[1]))
+    worked_out = (list(meter_values.register_values(readings)), list(meter_values.quarter_hours(readings)))
+    for until, link in (*meter.past_links, (end, meter.link)):
+        until = min(until, end)
+        if link:
+            for head, values in zip(_heads(meter.id, link), worked_out, strict=True):
+                wanted = (value for value in values if start <= value.start * 1000 < until)
+                series.add(connection, list(_days(meter.id, link, head, wanted)))
+        start = max(start, until)
+
+
+def _heads(meter: int, link: Link) -> tuple[Series, Series]:
+    """The series of the register and of the quarter hours, without values."""
+    flow, name = 2 if link.produces else 1, f"{series.OWN_METERS}{meter}"
     shared = Series(
         location=link.melo, unit="KWH", direction="generation" if link.produces else "consumption"
     )
-    register = replace(
-        shared, id=names[0], kind="reading", product=f"1-1:{flow}.8.0", meter_number=str(meter)
+    return (
+        replace(
+            shared, id=f"{name}-readings", kind="reading", product=f"1-1:{flow}.8.0", meter_number=str(meter)
+        ),
+        replace(shared, id=f"{name}-energy", product=f"1-1:{flow}.29.0", resolution="PT15M"),
     )
-    energy = replace(shared, id=names[1], product=f"1-1:{flow}.29.0", resolution="PT15M")
-    for head, values in ((register, meter_values.register_values), (energy, meter_values.quarter_hours)):
-        wanted = (value for value in values(readings) if value.start in window)
-        series.add(connection, list(_days(meter, link, head, wanted)))
 
 
 def _days(meter: int, link: Link, head: Series, values: Iterable[Value]) -> Iterator[Version]:
@@ -158,7 +181,7 @@ def _days(meter: int, link: Link, head: Series, values: Iterable[Value]) -> Iter
         one = replace(head, values=columns, period=period)
         message = SeriesMessage(Header(None, time.instant(last), sender, receiver), (one,))
         # Other values get another id, which is what tells a cache that they changed.
-        name = f"meter-{meter}-{hashlib.sha256(msgspec.json.encode(message)).hexdigest()[:20]}"
+        name = f"{series.OWN_METERS}{meter}-{hashlib.sha256(msgspec.json.encode(message)).hexdigest()[:20]}"
         owner = owner_of(link.sender, client_id(METER, meter))
         yield from series.versions_of(message, Origin(name, last * 1000, owner, link.receiver))
 

@@ -64,7 +64,7 @@ async def update(request: web.Request) -> web.Response:
     if "readings" not in (found := members(body)):
         raise Problem(422 if found else 400, "The body must be one JSON object, with a list of readings.")
     # The body stands in for an id, so that a replay does not even add to the journal.
-    headers = ApiHeaders(str(uuid.UUID(bytes=hashlib.sha256(body).digest()[:16])))
+    headers = _known_by(body)
     receipt = await submit(
         request, Submission(body, client, request.path, headers, "meter-update-json", "none")
     )
@@ -75,7 +75,12 @@ async def update(request: web.Request) -> web.Response:
 @routes.post("/api/stromzaehler/register")
 async def register(request: web.Request) -> web.Response:
     client, body = await _authenticated(request, PORTAL)
-    submission = Submission(body, client, request.path, expect="meter-registration-json", acknowledge="none")
+    # What the portal signed stands in for an id, so that a recorded request cannot undo a later one.
+    signed = request.headers["Authorization"].partition(" ")[2].strip().rpartition(".")[0]
+    headers = _known_by(signed.encode(errors="replace"))
+    submission = Submission(
+        body, client, request.path, headers, "meter-registration-json", acknowledge="none"
+    )
     options = replace(request.app[GATEWAY].settings.config.options(None), expect=submission.expect)
     reading = inspect(body, options)
     if len(reading.transactions) > 1:
@@ -90,6 +95,10 @@ async def register(request: web.Request) -> web.Response:
         "address_id": _id_of(found.site),
     }
     return _signed(request, {"success": True, **(ids or {})})
+
+
+def _known_by(content: bytes) -> ApiHeaders:
+    return ApiHeaders(str(uuid.UUID(bytes=hashlib.sha256(content).digest()[:16])))
 
 
 @routes.get("/api/stromzaehler/history")

@@ -32,6 +32,7 @@ meters = Table(
     Column("registration", LargeBinary),
     Column("link", LargeBinary),
     Column("location", Text),  # the master data that the link comes from
+    Column("past_links", LargeBinary),
     Index("meters_location", "location"),
 )
 readings = Table(
@@ -66,11 +67,15 @@ class Link(msgspec.Struct, frozen=True):
     location: str | None
 
 
+PastLinks = tuple[tuple[int, Link | None], ...]  # in order, each with the time at which it ended
+
+
 class Meter(NamedTuple):
     id: int
     registered: tuple[int, str]  # when, and by which message
     registration: MeterRegistration | None
     link: Link | None
+    past_links: PastLinks
 
 
 class Jump(NamedTuple):
@@ -89,13 +94,14 @@ def get(connection: Connection, meter: int, *, lock: bool = False) -> Meter | No
         return None
     registration = msgspec.json.decode(row.registration or b"null", type=MeterRegistration | None)
     link = msgspec.json.decode(row.link or b"null", type=Link | None)
-    return Meter(meter, (row.registered_at, row.message_id), registration, link)
+    past_links = msgspec.json.decode(row.past_links or b"[]", type=PastLinks)
+    return Meter(meter, (row.registered_at, row.message_id), registration, link, past_links)
 
 
 def locked(connection: Connection, meter: int) -> Meter:
     """Its row, made if need be. Whoever changes a meter's series holds this lock."""
     while (found := get(connection, meter, lock=True)) is None:
-        insert_rows(connection, meters, [(meter, 0, "", None, None, None)], skip_taken=True)
+        insert_rows(connection, meters, [(meter, 0, "", None, None, None, None)], skip_taken=True)
     return found
 
 
@@ -112,9 +118,10 @@ def register(connection: Connection, registration: MeterRegistration, rank: tupl
     )
 
 
-def set_link(connection: Connection, meter: int, link: Link | None) -> None:
-    change = update(meters).where(meters.c.id == meter)
-    connection.execute(change.values(link=link and _encode(link), location=link and link.location))
+def save_links(connection: Connection, meter: Meter) -> None:
+    link, change = meter.link, update(meters).where(meters.c.id == meter.id)
+    present = {"link": _encode(link), "location": link.location if link else None}
+    connection.execute(change.values(**present, past_links=_encode(meter.past_links)))
 
 
 def add_readings(connection: Connection, meter: int, new: Sequence[MeterReading]) -> int:

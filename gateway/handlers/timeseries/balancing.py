@@ -14,17 +14,26 @@ from sqlalchemy import Connection
 from gateway.formats.series import flow_of
 from gateway.handlers.locations import tables as locations
 from gateway.handlers.locations.tables import Assignment
-from gateway.handlers.timeseries import precedence
-from gateway.handlers.timeseries.intervals import NO_VALUE, Interval, stretches, summed_into, worst
-from gateway.handlers.timeseries.precedence import Source
+from gateway.handlers.timeseries import selection
+from gateway.handlers.timeseries.authority import Viewer
+from gateway.handlers.timeseries.intervals import (
+    NO_VALUE,
+    SOUND,
+    Interval,
+    grouped,
+    rows_within,
+    stretches,
+    summed_into,
+    worst,
+)
+from gateway.handlers.timeseries.offers import Ruling
 from gateway.model import numbers, time
+from gateway.model.locations import Flow
 from gateway.model.series import Direction, Quality, Values
-from gateway.store.clients import Client
 
 RESOLUTIONS = {"PT15M": 900, "PT30M": 1800, "PT1H": 3600, "P1D": 86400, "P1M": 31 * 86400}  # about
 MOST_INTERVALS = 40_000  # a year of quarter hours, and some
-_LOCATIONS_AT_ONCE = 500
-_SOUND = {"measured", "validated", "unspecified", "sum", "calculated", "delivered"}
+_USED = ("holds", "contradiction")
 
 
 class Gap(NamedTuple):
@@ -41,73 +50,67 @@ class Sum(NamedTuple):
     gaps: list[Gap]
     overruled: list[tuple[str, str]]  # location, and a sender whose other values were not followed
     area: str | None
-
-
-class _Resolution(msgspec.Struct):
-    resolution: str | None = None
-
-
-class _Head(msgspec.Struct):
-    series: tuple[_Resolution]
+    remarks: Counter[str]  # see `selection.remarks`
 
 
 _decode_integers = msgspec.json.Decoder(list[int], strict=False).decode
-_decode_head = msgspec.json.Decoder(_Head).decode
 
 
 def group_sum(
     connection: Connection,
-    client: Client,
+    viewer: Viewer,
     group: str,
     direction: Direction,
     period: Interval,
     resolution: str | None = None,
+    nature: str | None = None,
 ) -> Sum | None:
     """None for an unknown group. Raises ValueError where the period does not fit the resolution."""
     assignments = locations.assignments(connection, group)
     if not assignments:
         return None
-    members = precedence.grouped(
-        (each for each in assignments if _window(each, period)), lambda each: each.location
-    )
-    found = _sources(connection, client, list(members), direction, period)
-    resolution = resolution or _coarsest([source for sources in found.values() for source in sources])
+    members = grouped((each for each in assignments if _window(each, period)), lambda each: each.location)
+    found = selection.energy_at(connection, viewer, list(members), direction, period, nature=nature)
+    parts = [
+        (location, window, selection.within(found.get(location, []), window))
+        for location, own in members.items()
+        for window in _windows(own, period)
+    ]
+    rulings = [ruling for _, _, own in parts for ruling in own]
+    resolution = resolution or _coarsest(rulings)
     totals = _Totals(_bounds(period, resolution))
-    for location in _expected(connection, client, members, found, direction, period):
-        for window in _windows(members[location], period):
-            totals.add(location, found.get(location, []), window)
+    silent = {name: own[0].direction for name, own in members.items() if not _any_used(found.get(name, []))}
+    opposite = _of_the_other_direction(connection, viewer, silent, direction, period)
+    for location, window, own in parts:
+        if location not in opposite:
+            totals.add(location, own, window)
+        for ruling in own:  # the values of all locations together would fill the memory
+            ruling.offer.unload()
+    values, counts = totals.result()
+    overruled = {(location, sender) for location, _, own in parts for sender in selection.overruled(own)}
     areas = {each.area for each in assignments} - {None}
-    return totals.result(resolution, areas.pop() if len(areas) == 1 else None)
+    area = areas.pop() if len(areas) == 1 else None
+    return Sum(values, counts, resolution, totals.gaps, sorted(overruled), area, selection.remarks(rulings))
 
 
-def _sources(
-    connection: Connection, client: Client, names: list[str], direction: Direction, period: Interval
-) -> dict[str, list[Source]]:
-    found: dict[str, list[Source]] = {}
-    for first in range(0, len(names), _LOCATIONS_AT_ONCE):
-        found |= precedence.sources(
-            connection, client, names[first : first + _LOCATIONS_AT_ONCE], direction, *period
-        )
-    return found
+def _any_used(rulings: list[Ruling]) -> bool:
+    return any(ruling.outcome in _USED for ruling in rulings)
 
 
-def _expected(
+def _of_the_other_direction(
     connection: Connection,
-    client: Client,
-    members: dict[str, list[Assignment]],
-    found: dict[str, list[Source]],
+    viewer: Viewer,
+    silent: dict[str, Flow | None],
     direction: Direction,
     period: Interval,
-) -> list[str]:
+) -> set[str]:
     """A location without values is a gap, unless its master data or values show the other direction."""
     is_consumption = flow_of(direction) == "consumption"
-    silent = {name: own[0].direction for name, own in members.items() if name not in found}
     unclear = [name for name, flow in silent.items() if flow is None]
-    opposite = set(
-        _sources(connection, client, unclear, "generation" if is_consumption else "consumption", period)
-    )
-    opposite |= {name for name, flow in silent.items() if flow and (flow == "consumption") != is_consumption}
-    return [name for name in members if name not in opposite]
+    other: Direction = "generation" if is_consumption else "consumption"
+    found = selection.energy_at(connection, viewer, unclear, other, period, any_type=True)
+    stated = {name for name, flow in silent.items() if flow and (flow == "consumption") != is_consumption}
+    return stated | {name for name, rulings in found.items() if _any_used(rulings)}
 
 
 def _window(assignment: Assignment, period: Interval) -> Interval | None:
@@ -125,10 +128,8 @@ def _windows(assignments: list[Assignment], period: Interval) -> Iterator[Interv
     )
 
 
-def _coarsest(sources: Sequence[Source]) -> str:
-    stated = {
-        _decode_head(share.version.head).series[0].resolution for each in sources for share in each.shares
-    }
+def _coarsest(rulings: Sequence[Ruling]) -> str:
+    stated = {ruling.offer.source.resolution for ruling in rulings if ruling.outcome == "holds"}
     return max((name for name in RESOLUTIONS if name in stated), key=RESOLUTIONS.__getitem__, default="PT15M")
 
 
@@ -169,35 +170,22 @@ class _Totals:
         self.counted: Counter[int] = Counter()  # changes of the count from one interval to the next
         self.doubts: dict[int, Quality] = {}
         self.gaps: list[Gap] = []
-        self.overruled: list[tuple[str, str]] = []
 
-    def add(self, location: str, sources: list[Source], window: Interval) -> None:
+    def add(self, location: str, rulings: list[Ruling], window: Interval) -> None:
         first, last = bisect_right(self.ends, window[0]), bisect_left(self.starts, window[1])
-        reason = "no value"
-        try:
-            values, overruled = precedence.combined(sources, "KWH", *window)
-        except ValueError as error:
-            values, overruled, reason = Values(), [], str(error)
-        self.overruled += [(location, sender) for sender in overruled]
-        starts, ends, qualities = self.starts[first:last], self.ends[first:last], set(values.qualities)
+        starts, ends = self.starts[first:last], self.ends[first:last]
+        values, faults = selection.kilowatt_hours(rulings)
         is_whole = (starts[0], ends[-1]) == window and (values.starts, values.ends) == (starts, ends)
-        if is_whole and not qualities & NO_VALUE:
-            quantities: Any = values.quantities
-            if scaled := millionths(quantities):
-                self.millionths[first:last] = map(add, self.millionths[first:last], scaled)
-            else:
-                self.sums[first:last] = map(
-                    numbers.EXACT.add, self.sums[first:last], map(Decimal, quantities)
-                )
-            self.counted.update({first: 1, last: -1})
-            for index, quality in enumerate(values.qualities if qualities - _SOUND else (), first):
-                self._doubt(index, quality)
+        if is_whole and NO_VALUE.isdisjoint(values.qualities):
+            self._add_column(values, first, last)
             return
         # An interval in which the assignment changes takes only the values from inside the assignment.
         targets = [
             (max(start, window[0]), min(end, window[1])) for start, end in zip(starts, ends, strict=True)
         ]
-        filled = summed_into(values, targets)
+        # A total that equals its finer values serves where those do not fill the interval.
+        totals, _ = selection.kilowatt_hours(rulings, "same-total")
+        filled = summed_into(totals, targets) | summed_into(values, targets)
         for offset, (amount, quality) in filled.items():
             self.sums[first + offset] = numbers.EXACT.add(self.sums[first + offset], amount)
             self.counted.update({first + offset: 1, first + offset + 1: -1})
@@ -205,18 +193,25 @@ class _Totals:
         lacking = [offset for offset in range(len(targets)) if offset not in filled]
         for offset in lacking:
             self._doubt(first + offset, "incomplete")
-        for start, end in stretches(targets[offset] for offset in lacking):
-            there = precedence.clipped(values, start, end)
-            unfit = any(quality not in NO_VALUE for quality in there.qualities)
-            self.gaps.append(
-                Gap(location, start, end, "its values do not fill these intervals" if unfit else reason)
-            )
+        for gap in stretches(targets[offset] for offset in lacking):
+            self.gaps.append(Gap(location, *gap, _cause(gap, values, faults)))
+
+    def _add_column(self, values: Values, first: int, last: int) -> None:
+        quantities: Any = values.quantities
+        if scaled := millionths(quantities):
+            self.millionths[first:last] = map(add, self.millionths[first:last], scaled)
+        else:
+            self.sums[first:last] = map(numbers.EXACT.add, self.sums[first:last], map(Decimal, quantities))
+        self.counted.update({first: 1, last: -1})
+        if not SOUND.issuperset(values.qualities):
+            for index, quality in enumerate(values.qualities, first):
+                self._doubt(index, quality)
 
     def _doubt(self, index: int, quality: Quality) -> None:
-        if quality not in _SOUND:
+        if quality not in SOUND:
             self.doubts[index] = worst((quality, self.doubts.get(index, quality)))
 
-    def result(self, resolution: str, area: str | None) -> Sum:
+    def result(self) -> tuple[Values, list[int]]:
         counts = list(accumulate(self.counted[index] for index in range(len(self.sums))))
         quantities: list[str | None] = []
         qualities: list[Quality] = []
@@ -225,5 +220,13 @@ class _Totals:
             unknown = not count and index in self.doubts  # with no location assigned, the sum is truly 0
             quantities.append(None if unknown else numbers.shortest(total))
             qualities.append("missing" if unknown else self.doubts.get(index, "measured"))
-        values = Values(self.starts, self.ends, tuple(quantities), tuple(qualities))
-        return Sum(values, counts, resolution, self.gaps, self.overruled, area)
+        return Values(self.starts, self.ends, tuple(quantities), tuple(qualities)), counts
+
+
+def _cause(gap: Interval, values: Values, faults: list[selection.Fault]) -> str:
+    for fault in faults:
+        if fault.start < gap[1] and gap[0] < fault.end:
+            return fault.reason
+    if any(values.qualities[row] not in NO_VALUE for row in rows_within(values, gap)):
+        return "its values do not fill these intervals"
+    return "no value"

@@ -4,8 +4,9 @@ from typing import Any
 
 from aiohttp import web
 
-from gateway.handlers.timeseries import export
+from gateway.handlers.timeseries import export, selection
 from gateway.handlers.timeseries.balancing import RESOLUTIONS, Sum, group_sum
+from gateway.handlers.timeseries.offers import NATURES
 from gateway.model import time
 from gateway.model.base import Period
 from gateway.model.findings import Finding, quoted
@@ -32,8 +33,11 @@ async def aggregated_values(request: web.Request) -> web.Response:
         raise invalid(lacking, f"{lacking} is required.")
     direction: Any = kind.lower()
     resolution = query_choice(request, "resolution", list(RESOLUTIONS))
+    viewer, nature = export.viewer_of(request, client), query_choice(request, "nature", NATURES)
     try:
-        total = await gateway.store.read(group_sum, client, group, direction, (start, end), resolution)
+        total = await gateway.store.read(
+            group_sum, viewer, group, direction, (start, end), resolution, nature
+        )
     except ValueError as error:
         raise invalid("periodEnd", str(error)) from None
     # Who is in a group is master data, which a partner does not get to see.
@@ -41,12 +45,13 @@ async def aggregated_values(request: web.Request) -> web.Response:
     if total is None or not (is_ours or client.unrestricted or any(total.counts)):
         raise Problem(404, f"No location is known in the balancing group {quoted(group)}.")
     headers = export.cache_headers(request, format, total)
-    counts = {"gap": len(total.gaps), "several-senders": len(total.overruled)}
-    findings = [Finding("warning", code, "", count=count) for code, count in counts.items() if count]
+    findings = selection.findings_of(total.remarks, sorted({sender for _, sender in total.overruled}))
+    if total.gaps:
+        findings.insert(0, Finding("warning", "gap", "Values are lacking.", count=len(total.gaps)))
     period = Period(time.instant(start), time.instant(end))
     if format == "json":
         body = {"balancingGroupId": group, "aggregationType": kind, "period": period, "unit": "KWH"}
-        body |= _described(total, is_ours or client.unrestricted)
+        body |= _described(total, is_ours or client.unrestricted) | export.warnings(findings)
         return json_response(body, headers=headers | findings_header(findings))
 
     options = export.write_options(request, client, format)

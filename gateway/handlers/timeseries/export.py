@@ -4,6 +4,8 @@ import hashlib
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from decimal import Decimal
+from itertools import groupby
 from typing import Any, NamedTuple, TypeVar
 from urllib.parse import quote
 
@@ -11,20 +13,24 @@ import msgspec
 from aiohttp import web
 from msgspec.structs import replace
 
+from gateway.formats.json.series import PLACES
+from gateway.formats.series import longer_than
+from gateway.handlers.timeseries.authority import Viewer
 from gateway.mapping.options import Options
-from gateway.model import identifiers, time
+from gateway.model import identifiers, numbers, time
 from gateway.model.base import BaseMessage, Header, Party
 from gateway.model.findings import Finding, TranslationError, errors, merged
-from gateway.model.series import SeriesMessage
+from gateway.model.series import Series, SeriesMessage
 from gateway.store.clients import Client
 from gateway.translation import MEDIA_TYPES, render
 from gateway.web.context import GATEWAY
-from gateway.web.requests import allows_loss
+from gateway.web.requests import allows_loss, query_choice
 from gateway.web.responses import Problem, document_response, findings_header
-from gateway.web.submissions import members
 
 AnyMessage = TypeVar("AnyMessage", bound=BaseMessage)
 
+# The mappings that the routes answer with, whatever newer ones a user adds for partners.
+SERIES_JSON, READINGS_JSON, OTHER_JSON = "stored-series-json", "stored-readings-json", "stored-other-json"
 INLINE_VALUES = 20_000  # more are written in another process
 _DEMO_PARTIES = ("9900000000011", "9900000000029")
 _NAMED_IN_HEADER = 20
@@ -36,9 +42,19 @@ class Omission(msgspec.Struct, frozen=True, rename="camel"):
 
 
 class Written(NamedTuple):
-    documents: list[bytes]  # in JSON, the bare series of each message that is not omitted
+    documents: list[bytes]  # in JSON, one for each message that is not omitted
     findings: list[Finding]
     omitted: dict[int, Omission]  # by the index of the message
+
+
+def viewer_of(request: web.Request, client: Client) -> Viewer:
+    return Viewer(client, request.app[GATEWAY].settings.config.parties, request.query.get("sentBy") or None)
+
+
+def warnings(findings: Sequence[Finding]) -> dict[str, Any]:
+    """The member of a JSON answer that lists them, if there are any."""
+    listed = [{"code": each.code, "message": each.message, "count": each.count} for each in findings]
+    return {"warnings": listed} if listed else {}
 
 
 def write_options(request: web.Request, client: Client, format: str) -> Options:
@@ -69,6 +85,8 @@ def reissued(
             text = f"The stored message names no {role}; {name} was written."
             findings += [Finding("warning", "party-assumed", text)] if name else []
         parties.append(party or (Party(name, identifiers.party_scheme(name)) if name else None))
+    text = "The document's number and date are the gateway's own, not those that the sender stated."
+    findings.append(Finding("note", "assigned", text))
     fresh = Header(gateway.intake.references.issue(), time.now(), parties[0], parties[1], header.contact)
     return replace(message, header=fresh)
 
@@ -88,9 +106,16 @@ async def written(
     """Each message holds one series."""
     findings: list[Finding] = []
     if format in ("edifact", "cim"):
-        messages = [reissued(request, client, message, findings) for message in messages]
-    else:
-        messages = [SeriesMessage(series=message.series) for message in messages]
+        stored, messages = messages, [reissued(request, client, message, findings) for message in messages]
+        if format == "cim" and _need_their_own_document(stored):
+            form, attributes = stored[0].header.form, stored[0].header.attributes
+            messages = [
+                replace(each, header=replace(each.header, form=form, attributes=attributes, revision=1))
+                for each in messages
+            ]
+    elif format == "json":
+        is_rounded = options.allow_loss or query_choice(request, "decimals", [str(PLACES)]) is not None
+        messages = [_for_the_api(message.series[0], is_rounded, findings) for message in messages]
     if format == "cim" and len({_parties(message) for message in messages}) > 1:
         text = "The series have different parties, and a CIM document only one pair: that of the first."
         findings.append(Finding("warning", "parties-differ", text))
@@ -99,6 +124,32 @@ async def written(
     )
     result = await request.app[GATEWAY].offload.run(is_large, write_series, messages, format, options)
     return result._replace(findings=merged(findings + result.findings))
+
+
+def _need_their_own_document(messages: Sequence[SeriesMessage]) -> bool:
+    """Whether they came in ENTSO-E documents of one kind, and are not the metered data of a location."""
+    kinds = [
+        (each.header.form, each.header.attributes, each.document_type, each.process) for each in messages
+    ]
+    if not kinds or kinds.count(kinds[0]) < len(kinds):
+        return False
+    return any(
+        each.series[0].kind in ("price", "capacity") or not each.series[0].location for each in messages
+    )
+
+
+def _for_the_api(one: Series, is_rounded: bool, findings: list[Finding]) -> SeriesMessage:
+    """Under its id, and with every member of the API, however its sender spelled it."""
+    one = replace(one, id=one.name(), form={})
+    if is_rounded and (rows := longer_than(one.values.quantities, PLACES)):
+        quantities = list(one.values.quantities)
+        for row in rows:
+            quantities[row] = numbers.plain(numbers.rounded(Decimal(quantities[row] or 0), PLACES))
+        one = replace(one, values=replace(one.values, quantities=tuple(quantities)))
+        findings.append(
+            Finding("warning", "rounded", f"Rounded to {PLACES} decimals, as asked.", count=len(rows))
+        )
+    return SeriesMessage(series=(one,))
 
 
 def _parties(message: SeriesMessage) -> tuple[str | None, ...]:
@@ -116,7 +167,7 @@ def write_series(messages: Sequence[SeriesMessage], format: str, options: Option
         return _together(messages, format, options, omitted)
     for index, message in enumerate(messages):
         try:
-            render([message], format, options)
+            _rendered([message], format, options)
         except TranslationError as error:
             omitted[index] = Omission(message.series[0].name(), cause(error))
     return _together(messages, format, options, omitted)
@@ -128,19 +179,40 @@ def _together(
     kept = [message for index, message in enumerate(messages) if index not in omitted]
     if not kept and format != "csv":
         return Written([], [], omitted)
-    if format == "cim" or (format == "json" and all(each.series[0].kind != "reading" for each in kept)):
-        kept = [SeriesMessage(kept[0].header, tuple(message.series[0] for message in kept))]
-    result = render(kept, format, options)
-    documents = result.documents
-    if format == "json":
-        documents = [one for document in documents for one in _bare(document)]
-    return Written(documents, result.findings, omitted)
+    if format == "cim":
+        kept = [_as_one_document(kept)]
+    return Written(*_rendered(kept, format, options), omitted)
 
 
-def _bare(document: bytes) -> list[bytes]:
-    """The series without the submission around them."""
-    listed = members(document).get("timeSeries")
-    return list(map(bytes, msgspec.json.decode(listed, type=list[msgspec.Raw]))) if listed else [document]
+def _as_one_document(messages: Sequence[SeriesMessage]) -> SeriesMessage:
+    """It has their type and process only if they share these."""
+    series = tuple(message.series[0] for message in messages)
+    if len({(message.document_type, message.process) for message in messages}) > 1:
+        return SeriesMessage(messages[0].header, series)
+    periods = {message.period for message in messages}
+    return replace(messages[0], series=series, period=periods.pop() if len(periods) == 1 else None)
+
+
+def _rendered(
+    messages: Sequence[SeriesMessage], format: str, options: Options
+) -> tuple[list[bytes], list[Finding]]:
+    if format != "json":
+        result = render(messages, format, options)
+        return result.documents, result.findings
+    results = [
+        render(list(alike), format, replace(options, dialect=mapping))
+        for mapping, alike in groupby(messages, json_mapping)
+    ]
+    documents = [document for result in results for document in result.documents]
+    return documents, [finding for result in results for finding in result.findings]
+
+
+def json_mapping(message: SeriesMessage) -> str:
+    """The time-series API holds energy in intervals, and readings."""
+    one = message.series[0]
+    if one.kind in ("price", "capacity") or None in one.values.starts:
+        return OTHER_JSON
+    return READINGS_JSON if one.kind == "reading" else SERIES_JSON
 
 
 def cause(error: TranslationError) -> str:

@@ -1,27 +1,52 @@
-"""Stores series and cancellations. Nothing is read first, so the order of handling cannot matter."""
+"""Stores series and cancellations. What is stored does not depend on the order of handling."""
 
 from collections.abc import Sequence
 
 from sqlalchemy import Connection
 
-from gateway.handlers.timeseries import readings, tables
+from gateway.handlers.timeseries import notices, readings, tables
+from gateway.handlers.timeseries.notices import Arrival
+from gateway.handlers.timeseries.upgrade import upgrade
 from gateway.model.series import Cancellation, SeriesMessage
 from gateway.pipeline.handler import Handler, Work, number_of, origin_of
+from gateway.translation.results import Transaction
 
 
 def handle(connection: Connection, batch: Sequence[Work]) -> None:
-    versions, withdrawn = [], []
+    arrivals, withdrawn = [], []
     for work in batch:
         origin = origin_of(work)
         for transaction in work.transactions:
-            if isinstance(transaction.content, SeriesMessage):
-                versions += tables.versions_of(transaction.content, origin, number_of(transaction))
-            elif isinstance(transaction.content, Cancellation):
-                withdrawn.append((origin, transaction.content.cancels))
-    tables.add(connection, versions)
+            message = transaction.content
+            if isinstance(message, Cancellation):
+                withdrawn.append((origin, message.cancels, tables.EVERY_REVISION))
+            elif isinstance(message, SeriesMessage):
+                arrivals += _arrivals(work, transaction, message)
+                if message.is_void and message.header.id:
+                    withdrawn.append((origin, message.header.id, tables.revision_of(message)))
     tables.cancel(connection, withdrawn)
+    doubtful = notices.doubtful(connection, arrivals)
+    tables.add(connection, [each.row for each in arrivals])
+    notices.tell(connection, doubtful)
+
+
+def _arrivals(work: Work, transaction: Transaction, message: SeriesMessage) -> list[Arrival]:
+    rows = tables.versions_of(message, origin_of(work), number_of(transaction))
+    if message.is_void:
+        text = f"The document is marked as {message.status}, so its values are stored but do not hold."
+        work.warn(transaction, "does-not-hold", text)
+    elif rows:
+        notices.warn_of_future_date(
+            work, transaction, max(max(row.dated_at, row.version_at or 0) for row in rows)
+        )
+    return [Arrival(row, work, transaction) for row in rows]
 
 
 HANDLER = Handler(
-    "timeseries", ("series", "cancellation"), handle, scope="timeseries.write", on_replay=readings.for_point
+    "timeseries",
+    ("series", "cancellation"),
+    handle,
+    scope="timeseries.write",
+    on_replay=readings.for_point,
+    upgrade=upgrade,
 )

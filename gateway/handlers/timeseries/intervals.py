@@ -1,17 +1,23 @@
-"""Brings series of different resolutions onto the same intervals. Values are added up, never split."""
+"""Values and their intervals: cutting, joining, and adding up. Values are added up, never split."""
 
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import Any, get_args
+from itertools import chain, pairwise
+from operator import attrgetter, le
+from typing import Any, TypeVar, get_args
 
 from gateway.model.numbers import EXACT
 from gateway.model.series import Quality, Values
 from gateway.model.time import iso_seconds
 
 Interval = tuple[int, int]
+Item = TypeVar("Item")
 
+ALWAYS = (-(2**62), 2**62)
 _BADNESS = {quality: rank for rank, quality in enumerate(get_args(Quality))}
+SOUND = {"measured", "validated", "unspecified", "sum", "calculated", "delivered"}
 NO_VALUE = {"unusable", "missing"}
 
 
@@ -75,3 +81,49 @@ def described(intervals: Iterable[Interval]) -> str:
     found = list(stretches(intervals))
     text = ", ".join(f"{iso_seconds(start)} to {iso_seconds(end)}" for start, end in found[:3])
     return text + (f" and {len(found) - 3} more periods" if len(found) > 3 else "")
+
+
+def rows_within(values: Values, period: Interval) -> range:
+    """Of values in order of time, those that overlap the period."""
+    starts: Any = values.starts
+    first = bisect_left(starts, period[0])
+    while first and (values.ends[first - 1] or ALWAYS[0]) > period[0]:
+        first -= 1
+    return range(first, bisect_left(starts, period[1]))
+
+
+def connected(items: Iterable[Item], interval_of: Callable[[Item], Interval]) -> Iterator[list[Item]]:
+    """The items in groups that overlap, directly or by way of others."""
+    group: list[Item] = []
+    reach = ALWAYS[0]
+    for item in sorted(items, key=interval_of):
+        start, end = interval_of(item)
+        if group and start >= reach:
+            yield group
+            group = []
+        group.append(item)
+        reach = max(reach, end)
+    if group:
+        yield group
+
+
+def joined(parts: Sequence[Values]) -> Values:
+    """One set of columns, in order of time."""
+    parts = sorted(filter(None, parts), key=lambda part: part.starts[0] or 0)
+    if len(parts) == 1:
+        return parts[0]
+    names = ("starts", "ends", "quantities", "qualities")
+    whole: list[Any] = [tuple(chain.from_iterable(map(attrgetter(name), parts))) for name in names]
+    if any(part.details for part in parts):
+        whole.append(tuple(chain.from_iterable(part.details or (None,) * len(part) for part in parts)))
+    values = Values(*whole)
+    if all(le(one.starts[-1] or 0, other.starts[0] or 0) for one, other in pairwise(parts)):
+        return values
+    return values.take(sorted(range(len(values)), key=whole[0].__getitem__))
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> dict[Any, list[Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups

@@ -1,25 +1,32 @@
 """Stored series as a reader asks for them: in pages, or by id."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 from msgspec.structs import replace
 from sqlalchemy import ColumnElement, Connection, select
 
-from gateway.handlers.timeseries import precedence
-from gateway.handlers.timeseries.precedence import Share, grouped
-from gateway.handlers.timeseries.tables import WITHDRAWN, Version, find, overlapping, series
+from gateway.handlers.timeseries import selection
+from gateway.handlers.timeseries.authority import Viewer, authorities
+from gateway.handlers.timeseries.intervals import ALWAYS, Interval, grouped, joined
+from gateway.handlers.timeseries.offers import ANYONE, REASONS, Ruling
+from gateway.handlers.timeseries.tables import COUNTS, Version, find, overlapping, series
 from gateway.model import units
-from gateway.model.series import SeriesMessage
-from gateway.store.clients import Client
-from gateway.store.ownership import seen_by
+from gateway.model.series import Series, SeriesMessage
+from gateway.store.ownership import owned_by, seen_by
 from gateway.store.schema import search_key
 
 PAGE_VALUES = 500_000  # a page ends early once it holds so many
 COUNTED_VALUES = 2_000_000  # beyond these, a query is not read to its end just to count it
 _LOCATIONS_AT_ONCE = 16
+_SHOWN = ("holds", "contradiction")  # a list chooses for nobody: it shows both sides, with a warning
+_FIELDS_AS_LABELS = (
+    *("kind", "area", "balancing_group", "meter_location", "meter_number", "configuration_id"),
+    *("balancing_month", "product", "unit", "direction"),
+)
 
 Position = tuple[str, int, str, str, int]  # location, start, name, and the key of a row
 
@@ -27,12 +34,12 @@ Position = tuple[str, int, str, str, int]  # location, start, name, and the key 
 class Query(msgspec.Struct, frozen=True, kw_only=True):
     location: str | None = None
     meter_location: str | None = None
-    sender: str | None = None
-    direction: str | None = None  # or "calculated"
+    direction: str | None = None
+    nature: str | None = None
     resolution: str | None = None
     kind: str | None = None
-    start: int | None = None
-    end: int | None = None
+    labels: tuple[tuple[str, str], ...] = ()
+    period: Interval = ALWAYS
     after: Position | None = None
     size: int = 100
 
@@ -40,30 +47,45 @@ class Query(msgspec.Struct, frozen=True, kw_only=True):
 class Listed(NamedTuple):
     """What holds of the versions that one sender gave one name."""
 
-    shares: list[Share]
+    shares: list[Ruling]
 
     @property
     def latest(self) -> Version:
-        return max((share.version for share in self.shares), key=attrgetter("rank"))
+        rows: list[Version] = [share.offer.source for share in self.shares]
+        return max(rows, key=attrgetter("rank"))
+
+    @property
+    def size(self) -> int:
+        return sum(len(share.rows) for share in self.shares)
+
+    @property
+    def nature(self) -> str:
+        natures = {share.offer.nature for share in self.shares}
+        return natures.pop() or "actual" if len(natures) == 1 else "actual"
 
     @property
     def position(self) -> Position:
-        last, start = self.latest, min(share.version.starts or 0 for share in self.shares)
+        last, start = self.latest, min(share.offer.source.starts or 0 for share in self.shares)
         return last.location, start, last.name, last.message_id, last.number
 
-    def message(self, start: int | None = None, end: int | None = None) -> SeriesMessage:
-        latest = self.latest
-        message = latest.message
-        parts = [(share.values(start, end), share.version) for share in self.shares]
-        unit = latest.unit
-        if len({version.unit for _, version in parts}) > 1:
+    def message(self) -> SeriesMessage:
+        latest, rows = self.latest, [share.offer.source for share in self.shares]
+        message, unit = latest.message, latest.unit
+        if len({row.unit for row in rows}) > 1:
             unit = units.energy_unit(unit)
-        values = precedence.joined([precedence.in_unit(part, version, unit) for part, version in parts])
-        one = replace(message.series[0], values=values, unit=unit)
-        if len(parts) > 1 or len(values) < latest.size:
-            alike = {version.message.series[0].resolution for _, version in parts} == {one.resolution}
-            name = one.id or latest.name  # it is made of the values, and must not change with them
-            one = replace(one, id=name, period=None, resolution=one.resolution if alike else None)
+        nature: Any = "actual" if self.nature == "calculated" else self.nature
+        parts = map(selection.marked if nature == "actual" else selection.values_of, self.shares)
+        values = joined([selection.in_unit(part, row, unit) for part, row in zip(parts, rows, strict=True)])
+        one = replace(message.series[0], values=values, unit=unit, nature=nature)
+        if latest.calculated:
+            one = replace(one, attributes={"measurementType": "CALCULATED"})
+        if len(rows) > 1 or len(values) < latest.size:
+            alike = {row.resolution for row in rows} == {one.resolution}
+            one = replace(one, period=None, resolution=one.resolution if alike else None)
+        if (
+            not one.id and one.name() != latest.name
+        ):  # it is made of the values, and must not change with them
+            one = replace(one, id=latest.name)
         return replace(message, series=(one,))
 
 
@@ -71,103 +93,122 @@ class Page(NamedTuple):
     entries: list[Listed]
     more: bool
     total: int | None  # from `Query.after` on; None where there is too much to count
+    rulings: list[Ruling]  # on all values at the locations of this page, those that do not hold too
 
 
-def page(connection: Connection, client: Client, query: Query) -> Page:
+def page(connection: Connection, viewer: Viewer, query: Query) -> Page:
     entries: list[Listed] = []
+    seen: list[Ruling] = []
     total = held = passed = 0
-    for entry in _matches(connection, client, query):
-        size = sum(share.version.size for share in entry.shares)
-        total += 1
+    for location, rulings in _by_location(connection, viewer, query):
+        wanted = [ruling for ruling in rulings if _is_wanted(ruling.offer.source, query)]
         if len(entries) < query.size and held < PAGE_VALUES:
-            entries.append(entry)
-            held += size
-        elif query.after or (passed := passed + max(size, 100)) > COUNTED_VALUES:
-            return Page(entries, True, None)
-    return Page(entries, total > len(entries), total)
+            seen += wanted
+        for entry in _entries(location, wanted, query):
+            total += 1
+            if len(entries) < query.size and held < PAGE_VALUES:
+                entries.append(entry)
+                held += entry.size
+            elif query.after or (passed := passed + max(entry.size, 100)) > COUNTED_VALUES:
+                return Page(entries, True, None, seen)
+    return Page(entries, total > len(entries), total, seen)
 
 
-def _matches(connection: Connection, client: Client, query: Query) -> Iterator[Listed]:
-    for location, versions in _by_location(connection, client, query):
-        entries = [
-            entry
-            for own in grouped(versions, attrgetter("owner")).values()
-            for register in precedence.registers(location, own)
-            for entry in _by_name(precedence.resolve(register))
-            if _is_wanted(entry, query)
-        ]
-        for entry in sorted(entries, key=attrgetter("position")):
-            # Locations are in the database's order, which need not be Python's.
-            if not query.after or entry.position > query.after or _is_later(location, query):
-                yield entry
+def _entries(location: str, rulings: list[Ruling], query: Query) -> list[Listed]:
+    # A total that only repeats finer values is there for those who ask for its resolution.
+    shown = (*_SHOWN, "same-total") if query.resolution else _SHOWN
+    entries = sorted(_by_name(each for each in rulings if each.outcome in shown), key=attrgetter("position"))
+    if not query.after:
+        return entries
+    # Locations are in the database's order, which need not be Python's.
+    if not (query.meter_location or query.location) and location != query.after[0]:
+        return entries
+    return [entry for entry in entries if entry.position > query.after]
 
 
-def _is_later(location: str, query: Query) -> bool:
-    return not (query.meter_location or query.location) and location != (query.after or ("",))[0]
+def _by_name(rulings: Iterable[Ruling]) -> list[Listed]:
+    def key(ruling: Ruling) -> tuple[object, ...]:
+        row: Version = ruling.offer.source
+        is_energy = row.unit in units.UNITS and units.UNITS[row.unit][0] == units.energy_unit(row.unit)
+        # Power may not convert exactly.
+        unit = units.energy_unit(row.unit) if is_energy else row.unit
+        alone = None if ruling.outcome == "holds" and row.starts is not None else row.key
+        return row.owner, row.name, row.register, row.nature, unit, alone
+
+    entries = []
+    for shares in grouped(rulings, key).values():
+        if _overlap(shares):  # several meters, measurement types or invoices under one name
+            entries += [Listed([share]) for share in shares]
+        else:
+            entries.append(Listed(shares))
+    return entries
 
 
-def _by_name(shares: list[Share]) -> Iterator[Listed]:
-    reach: dict[tuple[str, str], int] = {}
+def _overlap(shares: list[Ruling]) -> bool:
+    if len(shares) == 1:
+        return False
+    values = joined(list(map(selection.values_of, shares)))
+    starts: Any = values.starts
+    if None in starts:
+        return True
+    ends = (end or start + 1 for start, end in zip(starts, values.ends, strict=True))
+    return any(end > start for end, start in zip(ends, starts[1:], strict=False))
 
-    def key(share: Share) -> tuple[str, str | None, int | None]:
-        version, unit = share.version, share.version.unit
-        is_energy = unit in units.UNITS and units.UNITS[unit][0] == units.energy_unit(unit)
-        peers = (version.message_id, version.name)
-        clashes = peers in reach and (version.starts is None or version.starts < reach[peers])
-        reach[peers] = max(reach.get(peers, version.ends or 0), version.ends or 0)
-        # Power may not convert exactly, and what one message says twice cannot be joined.
-        return (
-            version.name,
-            units.energy_unit(unit) if is_energy else unit,
-            version.number if clashes else None,
+
+def _by_location(connection: Connection, viewer: Viewer, query: Query) -> Iterator[tuple[str, list[Ruling]]]:
+    for keys in _locations(connection, viewer, query):
+        found = selection.offers_at(
+            connection, viewer, keys, query.period, as_meters=bool(query.meter_location)
         )
+        known = selection.known_roles(connection, viewer, found)
+        for key in keys:
+            rulings = selection.rule_on(found.get(key, []), selection.authority_at(key, known), query.nature)
+            yield key, selection.within(rulings, query.period)
 
-    ordered = sorted(shares, key=lambda share: (share.version.starts or 0, share.version.number))
-    return map(Listed, grouped(ordered, key).values())
 
-
-def _by_location(connection: Connection, client: Client, query: Query) -> Iterator[tuple[str, list[Version]]]:
-    column, conditions = series.c, [~WITHDRAWN, *overlapping(query.start, query.end)]
-    if query.sender:
-        conditions.append(column.owner == search_key(query.sender))
-    if query.meter_location:
-        meter = search_key(query.meter_location)
-        at_meter = (column.location == meter) | (column.meter_location == meter)
-        found = find(connection, client, at_meter, *conditions)
-        wanted = query.location and (search_key(query.location), meter)
-        yield meter, [version for version in found if not wanted or version.location in wanted]
+def _locations(connection: Connection, viewer: Viewer, query: Query) -> Iterator[list[str]]:
+    """A few at a time."""
+    if named := query.meter_location or query.location:
+        yield [search_key(named)]
         return
-    if query.location:
-        location = search_key(query.location)
-        yield location, find(connection, client, column.location == location, *conditions)
-        return
+    column = series.c
+    conditions = [seen_by(viewer.client, series), *overlapping(query.period)]
+    if viewer.sent_by:
+        conditions.append(column.owner == search_key(viewer.sent_by))
+    names = select(column.location).distinct().where(*conditions).order_by(column.location)
     beyond: ColumnElement[bool] = column.location >= (search_key(query.after[0]) if query.after else "")
-    names = select(column.location).distinct().where(seen_by(client, series), *conditions)
-    names = names.order_by(column.location).limit(_LOCATIONS_AT_ONCE)
-    while locations := connection.scalars(names.where(beyond)).all():
-        found = find(connection, client, column.location.in_(locations), *conditions)
-        by_location = grouped(found, attrgetter("location"))
-        yield from ((location, by_location[location]) for location in locations)
+    while locations := list(connection.scalars(names.where(beyond).limit(_LOCATIONS_AT_ONCE))):
+        yield locations
         beyond = column.location > locations[-1]
 
 
-def _is_wanted(entry: Listed, query: Query) -> bool:
-    if query.direction or query.resolution or query.kind:
-        latest = entry.latest
-        one = latest.message.series[0]
-        direction = "calculated" if latest.calculated else one.direction
-        asked = ((query.direction, direction), (query.resolution, one.resolution), (query.kind, one.kind))
-        if any(wanted not in (None, found) for wanted, found in asked):
-            return False
-    start, end = query.start, query.end
-    return any(share.lies_within(start, end) or share.values(start, end) for share in entry.shares)
+def _is_wanted(row: Version, query: Query) -> bool:
+    places = (query.location, query.meter_location)
+    if all(places) and row.location not in [search_key(place or "") for place in places]:
+        return False
+    if query.resolution not in (None, row.resolution):
+        return False
+    if not (query.direction or query.kind or query.labels):
+        return True
+    if query.direction and row.calculated and not query.nature:  # its measurement type is CALCULATED
+        return False
+    one = row.message.series[0]
+    if query.direction not in (None, one.direction) or query.kind not in (None, one.kind):
+        return False
+    asked = grouped(query.labels, lambda label: label[0])
+    return all((name, _label(one, name)) in values for name, values in asked.items())
+
+
+def _label(one: Series, name: str) -> str | None:
+    """As the labelled table has it."""
+    return one.labels.get(name, getattr(one, name) if name in _FIELDS_AS_LABELS else None)
 
 
 class Named(NamedTuple):
     """Everything that one sender sent under one id."""
 
     versions: list[Version]  # the latest first
-    withdrawn: set[tuple[str, int]]  # message id and number
+    withdrawn: set[tuple[str, int]]  # the keys of those that do not count
     other_senders: list[str]
 
     @property
@@ -176,54 +217,86 @@ class Named(NamedTuple):
         shares = next(self._registers(), None)
         if shares is None:
             return None
-        entries = list(_by_name(shares))
-        if len(entries) > 1 and _can_join(shares):  # power, corrected in energy or the other way round
+        entries = _by_name(shares)
+        if len(entries) > 1 and _can_join(shares):  # power corrected in energy, or a forecast after the facts
             return Listed(shares)
         return max(entries, key=lambda entry: entry.latest.rank)
 
     def beside(self, entry: Listed) -> int:
         """How many further values hold under this id: of other locations or registers, or said twice."""
-        held = sum(share.size for shares in self._registers() for share in shares)
-        return held - sum(share.size for share in entry.shares)
+        return sum(Listed(shares).size for shares in self._registers()) - entry.size
 
-    def _registers(self) -> Iterator[list[Share]]:
+    def _registers(self) -> Iterator[list[Ruling]]:
         """That of the latest version first."""
-        standing = (version for version in self.versions if version[:2] not in self.withdrawn)
+        standing = (version for version in self.versions if version.key not in self.withdrawn)
         for own in grouped(standing, attrgetter("location", "register", "calculated")).values():
-            yield from map(precedence.resolve, precedence.registers(own[0].location, own))
+            rulings = selection.rule_on(
+                [selection.offer_of(row, row.location) for row in own], lambda _: ANYONE
+            )
+            yield [ruling for ruling in rulings if ruling.outcome in _SHOWN]
 
 
-def _can_join(shares: list[Share]) -> bool:
+def whole(version: Version) -> Listed:
+    return Listed([Ruling(selection.offer_of(version), range(version.size))])
+
+
+def _can_join(shares: list[Ruling]) -> bool:
     try:
-        values = Listed(shares).message().series[0].values
+        Listed(shares).message()
     except ValueError:
         return False
-    return all(
-        end and start and end <= start for end, start in zip(values.ends, values.starts[1:], strict=False)
-    )
+    return not _overlap(shares)
 
 
-def named(connection: Connection, client: Client, name: str, sender: str | None = None) -> Named:
+def named(connection: Connection, viewer: Viewer, name: str) -> Named:
     conditions = [series.c.name == search_key(name)]
-    conditions += [series.c.owner == search_key(sender)] if sender else []
-    versions, others = precedence.of_one_sender(client, find(connection, client, *conditions))
-    withdrawn = {version[:2] for version in find(connection, client, WITHDRAWN, *conditions)}
-    return Named(sorted(versions, key=attrgetter("rank"), reverse=True), withdrawn, others)
+    if viewer.sent_by:
+        conditions.append(series.c.owner == search_key(viewer.sent_by))
+    senders = _in_order_of_right(connection, viewer, find(connection, viewer.client, *conditions))
+    versions = sorted(next(iter(senders), []), key=attrgetter("rank"), reverse=True)
+    withdrawn = {version.key for version in find(connection, viewer.client, ~COUNTS, *conditions)}
+    return Named(versions, withdrawn, [own[0].owner for own in senders[1:]])
 
 
-def superseded(connection: Connection, client: Client, entry: Listed) -> int:
-    """How many of its values its sender has since replaced under other ids."""
-    latest, column = entry.latest, series.c
-    if latest.starts is None:
-        return 0
-    start = min(share.version.starts or 0 for share in entry.shares)
-    end = max(share.version.ends or 0 for share in entry.shares)
-    conditions = (column.location == latest.location, column.owner == latest.owner, ~WITHDRAWN)
-    rivals = find(
-        connection, client, column.register == latest.register, *conditions, *overlapping(start, end)
-    )
-    register = next(
-        (each for each in precedence.registers(latest.location, rivals) if latest in each), [latest]
-    )
-    left = [each for each in precedence.resolve(register) if each.version.name == latest.name]
-    return max(0, sum(share.size for share in entry.shares) - sum(share.size for share in left))
+def _in_order_of_right(connection: Connection, viewer: Viewer, rows: list[Version]) -> list[list[Version]]:
+    """Ids are the senders' own, so several may use one. Nobody pushes another's series aside that way.
+
+    The client's own comes first, then that of a sender with a role at the location, then the earliest.
+    """
+    senders = list(grouped(rows, attrgetter("owner")).values())
+    if len(senders) < 2:
+        return senders
+    known, client = authorities(connection, viewer, [row.location for row in rows]), viewer.client
+
+    def right(own: list[Version]) -> tuple[bool, bool, bool, int]:
+        owner, arrivals = own[0].owner, [row.received_at for row in own]
+        ranks = {known.get(row.location, ANYONE).rank(owner, *_span(row)) for row in own}
+        since = (
+            -max(arrivals)
+            if client.unrestricted and len({row.location for row in rows}) > 1
+            else min(arrivals)
+        )
+        return owner not in owned_by(client), all(row.void for row in own), ranks == {None}, since
+
+    return sorted(senders, key=right)
+
+
+def _span(row: Version) -> Interval:
+    return ALWAYS if row.starts is None or row.ends is None else (row.starts, row.ends)
+
+
+def passed_over(connection: Connection, viewer: Viewer, entry: Listed) -> Counter[str]:
+    """How many of its values do not hold at their location: `superseded` by their sender, or `overruled`."""
+    latest, counts = entry.latest, Counter[str]()
+    spans = [_span(share.offer.source) for share in entry.shares]
+    period = (min(spans)[0], max(end for _, end in spans))
+    viewer, same = viewer._replace(sent_by=None), series.c.register == latest.register
+    found = selection.offers_at(connection, viewer, [latest.location], period, same, as_meters=False)
+    authority_of = selection.authority_at(latest.location, selection.known_roles(connection, viewer, found))
+    own = {share.offer.source.key: set(share.rows) for share in entry.shares}
+    nature = "calculated" if latest.calculated else None
+    for ruling in selection.rule_on(found.get(latest.location, []), authority_of, nature):
+        if ruling.outcome not in (*_SHOWN, "same-total", "repeated"):
+            name = "superseded" if REASONS[ruling.outcome][0] in ("version", "resolution") else "overruled"
+            counts[name] += len(own.get(ruling.offer.source.key, set()).intersection(ruling.rows))
+    return +counts

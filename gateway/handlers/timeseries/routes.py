@@ -11,18 +11,19 @@ from aiohttp import web
 from sqlalchemy import Connection
 
 from gateway.formats.json.answers import field_name
-from gateway.handlers.timeseries import export, listing, readings, tables
+from gateway.handlers.timeseries import export, listing, readings, selection, tables, trace
+from gateway.handlers.timeseries.authority import Viewer
+from gateway.handlers.timeseries.intervals import ALWAYS
 from gateway.handlers.timeseries.listing import Listed, Position
-from gateway.handlers.timeseries.precedence import Share
+from gateway.handlers.timeseries.offers import NATURES
 from gateway.model import time
 from gateway.model.findings import Finding, errors, quoted
 from gateway.model.series import Direction, SeriesKind, SeriesMessage
 from gateway.pipeline.submission import Receipt
-from gateway.store.clients import Client
 from gateway.store.schema import storable
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
-from gateway.web.requests import page_size, query_choice, query_period
+from gateway.web.requests import page_size, query_choice, query_period, query_time
 from gateway.web.responses import (
     Problem,
     document_response,
@@ -33,7 +34,6 @@ from gateway.web.responses import (
     timestamp,
 )
 from gateway.web.submissions import (
-    Members,
     json_submission,
     members,
     receipt_headers,
@@ -47,6 +47,11 @@ routes = web.RouteTableDef()
 MOST_SERIES = 10_000  # in one request
 LONGEST_POINT = 100  # characters, so that the journal keeps the whole path
 _TYPES = [name.upper() for name in (*get_args(Direction), "calculated")]
+_LISTS = {
+    export.SERIES_JSON: "timeSeries",
+    export.READINGS_JSON: "meterValues",
+    export.OTHER_JSON: "otherSeries",
+}
 _Token = tuple[Position, int | None]  # and the count of the first page
 
 
@@ -117,7 +122,8 @@ async def query_series(request: web.Request) -> web.Response:
     client = await authorize(request, "timeseries.read")
     format, (query, known_total) = negotiate(request), _query(request)
     store = request.app[GATEWAY].store
-    page = await store.read(listing.page, client, query)
+    page = await store.read(listing.page, export.viewer_of(request, client), query)
+    findings = selection.findings_of(selection.remarks(page.rulings), selection.overruled(page.rulings))
     total, token = known_total if query.after else page.total, None
     if page.more:
         token = (
@@ -125,26 +131,24 @@ async def query_series(request: web.Request) -> web.Response:
             .decode()
             .rstrip("=")
         )
-    headers = export.cache_headers(request, format, _state(page.entries), token, total)
+    headers = export.cache_headers(request, format, _state(page.entries), token, total, findings)
     if token:
         headers["Link"] = f'<{request.rel_url.update_query(pageToken=token)}>; rel="next"'
-    messages = await asyncio.to_thread(
-        lambda: [entry.message(query.start, query.end) for entry in page.entries]
-    )
+    messages = await asyncio.to_thread(lambda: [entry.message() for entry in page.entries])
     options = export.write_options(request, client, format)
     result = await export.written(request, client, messages, format, options)
+    result.findings.extend(findings)
     if format != "json":
         return export.file_response(result, format, options, headers)
     kept = [index for index in range(len(messages)) if index not in result.omitted]
     lists: dict[str, list[Any]] = {"timeSeries": []}
     for index, document in zip(kept, result.documents, strict=True):
-        name = "meterValues" if messages[index].series[0].kind == "reading" else "timeSeries"
-        lists.setdefault(name, []).append(_shown(document, page.entries[index], messages[index]))
+        lists.setdefault(_LISTS[export.json_mapping(messages[index])], []).append(msgspec.Raw(document))
     count = {} if total is None else {"totalCount": total}
     body = lists | count | {"pagination": {"pageSize": query.size, "nextPageToken": token} | count}
     if result.omitted:
         body["omitted"] = list(result.omitted.values())
-    return json_response(body, headers=headers | findings_header(result.findings))
+    return json_response(body | export.warnings(findings), headers=headers | findings_header(result.findings))
 
 
 def _query(request: web.Request) -> tuple[listing.Query, int | None]:
@@ -163,16 +167,26 @@ def _query(request: web.Request) -> tuple[listing.Query, int | None]:
             raise invalid("resolution", f"{error}.") from None
         resolution = time.duration(length) if (length := time.fixed_length(resolution)) else resolution
     start, end = query_period(request)
-    direction = query_choice(request, "measurementType", _TYPES)
+    direction, nature = (
+        query_choice(request, "measurementType", _TYPES),
+        query_choice(request, "nature", NATURES),
+    )
+    if direction == "CALCULATED":
+        direction, nature = None, "calculated"
+    labels = [
+        (name.removeprefix("label."), text)
+        for name, text in request.query.items()
+        if name.startswith("label.")
+    ]
     query = listing.Query(
         location=given.get("marketLocationId"),
         meter_location=given.get("meterLocationId") or given.get("meteringPointId"),
-        sender=given.get("sentBy"),
         direction=direction and direction.lower(),
+        nature=nature,
         resolution=resolution,
         kind=query_choice(request, "kind", get_args(SeriesKind)),
-        start=start,
-        end=end,
+        labels=tuple(labels),
+        period=(ALWAYS[0] if start is None else start, ALWAYS[1] if end is None else end),
         after=after,
         size=page_size(request),
     )
@@ -180,57 +194,50 @@ def _query(request: web.Request) -> tuple[listing.Query, int | None]:
 
 
 def _state(entries: Sequence[Listed]) -> list[Any]:
-    return [(share.version[:2], share.rows) for entry in entries for share in entry.shares]
-
-
-def _shown(document: bytes, entry: Listed, message: SeriesMessage) -> Members:
-    name = _raw(message.series[0].name())  # readings have no id of their own
-    one = {"timeSeriesId": name} | members(document)
-    return one | {"measurementType": _raw("CALCULATED")} if entry.latest.calculated else one
-
-
-def _raw(text: str) -> msgspec.Raw:
-    return msgspec.Raw(msgspec.json.encode(text))
+    return [(share.offer.source.key, share.rows) for entry in entries for share in entry.shares]
 
 
 @routes.get("/v1/time-series/{id:[^/]+}")
 @routes.get("/time-series/{id:[^/]+}")
 async def get_series(request: web.Request) -> web.Response:
     client = await authorize(request, "timeseries.read")
-    format, name, query = negotiate(request), request.match_info["id"], request.query
+    format, name, viewer = negotiate(request), request.match_info["id"], export.viewer_of(request, client)
     store = request.app[GATEWAY].store
-    entry, message, findings = await store.read(_one, client, name, query.get("sentBy"), query.get("version"))
+    entry, message, findings = await store.read(_one, viewer, name, request.query.get("version"))
     headers = export.cache_headers(request, format, _state([entry]), findings)
     options = export.write_options(request, client, format)
     result = await export.written(request, client, [message], format, options)
     result.findings.extend(findings)
     if format != "json" or result.omitted:
         return export.file_response(result, format, options, headers)
-    body = _shown(result.documents[0], entry, message)
-    return json_response(body, headers=headers | findings_header(result.findings))
+    return document_response(
+        result.documents[0], "application/json", headers=headers | findings_header(result.findings)
+    )
 
 
 def _one(
-    connection: Connection, client: Client, name: str, sender: str | None, version: str | None
+    connection: Connection, viewer: Viewer, name: str, version: str | None
 ) -> tuple[Listed, SeriesMessage, list[Finding]]:
-    found = _named(connection, client, name, sender)
+    found = _named(connection, viewer, name)
     if version:
-        entry = next((Listed([Share(each)]) for each in found.versions if each.message_id == version), None)
+        entry = next((listing.whole(each) for each in found.versions if each.message_id == version), None)
     else:
         entry = found.entry
     if entry is None:
         fate = f"has no version {quoted(version)}" if version else "was withdrawn by its sender"
         raise Problem(404, f"The time series {quoted(name)} {fate}.")
-    counts = {
-        "superseded": 0 if version else listing.superseded(connection, client, entry),
-        "id-reused": 0 if version else found.beside(entry),
-        "several-senders": len(found.other_senders),
-    }
+    counts = {"several-senders": len(found.other_senders)}
+    if not version:
+        counts = {
+            **listing.passed_over(connection, viewer, entry),
+            "id-reused": found.beside(entry),
+            **counts,
+        }
     return entry, entry.message(), [Finding("warning", code, "", count=n) for code, n in counts.items() if n]
 
 
-def _named(connection: Connection, client: Client, name: str, sender: str | None) -> listing.Named:
-    found = listing.named(connection, client, name, sender)
+def _named(connection: Connection, viewer: Viewer, name: str) -> listing.Named:
+    found = listing.named(connection, viewer, name)
     if not found.versions:
         raise Problem(404, f"There is no time series {quoted(name)}.")
     return found
@@ -241,16 +248,27 @@ def _named(connection: Connection, client: Client, name: str, sender: str | None
 async def list_versions(request: web.Request) -> web.Response:
     client = await authorize(request, "timeseries.read")
     name = request.match_info["id"]
-    found = await request.app[GATEWAY].store.read(_named, client, name, request.query.get("sentBy"))
+    found = await request.app[GATEWAY].store.read(_named, export.viewer_of(request, client), name)
     versions = [
         {
             "version": each.message_id,
             "messageId": each.document_id,
-            "messageDate": timestamp(each.dated_at),
+            "messageDate": timestamp(each.dated_at) if each.is_dated else None,
             "receivedAt": timestamp(each.received_at),
             "valueCount": each.size,
-            "withdrawn": each[:2] in found.withdrawn,
+            "withdrawn": each.key in found.withdrawn,
         }
         for each in found.versions
     ]
     return json_response({"timeSeriesId": name, "versions": versions, "otherSenders": found.other_senders})
+
+
+@routes.get("/v1/locations/{id}/values")
+async def trace_values(request: web.Request) -> web.Response:
+    client = await authorize(request, "timeseries.read")
+    location, at = request.match_info["id"], query_time(request, "at")
+    if at is None:
+        raise invalid("at", "at is required: the instant whose values are to be traced.")
+    viewer = export.viewer_of(request, client)
+    found = await request.app[GATEWAY].store.read(trace.trace, viewer, location, time.seconds(at))
+    return json_response({"locationId": location, "at": time.iso(at), "candidates": found})

@@ -1,12 +1,8 @@
 """Every series that was received, one row each. Rows never change: reading decides which values hold."""
 
-import hashlib
-import re
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
-import msgspec
 from msgspec.structs import replace
 from sqlalchemy import (
     BigInteger,
@@ -21,19 +17,27 @@ from sqlalchemy import (
     Text,
     exists,
     func,
+    or_,
     select,
     text,
 )
 
-from gateway.formats.series import flow_of
-from gateway.handlers.timeseries import columns
-from gateway.model import units
+from gateway.handlers.timeseries import columns, identity
+from gateway.handlers.timeseries.intervals import ALWAYS, Interval
+from gateway.model.grid import step_of
 from gateway.model.series import Series, SeriesMessage, Values
 from gateway.store.bulk import insert_rows
 from gateway.store.clients import Client
 from gateway.store.ownership import Origin, addressed, seen_by
 from gateway.store.schema import metadata, search_key, storable, to_ms
 
+EVERY_REVISION = 2**62
+ANY_RECEIVER = "*"
+OWN_METERS = (
+    "meter-"  # how `message_id` starts where the gateway worked the series out from a meter's readings
+)
+
+_NOT_UPGRADED = text("nature IS NULL")
 _HAS_METER = text("meter_location IS NOT NULL")
 
 series = Table(
@@ -56,11 +60,18 @@ series = Table(
     Column("starts", BigInteger),  # Unix seconds; a reading lasts one second; NULL if a value has no time
     Column("ends", BigInteger),
     Column("size", Integer, nullable=False),
-    Column("head", LargeBinary, nullable=False),  # canonical JSON of its message, without the values
+    Column("head", LargeBinary, nullable=False),  # its message, without the values
     Column("data", LargeBinary, nullable=False),
+    Column("nature", Text),  # or "mixed"; NULL in a row of release 0.1.0, until `upgrade` has seen it
+    Column("version_at", BigInteger),  # DTM+293
+    Column("use_case", Text),
+    Column("measurement_type", Text),  # NULL where only the register is stated
+    Column("resolution", Text),
+    Column("void", Text),  # why it never counts: "test" or "cancelled"
     Index("series_location", "location", "ends", "starts"),
     Index("series_name", "name"),
     Index("series_meter", "meter_location", "ends", sqlite_where=_HAS_METER, postgresql_where=_HAS_METER),
+    Index("series_not_upgraded", "message_id", sqlite_where=_NOT_UPGRADED, postgresql_where=_NOT_UPGRADED),
 )
 cancellations = Table(
     "cancellations",
@@ -68,17 +79,23 @@ cancellations = Table(
     Column("owner", Text, primary_key=True),
     Column("document_id", Text, primary_key=True),
     Column("message_id", Text, primary_key=True),
+    Column("receiver", Text, primary_key=True),  # empty if there is none
+    Column("revision", BigInteger),  # the highest that it withdraws; NULL until `upgrade` has seen it
+    Column("void", Text),
 )
 WITHDRAWN = exists().where(
-    cancellations.c.owner == series.c.owner, cancellations.c.document_id == series.c.document_id
+    cancellations.c.owner == series.c.owner,
+    cancellations.c.document_id == series.c.document_id,
+    or_(
+        cancellations.c.receiver == ANY_RECEIVER,
+        cancellations.c.receiver == func.coalesce(series.c.receiver, ""),
+    ),
+    cancellations.c.revision >= series.c.revision,
+    cancellations.c.void.is_(None),
 )
+COUNTS = series.c.void.is_(None) & ~WITHDRAWN
 
-# These labels describe a series; any other tells it from its neighbours.
-_REMARKS = {"meteringMethod", "businessProcess", "profileType", "meteringPointId", "productList", "remark"}
-_MAIN_CHANNEL = re.compile(r"^1-(?:0|65):")
 _NO_VALUES = Values()
-_encode = msgspec.json.Encoder().encode
-_decode_head = msgspec.json.Decoder(SeriesMessage).decode
 
 
 class Version(NamedTuple):
@@ -103,16 +120,35 @@ class Version(NamedTuple):
     size: int
     head: bytes
     data: bytes
+    nature: str | None
+    version_at: int | None
+    use_case: str | None
+    measurement_type: str | None
+    resolution: str | None
+    void: str | None
+
+    @property
+    def key(self) -> tuple[str, int]:
+        return self.message_id, self.number
 
     @property
     def rank(self) -> tuple[int, int, int, str, int]:
-        """The higher one holds. Arrival only breaks ties, and the order of handling never counts."""
+        """An order for lists, the latest last. Which value holds is for `holding` to say."""
         return self.dated_at, self.revision, self.received_at, self.message_id, self.number
 
     @property
     def message(self) -> SeriesMessage:
         """With this one series, and no values."""
-        return _decode_head(self.head)
+        return columns.unpack_head(self.head)
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether a sender stated `dated_at`."""
+        is_ours = self.calculated or self.message_id.startswith(OWN_METERS)
+        return not is_ours and self.message.header.created is not None
+
+    def values(self) -> Values:
+        return columns.unpack(self.data)
 
 
 def versions_of(
@@ -120,40 +156,58 @@ def versions_of(
 ) -> list[Version]:
     """The rows for `add`, numbered from `number` within `origin.message_id`."""
     header = replace(addressed(message.header, origin), envelope=None)
-    dated_at = to_ms(header.created) if header.created else origin.received_at
-    revision = max(0, min(header.revision or 0, 2**62))
     return [
         Version(
-            origin.message_id,
-            number + index,
-            dated_at,
-            revision,
-            origin.received_at,
-            origin.owner,
-            origin.receiver,
-            header.id and search_key(header.id),
-            search_key(one.name()),
-            search_key(one.location or ""),
-            one.meter_location and search_key(one.meter_location),
-            register_of(one),
-            calculated,
-            one.unit and storable(one.unit),
-            *_span(one.values),
-            len(one.values),
-            _encode(replace(message, header=header, series=(replace(one, values=_NO_VALUES),))),
-            columns.pack(one.values),
+            message_id=origin.message_id,
+            number=number + index,
+            dated_at=to_ms(header.created) if header.created else origin.received_at,
+            revision=revision_of(message, one),
+            received_at=origin.received_at,
+            owner=origin.owner,
+            receiver=origin.receiver,
+            document_id=header.id and search_key(header.id),
+            name=search_key(one.name()),
+            location=search_key(one.location or ""),
+            meter_location=one.meter_location and search_key(one.meter_location),
+            register=identity.register_of(one, message),
+            calculated=calculated,
+            unit=one.unit and storable(one.unit),
+            starts=span[0],
+            ends=span[1],
+            size=len(one.values),
+            head=columns.pack_head(
+                replace(message, header=header, series=(replace(one, values=_NO_VALUES),))
+            ),
+            data=columns.pack(one.values),
+            nature="calculated" if calculated else identity.nature_of(one, message),
+            version_at=to_ms(one.version) if one.version else None,
+            use_case=message.use_case and storable(message.use_case),
+            measurement_type=None if message.use_case else one.direction,
+            resolution=one.resolution and storable(one.resolution),
+            void="cancelled" if message.is_void else None,
         )
         for index, one in enumerate(message.series)
+        for span in [_span(one.values)]
     ]
+
+
+def revision_of(message: SeriesMessage, one: Series | None = None) -> int:
+    stated = message.header.revision
+    if stated is None and one:
+        stated = one.revision
+    return max(0, min(stated or 0, EVERY_REVISION))
 
 
 def add(connection: Connection, versions: Sequence[Version]) -> None:
     insert_rows(connection, series, versions, skip_taken=True)
 
 
-def cancel(connection: Connection, documents: Iterable[tuple[Origin, str]]) -> None:
-    """Withdraws the owner's document of that number, whether it has come yet or not."""
-    rows = [(origin.owner, search_key(number), origin.message_id) for origin, number in documents]
+def cancel(connection: Connection, documents: Iterable[tuple[Origin, str, int]]) -> None:
+    """Withdraws the document of that sender, receiver and number up to a revision, even if it comes later."""
+    rows = [
+        (origin.owner, search_key(number), origin.message_id, origin.receiver or "", revision, None)
+        for origin, number, revision in documents
+    ]
     insert_rows(connection, cancellations, rows, skip_taken=True)
 
 
@@ -167,40 +221,15 @@ def values_in(connection: Connection, message_id: str) -> int:
     return connection.scalar(select(func.sum(series.c.size)).where(series.c.message_id == message_id)) or 0
 
 
-def overlapping(start: int | None, end: int | None) -> list[ColumnElement[bool]]:
-    after = [] if start is None else [series.c.ends > start]
-    return after + ([] if end is None else [series.c.starts < end])
-
-
-def register_of(one: Series) -> str:
-    """What a series measures at its location, the same however the sender spelled it."""
-    what = measure(one.kind, one.product, one.direction, one.unit)
-    rest: list[Any] = sorted(label for label in one.labels.items() if label[0] not in _REMARKS)
-    if one.kind != "profile" or not one.location:
-        rest += filter(None, (one.meter_number, one.configuration_id))
-    if not one.location:
-        rest += filter(None, (one.balancing_group, one.area, one.id))
-    if None in one.values.starts:
-        rest += [one.name(), _encode((one.period, [each and each.month for each in one.values.details]))]
-    return f"{what} {hashlib.sha256(ascii(rest).encode()).hexdigest()[:16]}" if rest else what
-
-
-@lru_cache(maxsize=1024)
-def measure(kind: Any, product: str | None, direction: Any, unit: str | None) -> str:
-    """The start of a register's name: the kind, and the OBIS code in one spelling."""
-    if product and units.is_obis(product):
-        product = _MAIN_CHANNEL.sub("1-1:", product.partition("*")[0])
-        if kind == "profile" and units.obis_meaning(product).kind == "reading":
-            product = product.replace(".8.", ".29.")
-    elif not product and (unit is None or units.energy_unit(unit) == "KWH"):
-        product = units.obis_for(kind, direction)
-    if units.obis_meaning(product).kind:
-        return f"{kind} {product}"
-    return search_key(f"{kind} {product or '-'}/{flow_of(direction)}/{units.energy_unit(unit) or unit}")
+def overlapping(period: Interval) -> list[ColumnElement[bool]]:
+    """Values without a time are found only where no period is asked for."""
+    return [] if period == ALWAYS else [series.c.ends > period[0], series.c.starts < period[1]]
 
 
 def _span(values: Values) -> tuple[int | None, int | None]:
     starts: Any = values.starts
+    if starts and step_of(starts, values.ends):
+        return starts[0], values.ends[-1]
     if not starts or None in starts:
         return None, None
     return min(starts), max(max(filter(None, values.ends), default=0), max(starts) + 1)
