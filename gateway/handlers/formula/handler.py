@@ -24,10 +24,9 @@ from gateway.store import journal
 from gateway.store.ownership import addressed
 from gateway.store.schema import search_key, to_ms
 from gateway.translation.results import Transaction
+from gateway.translation.versions import dialect_without_slices
 
 log = logging.getLogger(__name__)
-
-_LAST_WITHOUT_SLICES = "1.1c"
 
 
 def handle(connection: Connection, batch: Sequence[Work]) -> None:
@@ -94,8 +93,8 @@ def _expects_answer(work: Work) -> bool:
 def _answer(connection: Connection, work: Work, transactions: list[Transaction]) -> list[Document]:
     """Sends the verdicts on the formulas of one message, and returns them as rows."""
     asked = transactions[0].header
-    version = ((asked.envelope and asked.envelope.message_type) or "").rpartition(":")[2]
-    has_slices = not version or version > _LAST_WITHOUT_SLICES
+    dialect = dialect_without_slices(asked, work.config.options(work.sender))
+    has_slices = dialect is None
     verdicts = tuple(
         replace(_verdict(connection, formula, has_slices), id=work.references.issue())
         for transaction in transactions
@@ -103,21 +102,16 @@ def _answer(connection: Connection, work: Work, transactions: list[Transaction])
         for formula in transaction.content.formulas
     )
     rows: list[Document] = []
-    # Up to 1.1c, consent and rejection are use cases of their own.
+    # Without time slices, consent and rejection are use cases of their own.
     for accepted in (None,) if has_slices else (True, False):
         if own := tuple(each for each in verdicts if accepted in (None, each.accepted)):
             contact = None if all(each.accepted for each in own) else _contact(connection, work)
             header = Header(work.references.issue(), time.now(), asked.receiver, asked.sender, contact)
             answer = FormulaAnswer(header, own)
-            work.send(answer, format="edifact", dialect=_dialect(version))
+            work.send(answer, format="edifact", dialect=dialect)
             rows += _documents(work, answer, number_of(transactions[0]) + len(rows))
     ours = {"owner": work.receiver or "", "receiver": work.sender, "transaction_id": None}
     return [row._replace(**ours) for row in rows]  # type: ignore[arg-type]
-
-
-def _dialect(version: str) -> str | None:
-    """That of the question, or the oldest that can still be written; None for today's."""
-    return max(version, "1.1a") if "" < version <= _LAST_WITHOUT_SLICES else None
 
 
 def _verdict(connection: Connection, formula: Formula, has_slices: bool) -> FormulaVerdict:
