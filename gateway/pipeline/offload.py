@@ -7,6 +7,7 @@ from concurrent.futures import BrokenExecutor
 from typing import Any, TypeVar
 
 from gateway.config import Limits
+from gateway.formats import archives
 from gateway.processes import Pool
 
 Result = TypeVar("Result")
@@ -23,6 +24,8 @@ class TooLarge(Exception):
 
 
 def is_large(data: bytes) -> bool:
+    if archives.is_zip(data):  # it may unpack to any size
+        return True
     if len(data) > LARGE or not data.startswith(b"\x1f\x8b"):
         return len(data) > LARGE
     unpacker = zlib.decompressobj(wbits=31)

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from gateway.mapping.options import Options
 from gateway.model.findings import Finding, TranslationError, errors
 from gateway.pipeline.offload import is_large
-from gateway.translation import FORMATS, MEDIA_TYPES, inspect, render
+from gateway.translation import FORMATS, MEDIA_TYPES, inspect_all, render
 from gateway.translation.results import Translation
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
@@ -61,7 +61,7 @@ def _json_line(document: bytes) -> bytes:
 
 
 def _translate(data: bytes, to: str, options: Options) -> tuple[int, Translation]:
-    reading = inspect(data, options)
+    reading = inspect_all(data, options)
     if reading.unreadable or errors(reading.findings):
         return 400 if reading.unreadable else 422, Translation([], reading.findings)
     try:

@@ -195,3 +195,32 @@ FAULT = {"code": "E1", "message": "No.", "field": "quantity", "intervalPosition"
 )
 def test_an_answer_comes_back_in_the_words_of_the_partner(body):
     assert come_back(body) == body
+
+
+def formula(expression, quality="Gültige Daten"):
+    body = case("inputs/decimals-formula.json")
+    body["calculationFormulaTimeSlices"][0].update(calculationFormula=expression, timeSliceQuality=quality)
+    return body
+
+
+ONE, TWO = {"const": "1"}, {"const": "2"}
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        formula({"add": [ONE]}),
+        formula({"operand": {"calculationFormula": {"mul": [ONE, TWO]}}}),
+        formula({"sub": {"minuend": {"calculationFormula": {"add": [ONE]}}, "subtrahend": TWO}}),
+        formula({"add": [ONE, TWO]}, "Keine Daten"),
+    ],
+    ids=["sum-of-one", "nested-operand", "nested-minuend", "no-data"],
+)
+def test_a_formula_comes_back_as_the_tree_that_was_sent(body):
+    assert come_back(body) == body
+
+
+def test_a_formula_that_was_changed_in_the_model_is_written_anew():
+    canonical = translated(formula({"add": [ONE]}), "canonical").documents[0]
+    (document,) = gateway.translate(canonical.replace(b'"value":"1"', b'"value":"2"'), "json").documents
+    assert json.loads(document) == formula({"operand": TWO})

@@ -7,17 +7,19 @@ What JSON has no word for is written as an identity with the same value, and rec
 """
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Literal
 
+import msgspec
 from msgspec.structs import replace
 
 from gateway.mapping.codecs import Block, Fault, simple
 from gateway.mapping.syntax import Context
 from gateway.model import identifiers, numbers, steps
 from gateway.model.base import Record
-from gateway.model.findings import quoted
+from gateway.model.findings import Report, quoted
 from gateway.model.formula import (
     ONE,
     Constant,
@@ -73,6 +75,9 @@ class WireFormula(Record, frozen=True):
     malo: str | None = None
     nelo: str | None = None
     slices: tuple[WireSlice, ...] = ()
+
+
+_FILLER = Expression(operand=Term(constant=_ZERO))  # the API demands a formula even where there are no data
 
 
 def _check_term(term: Term, context: Context) -> Term:
@@ -255,10 +260,9 @@ def _read_slice(wire: WireSlice, context: Context) -> TimeSlice:
         wire.id, wire.start, None if wire.end.year == OPEN_END.year else wire.end, "no_data"
     )
     if not wire.has_data:
-        if wire.expression not in (None, Expression(operand=Term(constant=_ZERO))):
-            context.report.note(
-                "unmapped", "The formula of a time slice without data was left out.", context.place()
-            )
+        if wire.expression not in (None, _FILLER):
+            message = "The formula of a time slice without data is never computed, and only JSON keeps it."
+            context.report.note("ignored", message, context.place())
         return time_slice
     reader = _GraphReader(context)
     result = reader.builder.as_step(reader.expression(wire.expression or Expression()))
@@ -283,7 +287,36 @@ def _read_formula(wire: WireFormula, context: Context) -> Formula | None:
             )
     if context.report.faults > faults or not wire.slices:
         return None
-    return Formula(wire.malo or wire.nelo or "", tuple(_read_slice(one, context) for one in wire.slices))
+    slices = tuple(_read_slice(one, context) for one in wire.slices)
+    trees = tuple(
+        (f"tree {sent.id}", msgspec.json.encode(sent.expression).decode())
+        for sent, time_slice in zip(wire.slices, slices, strict=True)
+        if not _is_plain(sent, time_slice, context)
+    )
+    return Formula(wire.malo or wire.nelo or "", slices, form=trees)
+
+
+def _is_plain(sent: WireSlice, time_slice: TimeSlice, context: Context) -> bool:
+    """Whether the tree is the one that we would write. Many trees give the same steps."""
+    try:
+        return sent.expression == _plain_tree(time_slice, context)
+    except ValueError:
+        return False
+
+
+def _plain_tree(time_slice: TimeSlice, context: Context) -> Expression:
+    return _TreeWriter(time_slice, context).result if time_slice.status == "formula" else _FILLER
+
+
+def _tree(time_slice: TimeSlice, form: dict[str, str], context: Context) -> Expression:
+    """The tree as it was sent, provided that it still gives these steps."""
+    with suppress(KeyError, ValueError, msgspec.DecodeError, RecursionError):
+        sent = msgspec.json.decode(form[f"tree {time_slice.id}"], type=Expression)
+        wire = WireSlice(time_slice.id, time_slice.status == "formula", time_slice.start, OPEN_END, sent)
+        again = _read_slice(wire, Context(context.syntax, Report(), context.options))
+        if (again.steps, again.result) == (time_slice.steps, time_slice.result):
+            return sent
+    return _plain_tree(time_slice, context)
 
 
 def _write_formula(formula: Formula, context: Context) -> WireFormula:
@@ -303,9 +336,7 @@ def _write_formula(formula: Formula, context: Context) -> WireFormula:
                 f"JSON cannot say '{status}', so time slice {time_slice.id} is written as 'Keine Daten'."
             )
             context.report.loss("status-not-expressible", message)
-        expression = (
-            _TreeWriter(time_slice, context).result if has_data else Expression(operand=Term(constant=_ZERO))
-        )
+        expression = _tree(time_slice, dict(formula.form), context)
         slices.append(
             WireSlice(time_slice.id, has_data, time_slice.start, time_slice.end or OPEN_END, expression)
         )

@@ -44,7 +44,7 @@ async def post_locations(request: web.Request) -> web.Response:
 def _faults(receipt: Receipt) -> dict[str, Any]:
     detail = " ".join(map(str, errors(receipt.findings)[:3]))
     if any(finding.code == "unknown-format" for finding in receipt.findings):
-        detail = "The body is neither JSON nor CSV with a column such as marktlokationsId."
+        detail += " Master data are JSON, or CSV with a column such as marktlokationsId."
     return {"detail": detail, "findings": receipt.findings}
 
 
