@@ -1,6 +1,5 @@
 """Sending a message in any format, and looking it up in the journal."""
 
-import re
 from typing import Any, get_args
 
 import msgspec
@@ -19,6 +18,7 @@ from gateway.translation import MEDIA_TYPES
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
 from gateway.web.mailbox import delivery_summary
+from gateway.web.paging import Arrival, page_start, page_token
 from gateway.web.requests import api_headers, page_size, query_time, read_body
 from gateway.web.responses import Problem, document_response, invalid, json_response, timestamp
 from gateway.web.submissions import rejection_status
@@ -69,9 +69,6 @@ async def list_messages(request: web.Request) -> web.Response:
     query, size = request.query, page_size(request)
     if query.get("state", "received") not in get_args(State):
         raise invalid("state", f"state must be one of {', '.join(get_args(State))}.")
-    position = re.fullmatch("([0-9]{1,15})-([0-9A-Z]{14})", query.get("pageToken", ""))
-    if query.get("pageToken") and not position:
-        raise invalid("pageToken", "pageToken must be the nextPageToken of an earlier answer.")
     wanted = search.Search(
         partner=query.get("partner"),
         location=query.get("location"),
@@ -82,11 +79,11 @@ async def list_messages(request: web.Request) -> web.Response:
         use_case=query.get("pruefidentifikator") or query.get("pid"),
         since=query_time(request, "since"),
         until=query_time(request, "until"),
-        before=(int(position[1]), position[2]) if position else None,
+        before=page_start(request, Arrival),
         limit=size + 1,
     )
     rows = await request.app[GATEWAY].store.read(search.search, client, wanted)
-    token = f"{rows[size - 1].received_at}-{rows[size - 1].id}" if len(rows) > size else None
+    token = page_token((rows[size - 1].received_at, rows[size - 1].id)) if len(rows) > size else None
     return json_response({"messages": [_summary(row) for row in rows[:size]], "nextPageToken": token})
 
 

@@ -1,6 +1,5 @@
 """The formula API, and the definitions that UTILTS also carries."""
 
-import base64
 from typing import Any
 
 import msgspec
@@ -26,12 +25,12 @@ from gateway.translation import MEDIA_TYPES, render
 from gateway.translation.results import Translation
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
+from gateway.web.paging import page_start, page_token
 from gateway.web.requests import LARGEST_PAGE, page_size, query_time
 from gateway.web.responses import (
     Problem,
     document_response,
     findings_header,
-    invalid,
     json_response,
     negotiate,
 )
@@ -90,15 +89,11 @@ async def list_definitions(request: web.Request) -> web.Response:
 async def _page(request: web.Request, kind: str) -> tuple[list[Document], dict[str, Any]]:
     client = await authorize(request, "formulas.read")
     size = page_size(request) if "pageSize" in request.query else LARGEST_PAGE  # its clients know no pages
-    try:
-        after = base64.b16decode(request.query.get("pageToken", "")).decode()
-    except ValueError:
-        raise invalid("pageToken", "pageToken must be the nextPageToken of an earlier answer.") from None
+    after = page_start(request, str) or ""
     found, last, total = await request.app[GATEWAY].store.read(
         _latest, export.viewer_of(request, client), kind, after, size
     )
-    token = base64.b16encode(last.encode()).decode() if last else None
-    return found, {"totalCount": total, "nextPageToken": token}
+    return found, {"totalCount": total, "nextPageToken": page_token(last)}
 
 
 def _latest(

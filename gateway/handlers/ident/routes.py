@@ -1,6 +1,5 @@
 """MaLo-Ident: BDEW's three routes, the backend's two, and the operator's view."""
 
-import re
 from typing import Any, get_args
 
 import msgspec
@@ -22,6 +21,7 @@ from gateway.store import payloads
 from gateway.translation import inspect
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
+from gateway.web.paging import Arrival, page_start, page_token
 from gateway.web.requests import page_size, query_choice
 from gateway.web.responses import Problem, invalid, json_response, timestamp
 from gateway.web.submissions import json_submission, receipt_headers, require_accepted, submit
@@ -93,10 +93,7 @@ async def _accepted(request: web.Request, submission: Submission) -> Receipt:
 @routes.get("/v1/identifications")
 async def list_identifications(request: web.Request) -> web.Response:
     client = await authorize(request, "ident.read")
-    size, token = page_size(request), request.query.get("pageToken")
-    position = re.fullmatch("([0-9]{1,15})-([0-9A-Za-z-]{1,64})", token or "")
-    if token and not position:
-        raise invalid("pageToken", "pageToken must be the nextPageToken of an earlier answer.")
+    size = page_size(request)
     matched = query_choice(request, "matched", ("true", "false"))
     query = tables.Query(
         process_id=request.query.get("processId") or request.query.get("prozessId"),
@@ -104,11 +101,11 @@ async def list_identifications(request: web.Request) -> web.Response:
         stage=query_choice(request, "stage", get_args(tables.Stage)),
         result=request.query.get("result"),
         matched=matched == "true" if matched else None,
-        before=(int(position[1]), position[2]) if position else None,
+        before=page_start(request, Arrival),
         limit=size + 1,
     )
     rows = await request.app[GATEWAY].store.read(tables.search, client, query)
-    token = f"{rows[size - 1].received_at}-{rows[size - 1].id}" if len(rows) > size else None
+    token = page_token((rows[size - 1].received_at, rows[size - 1].id)) if len(rows) > size else None
     listed = [_described(row, "operator" in client.scopes) for row in rows[:size]]
     return json_response({"identifications": listed, "nextPageToken": token})
 

@@ -1,7 +1,6 @@
 """The time-series API: submitting, querying, and meter readings."""
 
 import asyncio
-import base64
 from collections.abc import Sequence
 from typing import Any, get_args
 from urllib.parse import quote
@@ -23,6 +22,7 @@ from gateway.pipeline.submission import Receipt
 from gateway.store.schema import storable
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
+from gateway.web.paging import page_start, page_token
 from gateway.web.requests import page_size, query_choice, query_period, query_time
 from gateway.web.responses import (
     Problem,
@@ -124,13 +124,8 @@ async def query_series(request: web.Request) -> web.Response:
     store = request.app[GATEWAY].store
     page = await store.read(listing.page, export.viewer_of(request, client), query)
     findings = selection.findings_of(selection.remarks(page.rulings), selection.overruled(page.rulings))
-    total, token = known_total if query.after else page.total, None
-    if page.more:
-        token = (
-            base64.urlsafe_b64encode(msgspec.json.encode((page.entries[-1].position, total)))
-            .decode()
-            .rstrip("=")
-        )
+    total = known_total if query.after else page.total
+    token = page_token((page.entries[-1].position, total)) if page.more else None
     headers = export.cache_headers(request, format, _state(page.entries), token, total, findings)
     if token:
         headers["Link"] = f'<{request.rel_url.update_query(pageToken=token)}>; rel="next"'
@@ -153,12 +148,7 @@ async def query_series(request: web.Request) -> web.Response:
 
 def _query(request: web.Request) -> tuple[listing.Query, int | None]:
     given = {name: text for name, text in request.query.items() if text}
-    after, total = None, None
-    if token := given.get("pageToken"):
-        try:
-            after, total = msgspec.json.decode(base64.urlsafe_b64decode(token + "=="), type=_Token)
-        except (ValueError, msgspec.DecodeError):
-            raise invalid("pageToken", "pageToken must be the nextPageToken of an earlier answer.") from None
+    after, total = page_start(request, _Token) or (None, None)
     resolution = given.get("resolution")
     if resolution:
         try:
