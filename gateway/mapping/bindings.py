@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from gateway.mapping import paths
+from gateway.mapping.lint import section, text, texts
 from gateway.mapping.source import overlay
 
 Names = tuple[str, ...]
@@ -58,8 +59,8 @@ class Binding(NamedTuple):
 def bindings(mapping: Source) -> dict[str, Binding]:
     """By model field. The mapping must have passed its lint."""
     found = dict(_bindings(mapping, mapping, "", Spot(), ()))
-    for path, values in mapping.get("match", {}).items():
-        meanings = dict.fromkeys(_listed(values), "match")
+    for path in section(mapping, "match"):
+        meanings = dict.fromkeys(texts(mapping["match"], path), "match")
         found[f"match {path}"] = Binding(_leaves(Spot(), path), (), meanings, None, None)
     return found
 
@@ -67,34 +68,29 @@ def bindings(mapping: Source) -> dict[str, Binding]:
 def _bindings(
     mapping: Source, holder: Source, label: str, spot: Spot, parts: Names
 ) -> Iterator[tuple[str, Binding]]:
-    entries, part = holder.get("fields") or {}, holder.get("use")
+    entries, part = section(holder, "fields"), text(holder, "use")
     if part and part not in parts:
-        entries, parts = overlay(mapping["parts"][part], entries), (*parts, part)
+        entries, parts = overlay(section(mapping["parts"], part), entries), (*parts, part)
     for key, entry in entries.items():
         spec = entry if isinstance(entry, dict) else {"at": entry}
-        if spec.get("like"):
-            spec = overlay(mapping["rules"][spec["like"]], spec)
-        path = next((_listed(spec[verb])[0] for verb in _VERBS if spec.get(verb)), None)
+        if like := text(spec, "like"):
+            spec = overlay(section(mapping["rules"], like), spec)
+        path = next((text(spec, verb) for verb in _VERBS if spec.get(verb)), None)
         if spec.get("only") == "write" or "refuse" in spec:
             continue
         if "fields" in spec or "use" in spec:
-            for one in (path or ".", *_listed(spec.get("also"))):
+            for one in (path or ".", *texts(spec, "also")):
                 prefix = f"{label}{key}." if one == (path or ".") else f"{label}{key} {one}."
                 yield from _bindings(mapping, spec, prefix, spot.below(paths.path(one)), parts)
         elif path:
-            meanings = (spec.get("read_as") or {}) | (spec.get("codes") or {})
-            meanings |= {spec[verb]: "fixed" for verb in ("fixed", "write") if spec.get(verb)}
-            also = tuple(leaf for other in _listed(spec.get("also")) for leaf in _leaves(spot, other))
+            table = section(spec, "read_as") | section(spec, "codes")
+            meanings = {code: text(table, code) or "" for code in table}
+            meanings |= {code: "fixed" for verb in ("fixed", "write") for code in texts(spec, verb)}
+            also = tuple(leaf for other in texts(spec, "also") for leaf in _leaves(spot, other))
             yield (
                 label + key,
                 Binding(_leaves(spot, path), also, meanings, spec.get("as"), spec.get("required")),
             )
-
-
-def _listed(value: Any) -> list[str]:
-    if value is None:
-        return []
-    return value if isinstance(value, list) else [value]
 
 
 def _leaves(start: Spot, source: str) -> tuple[Spot, ...]:

@@ -167,6 +167,8 @@ class Compiler:
             raise Lint(key, f"{key} has no fields of its own: bind it with `at`, or give `rows` a path.")
         fields = self._fields(spec, bound, f"{label}{key}.", inner, columns=verb == "rows")
         fields.arrange = block.arrange if block else None
+        if verb == "rows" and not fields.rules:
+            raise Lint(spec["rows"], f"{key} needs `fields`, one for each column.")
         if verb == "rows":
             return Rows(**common, fields=fields)
         if verb == "in":

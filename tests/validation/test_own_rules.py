@@ -309,6 +309,8 @@ GUIDE = "guides/own.yaml", "extends: mscons-2.5\n"
         (*GUIDE, "use_cases: {'13099': {kind: profil}}", "Did you mean profile?"),
         (*GUIDE, "use_cases: {'13099': yes}", "must hold keys and values"),
         (*GUIDE, "lists: {gas: $gas}", "holds itself"),
+        (*GUIDE, "ahb: {cases: ''}", "must hold keys and values"),
+        (*GUIDE, "use_case: SG1", "must lead to a data element"),
         (*GUIDE, "written: 13099", "Unknown use case 13099"),
         (*GUIDE, "message: MSCON", "no message MSCON"),
         (*GUIDE, "ahb: a: b", "not YAML"),

@@ -5,7 +5,7 @@ from typing import Any
 
 from gateway import resources
 from gateway.mapping import paths, source
-from gateway.mapping.lint import Lint, section, text, texts, unknown
+from gateway.mapping.lint import Lint, text, texts, unknown
 
 FOLDER = resources.SCHEMAS / "edifact" / "guides"
 Source = dict[str, Any]
@@ -17,6 +17,14 @@ _KEYS = {
 
 def is_shipped(written: object) -> bool:
     return source.place_of(written).path.startswith(str(FOLDER))
+
+
+def section(parent: Source, key: str) -> Source:
+    """Unlike in a mapping, an empty text or list does not pass for one."""
+    value = parent.get(key)
+    if value is not None and not isinstance(value, dict):
+        raise Lint(next(name for name in parent if name == key), f"{key} must hold keys and values.")
+    return value or {}
 
 
 def merged(base: Source, changes: Source, keep_removals: bool = False) -> Source:

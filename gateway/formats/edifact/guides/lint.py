@@ -10,11 +10,11 @@ from gateway.formats.edifact.guides.checks import CHECKS
 from gateway.formats.edifact.guides.conditions import condition
 from gateway.formats.edifact.guides.departures import Departures
 from gateway.formats.edifact.guides.forms import bounds
-from gateway.formats.edifact.guides.guide import Guide, Source
+from gateway.formats.edifact.guides.guide import Guide, Source, section
 from gateway.formats.edifact.guides.rules import FACTS, KEYWORDS
 from gateway.mapping import paths
 from gateway.mapping.bindings import Spot
-from gateway.mapping.lint import Lint, section, text, unknown
+from gateway.mapping.lint import Lint, text, unknown
 from gateway.model.findings import Finding
 from gateway.model.series import Nature, SeriesKind
 
@@ -40,7 +40,7 @@ class Linter:
         self._rules(guide.mig, guide.mig, is_mig=True)
         self._rules(guide.general, guide.mig)
         if guide.use_case_path:
-            self._attempt(guide.use_case_path, partial(self._path, guide.use_case_path))
+            self._attempt(guide.use_case_path, partial(self._use_case_path, guide.use_case_path))
         elif guide.use_cases:
             raise Lint(next(iter(guide.entries)), "`use_cases` needs `use_case`, the path that names them.")
         for name in guide.entries:
@@ -62,6 +62,12 @@ class Linter:
         except Lint as fault:
             self.findings.append(fault.finding)
         del self.way[depth:]
+
+    def _use_case_path(self, source: str) -> None:
+        self._path(source)
+        names = Spot().below(paths.path(str(source))).names
+        if not (names and names[-1][0].isdigit()):
+            raise ValueError(f"use_case must lead to a data element, and {source} does not")
 
     def _lists(self, lists: Source) -> None:
         for name in lists:
