@@ -1,4 +1,4 @@
-"""The CIM Acknowledgement: which finding becomes which reason code."""
+"""The CIM Acknowledgement: its verdicts and reason codes."""
 
 import re
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from msgspec import Struct, field
 from msgspec.structs import replace
 
 from gateway.formats.cim import documents
+from gateway.formats.market import CODES, OTHERWISE
 from gateway.mapping.codecs import Block, fitted
 from gateway.mapping.syntax import Context
 from gateway.model.acknowledgement import Acknowledgement, Outcome, Reason, Verdict
@@ -16,16 +17,7 @@ from gateway.model.base import BaseMessage, Header, Party, Period, Record
 _VERDICTS: dict[Verdict, str] = {"rejected": "A02", "partial": "A03", "accepted": "A01"}  # the worst first
 _SERIES_REJECTED = "A20"
 _SERIES_ACCEPTED = ("A21", "B06")  # with errors in some intervals, and without
-_CODES = {
-    "interval": "A04", "outside-period": "A04", "overlap": "A04", "resolution": "A41", "position": "A49",
-    "decimal-mark": "A42", "no-quantity": "A42", "duplicate": "A51", "wrong-receiver": "A53",
-    "sender-not-allowed": "A78", "unknown-location": "A64", "missing": "A69",
-    "direction-conflict": "A62", "cut-off": "B01", "not-well-formed": "A94", "doctype": "A94",
-    "unknown-document": "A94", "unsupported-message": "A94", "cannot-forward": "A94", "too-large": "A94",
-    "too-deep": "A94", "encoding": "A94", "unreadable": "A94", "unsupported": "A94", "negative": "A46",
-    "marked-missing": "B05", "series-incomplete": "B01", "no-time": "A04", "time-format": "A04",
-    "duplicate-series": "A55", "series-version": "A50", "period-not-covered": "A04", "partial-step": "A41",
-}  # fmt: skip
+_CODES = CODES.by_finding("cim")
 _STANDARD_ROLE = re.compile("A[0-5][0-9]")
 _UNKNOWN_PARTY = Party("UNKNOWN")  # both ids are mandatory, even in the answer to an unreadable file
 _NO_TEXT = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")  # a text may have lines and tabs
@@ -68,7 +60,9 @@ class WireAcknowledgement(BaseMessage, frozen=True):
 
 def _wire_reason(reason: Reason) -> WireReason:
     code = (
-        reason.code.removeprefix("cim:") if reason.code.startswith("cim:") else _CODES.get(reason.code, "999")
+        reason.code.removeprefix("cim:")
+        if reason.code.startswith("cim:")
+        else _CODES.get(reason.code, _CODES[OTHERWISE])
     )
     foreign = reason.code if reason.code.startswith(("aperak:", "contrl:")) else None
     text = ": ".join(filter(None, (foreign, str(reason.place)[-200:], reason.text)))

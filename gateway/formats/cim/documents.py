@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from gateway.formats.cim import layout, schedules, series_reader, series_writer, structure
 from gateway.formats.cim.shapes import SeriesSettings, WireMessage, WireSeries
+from gateway.formats.market import CODES
 from gateway.formats.series import recast
 from gateway.mapping.codecs import Block, Fault
 from gateway.mapping.rules import report_left_out
@@ -19,7 +20,6 @@ from gateway.model.series import VOID_STATUSES, Nature, Series, SeriesMessage
 
 _STANDARD_CODE = re.compile("[AB][0-9]{2}")  # neither a national one, nor one of another format
 _STATUSES = ("final", "intermediate", *VOID_STATUSES)
-_PROCESSES: dict[Nature, str] = {"forecast": "A14", "schedule": "A17", "balanced": "A06"}
 
 
 def with_form(header: Header, context: Context) -> Header:
@@ -160,7 +160,12 @@ def _codes(message: SeriesMessage, context: Context) -> tuple[str | None, str | 
     )
     natures = {_nature(series) for series in message.series}
     wanted = natures.pop() if len(natures) == 1 else "actual"
-    candidates = [(document_type, process), (None, process), (None, None), (None, _PROCESSES.get(wanted))]
+    candidates = [
+        (document_type, process),
+        (None, process),
+        (None, None),
+        (None, CODES.cim.processes.get(wanted)),
+    ]
     chosen = next((codes for codes in candidates if settings.nature_of(*codes) == wanted), (None, None))
     for name, stated, written in (
         ("document type", document_type, chosen[0]),

@@ -22,6 +22,7 @@ from gateway.formats.cim.shapes import (
     usual_aggregation,
     usual_product,
 )
+from gateway.formats.market import CODES
 from gateway.formats.series import recast
 from gateway.mapping.codecs import Fault
 from gateway.mapping.rest import without_indexes
@@ -31,13 +32,6 @@ from gateway.model import time, units
 from gateway.model.base import Period
 from gateway.model.series import Direction, Series
 
-_BUSINESS: dict[str | None, Direction] = {
-    "A04": "consumption",
-    "A01": "generation",
-    "A93": "generation",
-    "A94": "generation",
-}
-_PLAIN_BUSINESS = ("A01", "A04", "A14", "A13")  # these say no more than the direction does
 _SUMS_OF_MONEY = ("Financial_Price", "congestionCost_Price")  # not prices for each unit of energy
 _KEPT_IN_FORM = ("curve", "flow", "unit", "currency", "price_unit", "energy_price_unit")
 
@@ -117,9 +111,9 @@ def _described(wire: WireSeries, node: Node, context: Context) -> Series:
 def _file_codes(wire: WireSeries, base: Series, is_public: bool) -> None:
     """A code is a label if it tells series apart, form if the model implies it, and else an attribute."""
     if wire.business:
-        if is_public or wire.business not in _PLAIN_BUSINESS:
+        if is_public or wire.business not in CODES.cim.plain_business:
             base.labels["businessType"] = wire.business
-        elif wire.business in _BUSINESS or (wire.business, base.kind) == ("A14", "sum"):
+        elif wire.business in CODES.cim.directions or (wire.business, base.kind) == ("A14", "sum"):
             base.form["businessType"] = wire.business
         else:
             base.attributes["businessType"] = wire.business
@@ -155,7 +149,7 @@ def _direction(wire: WireSeries) -> Direction | None:
         return "consumption"
     if "inBiddingZone" in wire.labels:
         return "generation"
-    implied = _BUSINESS.get(wire.business)
+    implied = CODES.cim.directions.get(wire.business or "")
     if wire.flow and shared.flow_of(implied) not in (None, wire.flow):
         raise Fault("direction-conflict", f"businessType {wire.business} contradicts the point's {wire.flow}")
     return wire.flow or implied

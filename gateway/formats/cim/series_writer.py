@@ -19,6 +19,7 @@ from gateway.formats.cim.shapes import (
     usual_aggregation,
     usual_product,
 )
+from gateway.formats.market import CODES
 from gateway.formats.series import recast
 from gateway.mapping import rest
 from gateway.mapping.codecs import fitted
@@ -79,7 +80,7 @@ def _made(series: Series, context: Context) -> WireSeries:
     flow = direction if direction in ("consumption", "generation") else None
     if direction and not flow:
         context.report.warning("left-out", f"CIM has no code for the direction {direction}; it was left out.")
-    business = {"consumption": "A04", "generation": "A01"}.get(flow or "")
+    business = CODES.cim.business_of(flow)
     column = FIRST
     if settings.other_value == "consumption":
         side = flow or {"in": "generation", "out": "consumption"}.get(labels.pop("value", ""))
@@ -181,8 +182,9 @@ def _restored(parts: Sequence[Series], context: Context) -> WireSeries:
     if context.form and UNKNOWN_FLOW in form:
         attributes.pop("flow", None)
     flow = shared.flow_of(first.direction) if "flow" in form else None
-    if business in ("A01", "A04") and "businessType" not in first.labels and len(parts) == 1:
-        business = {"consumption": "A04", "generation": "A01"}.get(flow or first.direction or "", business)
+    tells_direction = business in CODES.cim.directions and business in CODES.cim.plain_business
+    if tells_direction and "businessType" not in first.labels and len(parts) == 1:
+        business = CODES.cim.business_of(flow or first.direction) or business
     price = next((part.unit for part in parts if part.kind == "price" and part.unit), None)
     return _named(
         first, form.get("id", first.id) or None, labels, context, business=business, flow=flow,

@@ -11,16 +11,15 @@ from gateway.formats.edifact.segments import locate, segment_node
 from gateway.formats.edifact.shapes import Shapes
 from gateway.formats.edifact.structure import Builder
 from gateway.formats.edifact.tokens import ELEMENT, END
+from gateway.formats.market import CODES
 from gateway.mapping.memory import Memory
 from gateway.mapping.syntax import Document
 from gateway.mapping.tree import Node
-from gateway.model.base import Envelope, Party, Scheme
+from gateway.model.base import Envelope, Party
 from gateway.model.findings import Place, Report, quoted
 
-SCHEMES: dict[str, Scheme] = {"500": "bdew", "14": "gs1", "502": "dvgw", "ZZZ": "eic"}
 _SERVICE_TAGS = ("UNB", "UNH", "UNZ")
 _IDENTIFIER = ("0065", "0052", "0054", "0051", "0057")
-_WITHOUT_TRAILER = "UTILTS:10A"  # its specification shows neither UNT nor an envelope
 
 
 class Reader:
@@ -72,7 +71,11 @@ class Reader:
     def _opened(self, unb: Node) -> Envelope:
         def party(name: str, qualifier: str) -> Party | None:
             identifier = unb.value(name)
-            return Party(identifier, SCHEMES.get(unb.value(qualifier) or "")) if identifier else None
+            return (
+                Party(identifier, CODES.envelope.schemes.get(unb.value(qualifier) or ""))
+                if identifier
+                else None
+            )
 
         day, clock = unb.value("0017") or "", unb.value("0019") or ""
         created = None
@@ -163,7 +166,7 @@ class Reader:
 
     def _may_be_bare(self, unh: Node) -> bool:
         structure = self.grammar.structure_of(unh)
-        return structure is not None and structure.name == _WITHOUT_TRAILER
+        return structure is not None and structure.name in CODES.envelope.optional_for
 
     def _check_trailer(
         self, trailer: Node, counter: str, actual: int, name: str, reference: str | None
