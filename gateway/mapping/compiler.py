@@ -80,6 +80,8 @@ class Compiler:
         self, spec: dict[str, Any], shape: Any, label: str, steps: tuple[str, ...], columns: bool
     ) -> Fields:
         entries, part = section(spec, "fields"), text(spec, "use", section(self.source, "parts"))
+        if columns and not (entries or part):
+            raise Lint(spec["rows"], f"{label.rstrip('.')} needs `fields`, one for each column.")
         if part:
             if not entries and (part, shape) in self._open_parts:
                 return self._open_parts[part, shape]
@@ -167,8 +169,6 @@ class Compiler:
             raise Lint(key, f"{key} has no fields of its own: bind it with `at`, or give `rows` a path.")
         fields = self._fields(spec, bound, f"{label}{key}.", inner, columns=verb == "rows")
         fields.arrange = block.arrange if block else None
-        if verb == "rows" and not fields.rules:
-            raise Lint(spec["rows"], f"{key} needs `fields`, one for each column.")
         if verb == "rows":
             return Rows(**common, fields=fields)
         if verb == "in":
