@@ -8,19 +8,45 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import gateway
 from benchmarks import workloads
 from gateway.resources import SAMPLES
 
-# A process of its own, so that nothing is cached and its peak memory is its own.
-_COLD = """
-import re, sys, time, gateway
-data = open(sys.argv[1], "rb").read()
+# Each with its size as a factor.
+FILES: dict[str, Callable[[int], bytes]] = {
+    "35 locations, a month each": lambda times: workloads.mscons(35 * times, 2880),
+    "1,000 locations, a day each": lambda times: workloads.mscons(1000 * times, 96),
+    "One location, two years": lambda times: workloads.one_location(24 * times),
+}
+DIRECTIONS = (("edifact", "json"), ("edifact", "cim"), ("json", "edifact"), ("cim", "edifact"))
+NAMES = {"edifact": "MSCONS", "json": "JSON", "cim": "CIM"}
+
+# A process of its own, so that nothing of the large file is cached and the peak memory is its own.
+_IN_A_NEW_PROCESS = """
+import re, sys, time, warnings
+target, large, small = sys.argv[1], *(open(name, "rb").read() for name in sys.argv[2:])
+if target == "pydifact":
+    from pydifact.segmentcollection import Interchange
+    warnings.simplefilter("ignore")
+    work = lambda data: Interchange.from_str(data.decode())
+else:
+    import gateway
+    work = lambda data: gateway.translate(data, target)
 started = time.process_time()
-gateway.translate(data, "json")
-print(time.process_time() - started, re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1])
+work(small)
+loaded = time.process_time()
+work(large)
+ended = time.process_time()
+print(loaded - started, ended - loaded, re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1])
 """
+
+
+class Measured(NamedTuple):
+    seconds: float  # of the first large call
+    loading: float  # of the call before it, with four values, which imports the formats and compiles mappings
+    peak: int  # bytes of memory
 
 
 def best(work: Callable[[], object], rounds: int, clock: Callable[[], float] = time.process_time) -> float:
@@ -38,72 +64,84 @@ def in_turns(works: dict[str, Callable[[], object]], rounds: int) -> dict[str, f
     return {name: min(each[name] for each in times) for name in works}
 
 
-def cold(data: bytes) -> tuple[float, int]:
-    """CPU seconds of the first translation in a new process, and that process's peak memory in bytes."""
+def in_format(mscons: bytes, name: str) -> bytes:
+    return mscons if name == "edifact" else b"\n".join(gateway.translate(mscons, name).documents)
+
+
+def in_a_new_process(large: bytes, source: str, target: str) -> Measured:
     with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "input"
-        file.write_bytes(data)
-        seconds, kibibytes = subprocess.check_output([sys.executable, "-c", _COLD, file]).split()
-    return float(seconds), int(kibibytes) * 1024
+        files = Path(folder, "large"), Path(folder, "small")
+        files[0].write_bytes(large)
+        files[1].write_bytes(in_format(workloads.mscons(1, 4, number=7), source))
+        output = subprocess.check_output([sys.executable, "-c", _IN_A_NEW_PROCESS, target, *files])
+    loading, seconds, kibibytes = output.split()
+    return Measured(float(seconds), float(loading), int(kibibytes) * 1024)
 
 
 def show(what: str, seconds: float, ratio: str = "") -> None:
     print(f"{what:52} {seconds:7.3f} s   {ratio}", flush=True)
 
 
-def run(quick: bool) -> None:
-    from entsoe.parsers import parse_generation
-    from pydifact.segmentcollection import Interchange
-
-    warnings.simplefilter("ignore")
-    rounds, data = 2 if quick else 5, workloads.mscons()
-
-    as_json, as_cim = (b"\n".join(gateway.translate(data, to).documents) for to in ("json", "cim"))
-    document = workloads.generation_document()
-    routes = {
-        "A to JSON": (data, "json"),
-        "A to CIM": (data, "cim"),
-        "JSON to MSCONS": (as_json, "edifact"),
-        "CIM to MSCONS": (as_cim, "edifact"),
+def one_file(name: str, rounds: int) -> None:
+    data, tenfold = FILES[name](1), FILES[name](10)
+    inputs = {source: in_format(data, source) for source in NAMES}
+    runs = {
+        "pydifact": (data, "edifact", "pydifact"),
+        **{f"{NAMES[source]} to {NAMES[to]}": (inputs[source], source, to) for source, to in DIRECTIONS},
+        "tenfold": (tenfold, "edifact", "json"),
     }
-    variants = {
-        "decimal commas": (workloads.with_decimal_commas(data), "json"),
-        "line breaks": (workloads.with_line_breaks(data), "json"),
-        "another UNA": (workloads.with_other_service_characters(data), "json"),
-        "a tenth substituted": (workloads.mscons(substituted=0.1), "json"),
-    }
-    times = in_turns(
-        {name: partial(gateway.translate, *arguments) for name, arguments in (routes | variants).items()}
-        | {
-            "pydifact": lambda: Interchange.from_str(data.decode()),
-            "entsoe-py": lambda: parse_generation(document.decode()),
-            "reading": lambda: gateway.read(document),
-        },
-        rounds,
+    every = [{what: in_a_new_process(*run) for what, run in runs.items()} for _ in range(rounds)]
+    results = {what: min(each[what] for each in every) for what in runs}
+    pydifact, longer, to_json = (
+        results.pop("pydifact").seconds,
+        results.pop("tenfold"),
+        results["MSCONS to JSON"],
     )
 
-    tenfold = workloads.mscons(messages=350)
-    inputs = (data, workloads.mscons(same_times=False), tenfold)
-    runs = [[cold(each) for each in inputs] for _ in range(rounds)]
-    (first, _), (unshared, _), (longer, peak) = map(min, zip(*runs, strict=True))
+    show(f"{name}, {len(data) / 1e6:.1f} MB: pydifact parses it", pydifact)
+    for what, result in results.items():
+        show(f"  {what}", result.seconds, f"{pydifact / result.seconds:.0f} times as fast as pydifact")
+    whole = to_json.loading + to_json.seconds
+    show("  MSCONS to JSON, with the loading before it", whole, f"{pydifact / whole:.0f} times as fast")
+    growth = f"{longer.seconds / to_json.seconds:.1f} times as long"
+    memory = f"peak memory {longer.peak / len(tenfold):.1f} times the input"
+    show("  Ten times the file to JSON", longer.seconds, f"{growth}; {memory}")
 
-    pydifact = times["pydifact"]
-    show(f"pydifact, parse only (A: {len(data) / 1e6:.1f} MB)", pydifact)
-    for what, seconds in (
-        *((name, times[name]) for name in routes),
-        ("A to JSON, first call in a new process", first),
-        ("  the same, if no two values share a time", unshared),
-    ):
-        show(what, seconds, f"{pydifact / seconds:.0f} times as fast as pydifact")
-    for name in variants:
-        show(f"A to JSON, with {name}", times[name], f"{times[name] / times['A to JSON']:.2f} times as long")
-    entsoe, ours = times["entsoe-py"], times["reading"]
+
+def variants(rounds: int) -> None:
+    data = workloads.mscons()
+    inputs = {
+        "nothing unusual": data,
+        "decimal commas": workloads.with_decimal_commas(data),
+        "line breaks": workloads.with_line_breaks(data),
+        "another UNA": workloads.with_other_service_characters(data),
+        "a tenth substituted": workloads.mscons(substituted=0.1),
+    }
+    times = in_turns({name: partial(gateway.translate, one, "json") for name, one in inputs.items()}, rounds)
+    for name, seconds in times.items():
+        show(f"35 months to JSON again, with {name}", seconds, f"{seconds / times['nothing unusual']:.2f}")
+
+
+def cim(rounds: int) -> None:
+    from entsoe.parsers import parse_generation
+
+    warnings.simplefilter("ignore")
+    document = workloads.generation_document()
+    works: dict[str, Callable[[], object]] = {
+        "entsoe-py": lambda: parse_generation(document.decode()),
+        "ours": lambda: gateway.read(document),
+    }
+    entsoe, ours = in_turns(works, rounds).values()
     show("entsoe-py, 20,160 points", entsoe)
     show("Reading CIM", ours, f"{entsoe / ours:.0f} times as fast as entsoe-py")
 
-    growth = f"{longer / first:.1f} times as long; peak memory {peak / len(tenfold):.1f} times the input"
-    show("Ten times A to JSON, in a new process", longer, growth)
 
+def run(quick: bool) -> None:
+    rounds = 1 if quick else 3
+    for name in FILES:
+        one_file(name, rounds)
+    variants(rounds + 1)
+    cim(rounds + 1)
     command = [sys.executable, "-m", "gateway", "translate", SAMPLES / "mscons-day.edi", "--to", "json"]
     wall = best(lambda: subprocess.run(command, check=True, capture_output=True), 5, time.perf_counter)
     show("marktgate translate on a small file, wall clock", wall)

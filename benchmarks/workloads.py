@@ -2,6 +2,8 @@
 
 import random
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 START = datetime(2026, 10, 31, 23, tzinfo=UTC)
 SENDER, RECEIVER = "9900000000011", "9900000000029"
@@ -22,30 +24,56 @@ def mscons(
 ) -> bytes:
     """Workload A by default: one 13025 interchange of 35 locations with 30 days of quarter hours each."""
     chance = random.Random(number)
-    parts = [f"UNA:+.? 'UNB+UNOC:3+{SENDER}:500+{RECEIVER}:500+261201:0800+B{number}++TL'"]
-    stamps: list[str] = []
+    parts, stamps = [], list[str]()
     for message in range(1, messages + 1):
         if not (stamps and same_times):
-            first = START - timedelta(minutes=15 * values * (message - 1))
-            stamps = [
-                f"{first + timedelta(minutes=15 * row):%Y%m%d%H%M}?+00:303'" for row in range(values + 1)
-            ]
-        body = [
-            f"UNH+{message}+MSCONS:D:04B:UN:2.5'BGM+Z48+B{number}-{message}+9'DTM+137:202612010800?+00:303'",
-            f"RFF+Z13:13025'NAD+MS+{SENDER}::293'NAD+MR+{RECEIVER}::293'UNS+D'NAD+DP'",
-            f"LOC+172+{malo(number + message)}'DTM+163:{stamps[0]}DTM+164:{stamps[-1]}",
-            "LIN+1'PIA+5+1-1?:1.29.0:SRW'",
-        ]
-        for row in range(values):
-            quality, reasons = (
-                ("67", "STS+Z32++Z92'STS+Z40++Z74'") if chance.random() < substituted else ("220", "")
-            )
-            quantity = f"{chance.randrange(100)}.{chance.randrange(1000):03}"
-            body.append(f"QTY+{quality}:{quantity}'DTM+163:{stamps[row]}DTM+164:{stamps[row + 1]}{reasons}")
-        text = "".join(body)
-        segments = text.count("'") + 1
-        parts.append(f"{text}UNT+{segments}+{message}'")
-    return "".join([*parts, f"UNZ+{messages}+B{number}'"]).encode()
+            stamps = _stamps(START - timedelta(minutes=15 * values * (message - 1)), values)
+        parts.append(
+            _message(message, f"B{number}-{message}", malo(number + message), stamps, chance, substituted)
+        )
+    return _interchange(parts, f"B{number}")
+
+
+def _stamps(first: datetime, values: int) -> list[str]:
+    return [f"{first + timedelta(minutes=15 * row):%Y%m%d%H%M}?+00:303'" for row in range(values + 1)]
+
+
+def _message(
+    reference: int, document: str, location: str, stamps: list[str], chance: random.Random, substituted: float
+) -> str:
+    body = [
+        f"UNH+{reference}+MSCONS:D:04B:UN:2.5'BGM+Z48+{document}+9'DTM+137:202612010800?+00:303'",
+        f"RFF+Z13:13025'NAD+MS+{SENDER}::293'NAD+MR+{RECEIVER}::293'UNS+D'NAD+DP'",
+        f"LOC+172+{location}'DTM+163:{stamps[0]}DTM+164:{stamps[-1]}",
+        "LIN+1'PIA+5+1-1?:1.29.0:SRW'",
+    ]
+    for start, end in pairwise(stamps):
+        quality, reasons = (
+            ("67", "STS+Z32++Z92'STS+Z40++Z74'") if chance.random() < substituted else ("220", "")
+        )
+        quantity = f"{chance.randrange(100)}.{chance.randrange(1000):03}"
+        body.append(f"QTY+{quality}:{quantity}'DTM+163:{start}DTM+164:{end}{reasons}")
+    text = "".join(body)
+    segments = text.count("'") + 1
+    return f"{text}UNT+{segments}+{reference}'"
+
+
+def _interchange(messages: list[str], reference: str) -> bytes:
+    head = f"UNA:+.? 'UNB+UNOC:3+{SENDER}:500+{RECEIVER}:500+261201:0800+{reference}++TL'"
+    return "".join([head, *messages, f"UNZ+{len(messages)}+{reference}'"]).encode()
+
+
+def one_location(months: int = 24) -> bytes:
+    """The quarter hours of one location, in a message for each month up to November 2026."""
+    chance, parts = random.Random(0), []
+    firsts = [
+        datetime(month // 12, month % 12 + 1, 1, tzinfo=ZoneInfo("Europe/Berlin")).astimezone(UTC)
+        for month in range(2026 * 12 + 11 - months, 2026 * 12 + 12)
+    ]
+    for number, (start, end) in enumerate(pairwise(firsts), 1):
+        stamps = _stamps(start, (end - start) // timedelta(minutes=15))
+        parts.append(_message(number, f"B0-{number}", malo(1), stamps, chance, 0))
+    return _interchange(parts, "B0")
 
 
 def with_decimal_commas(data: bytes) -> bytes:

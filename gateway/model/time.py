@@ -25,6 +25,7 @@ def seconds(moment: datetime) -> int:
     return (moment - EPOCH) // SECOND
 
 
+@lru_cache(maxsize=256)
 def instant(unix_seconds: int) -> datetime:
     return EPOCH + timedelta(seconds=unix_seconds)
 
@@ -85,6 +86,7 @@ def is_midnight(moment: datetime, zone: tzinfo = BERLIN) -> bool:
     return moment >= EARLIEST and moment.year < YEARS.stop and moment.astimezone(zone).time() == time()
 
 
+@lru_cache(maxsize=256)
 def fixed_length(resolution: str) -> int | None:
     """The seconds of a duration such as PT15M; None for a calendar step or anything else."""
     match = _FIXED.fullmatch(resolution)
@@ -94,6 +96,7 @@ def fixed_length(resolution: str) -> int | None:
     return hours * 3600 + minutes * 60 + rest or None
 
 
+@lru_cache(maxsize=256)
 def duration(length: int) -> str:
     """The one spelling of a fixed length: PT1H, never PT60M."""
     if length % 3600 == 0:

@@ -140,11 +140,13 @@ def _run_end(group: Entry) -> re.Pattern[str]:
 class Run(Table):
     """Consecutive groups of one kind, such as the values of a load profile."""
 
-    def __init__(self, group: Entry, parent: Node, text: str, number: int, report: Report) -> None:
+    def __init__(
+        self, group: Entry, parent: Node, text: str, number: int, report: Report, segments: int = 0
+    ) -> None:
         self.group, self.parent, self.text, self.number, self.report = group, parent, text, number, report
         self._nodes: list[Node] | None = None
         self.split: tuple[tuple[Path, ...], Columns] | None = None  # kept for the guide's rules
-        self.segments = text.count(END)
+        self.segments = segments or text.count(END)
 
     def is_too_long(self) -> bool:
         most = self.group.most
@@ -152,11 +154,12 @@ class Run(Table):
 
     def successor(self, text: str) -> "Run | None":
         """The run at this place in the next message, if the text is one, of such segments alone."""
-        run = Run(self.group, self.parent, text, self.number, self.report)
         paths, before = self.split or ((), None)
         if before and isinstance(before.likeness, Alike) and (found := before.likeness.columns(text)):
+            run = Run(self.group, self.parent, text, self.number, self.report, self.segments)
             run.split = paths, found
             return run
+        run = Run(self.group, self.parent, text, self.number, self.report)
         found = run.columns(paths) if paths else None
         if found and any(isinstance(column, Instants) for column in found.texts):  # that has proved the rest
             unproved = [END + rest for rest in set(found.rests or ())]

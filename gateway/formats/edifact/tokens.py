@@ -1,7 +1,7 @@
 """Service characters. One pass replaces them with control characters, so that plain splitting is exact."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from gateway.model.findings import Place, refusal
@@ -9,6 +9,7 @@ from gateway.model.findings import Place, refusal
 END, ELEMENT, COMPONENT = "\x1c", "\x1d", "\x1f"
 UNA = "UNA:+.? '"
 _RESERVED = "\0\x01\x02\x03\x04"  # marks of our own
+_PIECE = 1 << 15
 _PADDING = "\x1a\0 \t\r\n"
 _ESCAPES = str.maketrans({character: "?" + character for character in "?:+'"})
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
@@ -45,7 +46,7 @@ def interchanges(text: str) -> list[tuple[Characters, str]]:
             characters = _advice(text[start + 3 : start + 9])
             start += 9
         end = _end_of_stretch(text, start, characters)
-        stretches.append((characters, _normalised(text[start:end], characters)))
+        stretches.append((characters, _normalised(text, start, end, characters)))
         start = end
     return stretches
 
@@ -75,23 +76,34 @@ def _advice(six: str) -> Characters:
     return characters
 
 
-def _normalised(text: str, characters: Characters) -> str:
+def _normalised(text: str, start: int, end: int, characters: Characters) -> str:
     component, element, _, release, _, terminator = characters
     if terminator in "\r\n":
-        text, terminator = re.sub(r"[\r\n]+", "\n", text).lstrip(), "\n"
-    service = component + element + terminator + release
+        text, terminator = re.sub(r"[\r\n]+", "\n", text[start:end]).lstrip(), "\n"
+        start, end = 0, len(text)
     for control in END + ELEMENT + COMPONENT + _RESERVED:
-        if control in text and control not in service:
-            before = text[: text.index(control)]
-            place = Place(f"segment {before.count(terminator) + 1}")
+        found = text.find(control, start, end)
+        if found >= 0 and control not in (component, element, terminator, release):
+            place = Place(f"segment {text.count(terminator, start, found) + 1}")
             raise refusal(
                 "invalid-character", f"The control character U+{ord(control):04X} is not allowed.", place
             )
     marks = {terminator: END, element: ELEMENT, component: COMPONENT}
-    text = _translated(text, marks)
-    if release != " " and release in text:
-        text = _released(text, release, element, marks)
+    pieces = (_translated(piece, marks) for piece in _pieces(text, start, end, release))
+    if release != " ":
+        pieces = (_released(piece, release, element, marks) for piece in pieces)
+    text = "".join(pieces)
     return (_INDENT.sub(END, text) if " " in text or "\t" in text else text).strip(" \t")
+
+
+def _pieces(text: str, start: int, end: int, release: str) -> Iterator[str]:
+    """Small enough to stay in the processor's cache. None is cut off behind a release character."""
+    while start < end:
+        stop = min(start + _PIECE, end)
+        while stop < end and text[stop - 1] == release:
+            stop += 1
+        yield text[start:stop]
+        start = stop
 
 
 def _released(text: str, release: str, element: str, marks: Mapping[str, str]) -> str:
