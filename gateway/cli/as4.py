@@ -84,4 +84,4 @@ def make_test_pki(
     for command in commands:
         typer.echo(f"  {shlex.join(command)} &")
     typer.echo(f"\nA sends the load profile in {folder / 'a-inbox'} to B.")
-    typer.echo(f"B's APERAK comes back to {folder / 'a-outbox'}.")
+    typer.echo(f"Two APERAKs come to {folder / 'a-outbox'}: A's own as it takes the file, and then B's.")

@@ -134,6 +134,14 @@ def test_a_revoked_sub_ca_takes_all_below_it_also_by_an_indirect_list(pki, tmp_p
             check(with_lists(pki, tmp_path, trust=trust, root=revoking), pki.issued["a-sig"])
 
 
+def test_an_expired_signer_of_lists_speaks_for_no_ca(pki, tmp_path):
+    signer = pki.issue("crl", party=None, issuer="root", lifetime=DAY)
+    signer.save(tmp_path / "signer")
+    late = testpki.revocation_list(signer, now())
+    with pytest.raises(Untrusted, match=r"no revocation list of 'Test-Root.CA'"):
+        check(with_lists(pki, tmp_path, trust=[str(tmp_path / "signer.crt")], root=late), pki.issued["a-sig"])
+
+
 def test_a_ca_without_a_list_of_its_own_is_distrusted(pki, tmp_path):
     look_alike = testpki.issue(None, "Test-Sub.CA", "ca", pki.start)
     others = [

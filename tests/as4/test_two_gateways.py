@@ -57,12 +57,14 @@ async def test_an_mscons_takes_effect_once_although_the_receiver_dies_before_its
             delivered = [each.get("state") for each in story["answers"]] == ["delivered"]
             return delivered and "repeated" in [each["event"] for each in story["timeline"]] and story
 
-        async def outbox():
-            return list((folder / "a-outbox").glob("*.txt"))
-
         story = await eventually(answered_and_repeated, 90)
-        [aperak] = await eventually(outbox)
+        aperak = story["answers"][0]["body"]
+
+        async def in_the_outbox():
+            return aperak in [file.read_text() for file in (folder / "a-outbox").glob("*.txt")]
+
+        await eventually(in_the_outbox)
     assert (story["state"], story["sender"], story["original"].encode()) == ("accepted", A, MSCONS)
-    assert "BGM+312+" in aperak.read_text() and "RFF+ACE:DAY1" in aperak.read_text()
+    assert "BGM+312+" in aperak and "RFF+ACE:DAY1" in aperak
     series = await b.get("/v1/time-series?marketLocationId=51000000011", headers={"Accept": "text/csv"})
     assert len(series.text.splitlines()) == 1 + MSCONS.count(b"QTY+")
