@@ -40,9 +40,11 @@ class Rest(Members):
 
 @lru_cache(maxsize=4096)
 def _is_wanted(name: str, patterns: tuple[str, ...]) -> bool:
-    if not all(_STEP.fullmatch(step) for step in name.split("/")):
-        return False
-    return bool(re.match("|".join(map(translate, patterns)), without_indexes(name)))
+    return is_path(name) and bool(re.match("|".join(map(translate, patterns)), without_indexes(name)))
+
+
+def is_path(name: str) -> bool:
+    return all(_STEP.fullmatch(step) for step in name.split("/"))
 
 
 def without_indexes(name: str) -> str:

@@ -1,5 +1,5 @@
 title: "Confirmation and AnomalyReport: the answers to a schedule"
 extends: _readable
 as_sent: true
-match: {"#market": [Confirmation_MarketDocument, AnomalyReport_MarketDocument], "#points": "*"}
+match: {"#points": [Confirmation_MarketDocument, AnomalyReport_MarketDocument]}
 settings: {kind: schedule}

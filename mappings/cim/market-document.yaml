@@ -49,7 +49,8 @@ fields:
       unit:
         like: unit
         at: measurement_Unit.name
-        also: [measure_Unit.name, quantity_Measure_Unit.name, quantity_Measurement_Unit.name]
+        also: [measure_Unit.name, quantity_Measure_Unit.name, quantity_Measurement_Unit.name,
+               capacity_Measure_Unit.name, capacity_Measurement_Unit.name, energy_Measurement_Unit.name]
       currency: currency_Unit.name
       price_unit: {at: price_Measure_Unit.name, also: price_Measurement_Unit.name}
       energy_price_unit: {at: energyPrice_Measure_Unit.name, also: energyPrice_Measurement_Unit.name}

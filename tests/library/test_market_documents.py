@@ -153,7 +153,7 @@ def test_each_value_of_a_point_has_its_own_unit():
     assert [found[1:] for found in shown(data, "unit")] == [
         ("9", "MW"),
         ("5", "MW"),
-        ("7", "EUR/MAW"),
+        ("7", "EUR/MW"),
         ("80", "EUR/MWH"),
     ]
 
@@ -173,6 +173,41 @@ def test_sums_of_money_are_told_apart_by_what_their_point_says_of_them():
         ("23:00", "4", "EUR", "A02"),
         ("23:30", "5", "EUR", "A02"),
     ]
+
+
+def test_a_position_may_stand_once_for_each_category():
+    def price(amount, category):
+        name = "imbalance_Price"
+        return f"<{name}.amount>{amount}</{name}.amount><{name}.category>{category}</{name}.category>"
+
+    listed = [(1, price(3, "A04")), (1, price(4, "A05")), (2, price(5, "A04")), (2, price(6, "A05"))]
+    data = document(listed, root="Balancing")
+    assert shown(data, "imbalance_Price.category") == [
+        ("23:00", "3", "A04"),
+        ("23:30", "5", "A04"),
+        ("23:00", "4", "A05"),
+        ("23:30", "6", "A05"),
+    ]
+    assert re.sub(rb"<\?.*\?>|\n *", b"", gateway.translate(data, "cim").documents[0]) == data
+    assert refused(data.replace(b"A05", b"A04")).code == "position"
+
+
+def test_points_without_a_period_are_refused():
+    data = document([(1, "<quantity>1</quantity>")], root="GL", series="TimeSeries")
+    assert refused(re.sub(b"</?Series_Period>", b"", data)).code == "missing"
+
+
+def test_a_period_without_points_gives_no_values():
+    data = document([])
+    assert (rows(data), gateway.translate(data, "cim").documents[0].count(b"<resolution>")) == ([], 1)
+
+
+def test_a_users_mapping_on_the_structural_one_writes_any_series(tmp_path):
+    (tmp_path / "ours.yaml").write_text('extends: _readable\nmatch: {"#name": Our_MarketDocument}')
+    data = (ROOT / "samples" / "mscons-day.edi").read_bytes()
+    (written,) = gateway.translate(data, "cim", dialect="ours", mappings=[tmp_path]).documents
+    assert len(etree.fromstring(written).findall("TimeSeries/Period/Point")) == len(rows(data))
+    assert refused(data, "cim", dialect="balancing").code == "cannot-write"
 
 
 def test_an_outage_in_minutes_stays_one_value_for_each_point():

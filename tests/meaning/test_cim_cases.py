@@ -209,6 +209,35 @@ def test_values_changed_in_the_canonical_form_are_written_whatever_the_source_lo
     assert texts(written, "quantity") == ["5", "6", "5"]
 
 
+def test_one_side_of_an_account_is_written_without_denying_the_other():
+    source = case("cancelled-account").replace(b"quantity>0<", b"quantity>2<")
+    canonical = json.loads(gateway.translate(source, "canonical").documents[0])
+    del canonical["messages"][0]["series"][0]
+    (written,) = gateway.translate(json.dumps(canonical).encode(), "cim").documents
+    assert xsd_errors(written, "iec62325-451-4-settlement_v4_1") == []
+    assert (texts(written, "businessType"), texts(written, "out_Quantity.quantity")) == (["A04"], ["2"])
+
+
+@pytest.mark.parametrize("text", ["", "x y", "a><b", "1-99999999999 0; ;", "Period[0]/x", "*3 none*x"])
+def test_a_damaged_form_gives_an_error_or_the_same_values(text):
+    source = case("two-auctions")
+    (sound,) = gateway.translate(source, "canonical").documents
+    message = json.loads(sound)["messages"][0]
+    keys = [("header", key) for key in message["header"]["form"]]
+    for owner, key in keys + [
+        ("series", key) for key in (*message["series"][0]["form"], "qualities", "part")
+    ]:
+        canonical = json.loads(sound)
+        part = canonical["messages"][0][owner]
+        (part[0] if owner == "series" else part)["form"][key] = text
+        try:
+            (written,) = gateway.translate(json.dumps(canonical).encode(), "cim").documents
+        except gateway.TranslationError as error:
+            assert {one.code for one in error.findings} <= {"cannot-write", "no-such-document", "values-lost"}
+        else:
+            assert texts(written, "price.amount") == ["61", "88"], key
+
+
 def test_a_label_that_is_no_name_of_an_element_is_left_out():
     canonical = json.loads(gateway.translate(case("two-auctions"), "canonical").documents[0])
     canonical["messages"][0]["series"][0]["labels"]["a><b"] = "c"

@@ -18,6 +18,7 @@ from gateway.model import time
 from gateway.model.base import BaseMessage, Header, Period
 from gateway.model.series import VOID_STATUSES, Nature, Series, SeriesMessage
 
+_URI = re.compile(r"[\w:/.#%?=&@+~,;!$'()*-]*")
 _STANDARD_CODE = re.compile("[AB][0-9]{2}")  # neither a national one, nor one of another format
 _STATUSES = ("final", "intermediate", *VOID_STATUSES)
 
@@ -36,9 +37,12 @@ def with_form(header: Header, context: Context) -> Header:
 
 def sent_form(message: Any, context: Context) -> dict[str, str]:
     """The form of a message that is written as it was sent; else empty."""
-    if context.mapping and context.mapping.gives_back(message, context.options.dialect):
-        return dict(message.header.form)
-    return {}
+    form: dict[str, str] = message.header.form
+    if not (context.mapping and context.mapping.gives_back(message, context.options.dialect)):
+        return {}
+    if not (structure.is_name(form.get("#name", "")) and _URI.fullmatch(form.get("#namespace", ""))):
+        raise ValueError("the form of the message names no root element in a namespace")
+    return dict(form)
 
 
 def as_stated(header: Header) -> Header:
@@ -116,11 +120,14 @@ def _write(message: SeriesMessage, context: Context) -> WireMessage:
         message.header.attributes.get("domain.mRID"),
         series_writer.bundled(message.series, context),
     )
+    if settings.other_value == "consumption" and any(map(series_writer.lacks_a_side, series)):
+        series = tuple(replace(one, form={}) for one in message.series)
+        message = replace(message, series=series)
     if form := sent_form(message, context):
         _report_natures(message, settings.nature_of(message.document_type, message.process), context)
         header = as_stated(message.header)
         return recast(message, WireMessage, header=header, form=form, series=series, area=area)
-    if settings.only_as_sent:
+    if settings.only_as_sent and context.mapping and context.mapping.rank == 0:  # a user knows better
         raise ValueError(f"{context.mapping_name} can only give back a document that was read as one")
     areas = (one.area or one.labels.get("inDomain") or one.labels.get("outDomain") for one in message.series)
     status = message.status

@@ -63,6 +63,16 @@ def columns_of(lane: Sequence[Placed], remarks: tuple[str, ...], form: dict[str,
     return _sorted_out(bound, extras, remarks)
 
 
+def shares(table: Points, remarks: tuple[str, ...]) -> list[list[int]]:
+    """The rows of the Points that say the same of their values, if a position stands more than once."""
+    if not any(table.extras) or len(set(table.positions)) == len(table.positions):
+        return []
+    rows = defaultdict(list)
+    for row, leaves in enumerate(table.extras):
+        rows[_roles(leaves or (), remarks)[1]].append(row)
+    return list(rows.values())
+
+
 def _sorted_out(
     bound: dict[str, Values], extras: Sequence[Leaves | None], patterns: tuple[str, ...]
 ) -> list[Column]:
@@ -211,6 +221,6 @@ def _in_order(leaves: dict[str, str], order: Sequence[str]) -> Leaves | None:
 def taken(points: Points, rows: slice | Sequence[int], positions: tuple[int, ...]) -> Points:
     fields: dict[str, Any] = {"positions": positions}
     for name in Points.__struct_fields__:
-        if column := getattr(points, name):
+        if name != "positions" and (column := getattr(points, name)):
             fields[name] = column[rows] if isinstance(rows, slice) else tuple(map(column.__getitem__, rows))
     return Points(**fields)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gateway.formats.cim import periods
+from gateway.formats.cim import declared
 from gateway.formats.cim.periods import Placed
 from gateway.formats.cim.shapes import WireMessage, WireSeries
 from gateway.mapping.syntax import Context
@@ -48,12 +48,14 @@ def check_document(wire: WireMessage, context: Context) -> None:
             message = f"The series has version {revision}, but its document only {wire.header.revision}."
             report.warning("series-version", message, place)
         if wire.period and item.results:
-            _check_period(wire, wire.period, item.results[0].form["periods"], place, context)
+            spans = [one.interval for one in declared.of(item.results[0].form)]
+            _check_period(wire, wire.period, spans, place, context)
     report.item = None
 
 
-def _check_period(wire: WireMessage, whole: Period, declared: str, place: Place, context: Context) -> None:
-    spans = [periods.parse_interval(entry.split()[1]) for entry in declared.split("; ") if entry]
+def _check_period(
+    wire: WireMessage, whole: Period, spans: list[Period], place: Place, context: Context
+) -> None:
     name = f"the schedule's interval, {time.iso(whole.start)} to {time.iso(whole.end)}"
     for span in spans:
         if span.start < whole.start or span.end > whole.end:

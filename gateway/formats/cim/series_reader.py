@@ -1,6 +1,6 @@
 """What a TimeSeries means. It becomes one series for each value that its Points state."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any
@@ -8,7 +8,8 @@ from typing import Any
 from msgspec.structs import replace
 
 from gateway.formats import series as shared
-from gateway.formats.cim import layout, periods, points, readings, schedules, structure
+from gateway.formats.cim import declared, layout, periods, points, readings, schedules, structure
+from gateway.formats.cim.declared import Declared
 from gateway.formats.cim.periods import Placed
 from gateway.formats.cim.points import FIRST, OTHER, Column
 from gateway.formats.cim.shapes import (
@@ -32,6 +33,7 @@ from gateway.model import time, units
 from gateway.model.base import Period
 from gateway.model.series import Direction, Series
 
+_POWER_UNITS = {"MAW": "MW", "KWT": "KW"}
 _SUMS_OF_MONEY = ("Financial_Price", "congestionCost_Price")  # not prices for each unit of energy
 _KEPT_IN_FORM = ("curve", "flow", "unit", "currency", "price_unit", "energy_price_unit")
 
@@ -43,15 +45,15 @@ def read(wire: WireSeries, context: Context) -> list[Series]:
     _refuse_unread_points(wire, node)
     base = _described(wire, node, context)
     stated = (_loose_period(wire.loose_points, context),) if wire.loose_points else wire.periods
-    placed = [periods.place(period, wire.curve, context) for period in stated]
+    names = [one.name for one in node.all(structure.PERIODS)]
+    shares = list(_shares(stated, names if len(names) == len(stated) else ["Period"] * len(stated), settings))
+    placed = [periods.place(period, wire.curve, context) for _, period in shares]
     if settings.check_schedule:
         schedules.check_series(wire, placed, context)
-    names = [one.name for one in node.all(structure.PERIODS)]
-    if len(names) != len(placed):
-        names = ["Period"] * len(placed)
+    names = [one.name for one, _ in shares]
     lanes = _lanes(placed, names, base)
-    base.form["periods"] = "; ".join(
-        _declared(one, names[index], lanes[index]) for index, one in enumerate(placed)
+    base.form["periods"] = declared.as_text(
+        one._replace(lane=lane) for (one, _), lane in zip(shares, lanes, strict=True)
     )
     for number, period in enumerate(stated, 1):
         base.attributes.update({f"Period[{number}]/{name}": text for name, text in period.extras.items()})
@@ -70,6 +72,8 @@ def read(wire: WireSeries, context: Context) -> list[Series]:
 
 def _refuse_unread_points(wire: WireSeries, node: Node) -> None:
     """A misspelt name must not pass for a gap."""
+    if "Point" in node.children and not wire.loose_points:
+        raise Fault("missing", f"{node.name} holds Points outside a Period")
     found = node.all(structure.PERIODS)
     known = {period.name for period in found if period.touched()}
     for period in found:
@@ -194,10 +198,20 @@ def _loose_period(loose: Points, context: Context) -> WirePeriod:
     return WirePeriod(resolution, Period(start, time.instant(end)), loose)
 
 
-def _declared(placed: Placed, name: str, lane: int) -> str:
-    period = placed.period
-    interval = f"{time.iso(period.interval.start)}/{time.iso(period.interval.end)}"
-    return f"{name} {interval} {period.resolution} {periods.as_ranges(period.points.positions)} {lane}"
+def _shares(
+    stated: Sequence[WirePeriod], names: Sequence[str], settings: SeriesSettings
+) -> Iterator[tuple[Declared, WirePeriod]]:
+    """A Period may list each position once for each category of a price. Then each category is a share."""
+    for number, (period, name) in enumerate(zip(stated, names, strict=True), 1):
+        table, whole = period.points, Declared(name, period.interval, period.resolution, "", 0)
+        groups = points.shares(table, settings.point_remarks)
+        if not groups:
+            yield whole._replace(positions=periods.as_ranges(table.positions)), period
+        for rows in groups:
+            positions = tuple(table.positions[row] for row in rows)
+            counted = periods.as_ranges([row + 1 for row in rows])
+            share = whole._replace(positions=periods.as_ranges(positions), whole=number, rows=counted)
+            yield share, replace(period, points=points.taken(table, rows, positions))
 
 
 def _lanes(placed: Sequence[Placed], names: Sequence[str], base: Series) -> list[int]:
@@ -289,7 +303,7 @@ def _as_column(series: Series, column: str, wire: WireSeries, settings: SeriesSe
     per = wire.energy_price_unit if name.startswith("energy_Price") else wire.price_unit
     if per == wire.currency or name.startswith(_SUMS_OF_MONEY):
         per = None
-    unit = "/".join(filter(None, (wire.currency, per))) or None
+    unit = "/".join(filter(None, (wire.currency, _POWER_UNITS.get(per or "", per)))) or None
     return replace(series, kind="price", unit=unit, direction=None, product=None)
 
 
@@ -301,7 +315,7 @@ def _numbered(found: list[Series], wire: WireSeries) -> list[Series]:
         return found
     result, taken, name = [], set[str | None](), found[0].id
     for number, series in enumerate(found, 1):
-        if taken:
+        if taken and name:
             own = f"{name}-{_suffix(series)}"
             series = replace(series, id=f"{own}-{number}" if own in taken else own)
         taken.add(series.id)

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain, repeat
 from typing import Any
 
 from msgspec.structs import replace
 
 from gateway.formats import series as shared
-from gateway.formats.cim import layout, periods, points, readings, structure
+from gateway.formats.cim import declared, layout, periods, points, readings, structure
 from gateway.formats.cim.points import FIRST, OTHER, READINGS, Column
 from gateway.formats.cim.shapes import (
     FULL_ID,
@@ -25,12 +26,10 @@ from gateway.mapping import rest
 from gateway.mapping.codecs import fitted
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import Node
-from gateway.model.findings import Report
 from gateway.model.series import Detail, Series, Values
 
 _NEAREST_UNIT = {"KVARH": "MVARH", "WH": "KWH", "GW": "MW"}
 _OF_PERIOD = re.compile(r"Period\[([0-9]+)\]/(.+)")
-_NAME = re.compile(r"[^\W\d][\w.-]*")
 
 
 class Bundle(Series, frozen=True):
@@ -53,6 +52,13 @@ def bundled(all_series: Sequence[Series], context: Context) -> tuple[Series, ...
     return tuple(
         group[0] if len(group) == 1 else recast(group[0], Bundle, parts=tuple(group)) for group in groups
     )
+
+
+def lacks_a_side(series: Series) -> bool:
+    """Of an account, whose Points must state both. Writing 0 for the other would deny its values."""
+    parts = series.parts if isinstance(series, Bundle) else (series,)
+    columns = {part.form.get("column") for part in parts}
+    return "part" in series.form and "idle" not in series.form and not columns >= {FIRST, OTHER}
 
 
 def _continues(last: Series, series: Series) -> bool:
@@ -202,30 +208,28 @@ def _restored(parts: Sequence[Series], context: Context) -> WireSeries:
 
 def _periods(parts: Sequence[Series], form: dict[str, str], context: Context) -> list[tuple[str, WirePeriod]]:
     """Each Period with the name of its element: as declared, unless the values no longer fit that."""
-    declared = [entry.split() for entry in form.get("periods", "").split("; ") if entry]
-    lanes: dict[str, list[Series]] = {}
+    stated = declared.of(form)
+    lanes: dict[int, list[Series]] = {}
     for part in parts:
         if part.values and part.form.get("column") != READINGS:
-            lanes.setdefault(part.form.get("lane", "0"), []).append(part)
+            lanes.setdefault(int(part.form.get("lane", 0)), []).append(part)
     found: dict[int, WirePeriod] = {}
     further = []
     for lane, members in lanes.items():
         starts, ends, table = _table(members)
-        own = {index: entry for index, entry in enumerate(declared) if entry[4] == lane}
-        restored = _as_declared(own, form.get("curve"), (starts, ends, table), context)
+        own = {index: one for index, one in enumerate(stated) if one.lane == lane}
+        restored = declared.filled(own, form.get("curve"), (starts, ends, table), context)
         if restored is None:
             shared.require_intervals(members[0], "CIM")
-            name = next((entry[0] for entry in own.values()), "Period")
+            name = next((one.name for one in own.values()), "Period")
             further += [(name, period) for period in _in_runs(starts, ends, table, members[0].resolution)]
         found |= restored or {}
     if not lanes:  # beside readings, or without any Point
-        for index, (_, interval, resolution, ranges, _) in enumerate(declared):
-            positions = periods.from_ranges(ranges, periods.MOST_POSITIONS)
+        for index, one in enumerate(stated):
+            positions = periods.from_ranges(one.positions, periods.MOST_POSITIONS)
             qualities: Any = (form.get("idle"),) * len(positions)
-            found[index] = WirePeriod(
-                resolution, periods.parse_interval(interval), Points(positions, (), qualities)
-            )
-    return [(declared[index][0], found[index]) for index in sorted(found)] + further
+            found[index] = WirePeriod(one.resolution, one.interval, Points(positions, (), qualities))
+    return declared.rejoined([(stated[index], found[index]) for index in sorted(found)]) + further
 
 
 def _table(members: Sequence[Series]) -> tuple[Any, Any, Points]:
@@ -233,57 +237,29 @@ def _table(members: Sequence[Series]) -> tuple[Any, Any, Points]:
     for series in members:
         names = series.form.get("described", "").split()
         described = tuple((name, series.labels.get(rest.without_indexes(name), "")) for name in names)
-        columns.append(Column(series.form.get("column", FIRST), described, points.as_stated(series)))
+        name = series.form.get("column", FIRST)
+        if not rest.is_path(name):
+            raise ValueError(f"the form of series {series.name()} names no element for its values")
+        columns.append(Column(name, described, points.as_stated(series)))
     form = members[0].form
     if "idle" in form and columns[0].name in (FIRST, OTHER):
         columns.append(_idle_side(columns[0], form["idle"]))
     return points.merged(columns, form.get("point", "").split())
 
 
-def _as_declared(
-    declared: dict[int, list[str]], curve: Any, values: tuple[Any, Any, Points], context: Context
-) -> dict[int, WirePeriod] | None:
-    """None unless reading these Periods again would give just these values."""
-    starts, ends, table = values
-    quiet = Context(context.syntax, Report(), context.options, context.settings)
-    found, first = {}, 0
-    for index, (_, interval, resolution, ranges, _) in sorted(
-        declared.items(), key=lambda entry: entry[1][1]
-    ):
-        try:
-            positions = periods.from_ranges(ranges, len(starts))
-            period = WirePeriod(resolution, periods.parse_interval(interval), Points(positions))
-            placed = periods.place(period, curve, quiet)
-        except ValueError:
-            return None
-        rows = slice(first, first + len(placed.starts))
-        first = rows.stop
-        if (placed.starts, placed.ends) != (starts[rows], ends[rows]):
-            return None
-        own = points.taken(table, rows, positions)
-        if placed.rows is not None:
-            filled = own
-            firsts = {point: row for row, point in reversed(list(enumerate(placed.rows)))}
-            own = points.taken(replace(own, positions=()), [firsts[at] for at in sorted(firsts)], positions)
-            if points.taken(replace(own, positions=()), placed.rows, positions) != filled:
-                return None
-        found[index] = replace(period, points=own)
-    return found if first == len(starts) else None
-
-
 def arrange(wire: WireSeries, node: Node, context: Context) -> None:
     """Gives the series and its periods their names, and their elements their order."""
     names = wire.form.get("period elements", "").split()
-    for period, name in zip(node.all(structure.PERIODS), names, strict=False):
-        period.add("#name", name if _NAME.fullmatch(name) else "Period")
+    for period, name in zip(node.all(structure.PERIODS), chain(names, repeat("Period")), strict=False):
+        period.add("#name", name)
     order = wire.form.get("layout", "") if context.form else context.settings.of(SeriesSettings).order
     if context.form or wire.labels or wire.attributes or wire.form:
         layout.arrange(node, order, wire.form)
     if node.name == structure.SERIES and node.parent:
-        root = node.parent
+        root, path = node.parent, wire.form.get("element", "")
         del root.children[structure.SERIES]
-        wrapper, _, node.name = wire.form.get("element", "TimeSeries").rpartition("/")
-        if not _NAME.fullmatch(node.name):
-            raise ValueError(f"{node.name!r} is no name of an element")
+        wrapper, _, node.name = path.rpartition("/")
+        if not (rest.is_path(path) and structure.is_name(node.name)):
+            wrapper, node.name = "", "TimeSeries"
         node.parent = rest.reach(root, wrapper) if wrapper else root
         node.parent.children[node.name] = [*node.parent.all(node.name), node]

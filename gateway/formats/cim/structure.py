@@ -1,16 +1,25 @@
 """Finds the series and periods of a document by their shape, so that a mapping need not know their names."""
 
+import re
 from collections.abc import Iterator
 
 from gateway.mapping.tree import Aliases, Node
 
 SERIES, PERIODS = "#series", "#periods"
+_NAME = re.compile(r"[^\W\d][\w.-]*")
 _DEEPEST_SERIES = 3
 _REDISPATCH = "@DtdBDEWNachrichtenVersion"  # Redispatch 2.0 borrows ENTSO-E's names, but not its rules
 
 
+def is_name(text: str) -> bool:
+    return bool(_NAME.fullmatch(text))
+
+
 def mark(root: Node, namespace: str) -> None:
-    """Adds the steps `#series` and `#periods`, and for `match` the leaves `#market` and `#points`."""
+    """Adds the steps `#series` and `#periods`, and for `match` two leaves with the root's name.
+
+    Every market document has `#market`, and one with periods also `#points`.
+    """
     found = Aliases(_series_below(root, _DEEPEST_SERIES))
     if found:
         root.children[SERIES] = found
@@ -18,7 +27,7 @@ def mark(root: Node, namespace: str) -> None:
     if is_market_document and _REDISPATCH not in root.children:
         root.add("#market", root.name).used = "match"
         if any(PERIODS in series.children for series in found):
-            root.add("#points", "true").used = "match"
+            root.add("#points", root.name).used = "match"
 
 
 def _elements(node: Node) -> Iterator[Node]:
