@@ -5,15 +5,27 @@ import re
 
 import pytest
 
+import gateway
 from gateway.formats.edifact.grammar import shipped
 from gateway.formats.edifact.guides.library import Library
 from gateway.translation import Options
 from gateway.translation.formats import catalog
 from gateway.translation.validation import validate
+from tests.support import services
 from tests.support.messages import MALO, makotest_errors
 from tests.support.shared import shared
 from tests.validation.building import DATE, END, PARTIES, answered, live, segments, told
-from tests.validation.sound import CONTACT, MELO, MSCONS, RESOURCE, SOUND, VERSION, register, sample
+from tests.validation.sound import (
+    CONTACT,
+    DEFINITIONS,
+    MELO,
+    MSCONS,
+    RESOURCE,
+    SOUND,
+    VERSION,
+    register,
+    sample,
+)
 
 OLD, NEW = "MSCONS:D:04B:UN:2.4c", "MSCONS:D:04B:UN:2.5"
 UTILTS, OLD_UTILTS = "UTILTS:D:18A:UN:1.1e", "UTILTS:D:18A:UN:1.1c"
@@ -311,3 +323,33 @@ def test_the_codes_of_the_guide_are_those_of_bdews_table(use_case):
             ours.setdefault(key, set()).update(demand.allowed if demand else ())
     theirs = codes_of_the_ahb(use_case)
     assert {key: ours.get(key) for key in theirs} == theirs
+
+
+@pytest.mark.parametrize("use_case", MSCONS)
+def test_a_broken_message_is_found_among_sound_ones_of_its_shape(use_case):
+    def body(data):
+        return data[data.index(b"UNH") : data.index(b"UNZ")]
+
+    sound = sample(NEW, use_case)
+    for kind, changes, code in mscons_breaches(use_case):
+        bodies = body(sound) * 3 + body(sample(NEW, use_case, *changes)) + body(sound)
+        found = told(validate(sound.replace(body(sound), bodies).replace(b"UNZ+1", b"UNZ+5")))
+        assert {one.place.message for one in found} == {3}, kind
+        assert code in {one.code for one in found}, kind
+
+
+@pytest.mark.parametrize(("identifier", "use_case"), ALL)
+def test_what_we_write_of_a_sound_message_is_valid(identifier, use_case):
+    for document in gateway.translate(sample(identifier, use_case), "edifact").documents:
+        assert told(validate(document)) == []
+
+
+@services.on("embedded")
+async def test_the_server_accepts_every_sound_series_and_definition(demo):
+    sound = [(NEW, one) for one in MSCONS if one != "13006"] + [(UTILTS, one) for one in DEFINITIONS]
+    statuses = {}
+    for identifier, use_case in sound:
+        data = sample(identifier, use_case).replace(b"+R1", f"+R{use_case}".encode())
+        reply = await demo.send(data.replace(b"+DOC", f"+DOC{use_case}".encode()))
+        statuses[use_case] = reply.status, segments(reply.body, "ERC", "UCM")
+    assert statuses == {use_case: (200, []) for _, use_case in sound}
