@@ -81,6 +81,7 @@ contrl_texts:
 
 envelope:
   schemes: {"500": bdew, "14": gs1, "502": dvgw, ZZZ: eic}  # who issued a party's id, by its qualifier in UNB
+  sectors: {bdew: electricity, dvgw: gas}  # of a party, by who issued its id
   one_per_file: [UTILTS, CONTRL]
   optional_for: ["UTILTS:10A"]  # its specification shows neither UNT nor an envelope
 

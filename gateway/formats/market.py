@@ -16,6 +16,7 @@ OTHERWISE = "*"  # stands for every finding that has no code of its own
 
 class EnvelopeCodes(Struct, frozen=True):
     schemes: dict[str, Scheme]
+    sectors: dict[str, str]
     one_per_file: tuple[str, ...]
     optional_for: tuple[str, ...]
 

@@ -353,3 +353,23 @@ async def test_the_server_accepts_every_sound_series_and_definition(demo):
         reply = await demo.send(data.replace(b"+DOC", f"+DOC{use_case}".encode()))
         statuses[use_case] = reply.status, segments(reply.body, "ERC", "UCM")
     assert statuses == {use_case: (200, []) for _, use_case in sound}
+
+
+@pytest.mark.parametrize("use_case", ["13002", "13007", "13008", "13009", "13021", "13022"])
+def test_a_series_from_json_gets_the_use_case_that_allows_its_product(use_case):
+    data = sample(NEW, use_case).replace(b"7-0?:54.0.16", b"7-0?:70.60.16")
+    if b"::332" in data:
+        data = data.replace(b"9900000000011", b"9800000000013").replace(b"9900000000029", b"9800000000039")
+    (loose,) = gateway.translate(data, "json").documents
+    (written,) = gateway.translate(loose, "edifact", strict=True).documents
+    reading = validate(written, Options(strict=True))
+    assert (told(reading), reading.guides) == ([], (f"mscons-2.5, use case {use_case}",))
+
+
+@pytest.mark.parametrize(
+    ("use_case", "changes", "code"),
+    [("13008", (), "other-sector"), ("13025", ("1.29.0", "1.29.1"), "product-not-allowed")],
+)
+def test_writing_warns_of_what_the_rules_will_not_allow(use_case, changes, code):
+    (loose,) = gateway.translate(sample(NEW, use_case, *changes), "json").documents
+    assert {one.code for one in told(gateway.translate(loose, "edifact"))} == {code}

@@ -11,11 +11,13 @@ from gateway.formats.edifact import use_cases as choice
 from gateway.formats.edifact.guides.use_cases import UseCase, use_cases
 from gateway.formats.edifact.mscons import OWNER_LABELS, USUAL_DELIVERY_POINT, WireSeries
 from gateway.formats.edifact.use_cases import MsconsSettings
+from gateway.formats.market import CODES
 from gateway.mapping.codecs import Block, fitted
 from gateway.mapping.rules import report_left_out
 from gateway.mapping.syntax import Context
 from gateway.model import time
 from gateway.model.base import Envelope, Period
+from gateway.model.identifiers import party_scheme
 from gateway.model.series import Cancellation, Nature, Quality, Series, SeriesMessage
 
 MOST_VALUES = 9999  # under one LIN
@@ -135,6 +137,11 @@ def _with_use_cases(message: SeriesMessage, context: Context) -> Iterator[tuple[
         name = name or choice.fitting_use_case(one, context)
         if message.use_case and name != message.use_case:
             _report_upgrade(message, one, name, context)
+        elif (use_case := use_cases(context).get(name)) and use_case.refuses_product(
+            fitting.load_profile_code(one) or ""
+        ):
+            text = f"Use case {name} has no product {one.product}, so a partner may reject the message."
+            context.report.warning("product-not-allowed", text)
         yield one, name
 
 
@@ -223,6 +230,8 @@ def _with_period(part: _Part, message: SeriesMessage, context: Context) -> _Part
         return part
     period = _period(spans)
     changes: dict[str, Any] = {"period": period if use_case.period else None}
+    if use_case.version:
+        changes["version"] = first.version or message.header.created
     document = part.document or _document_of_nature(use_case, first, context)
     monthly = [code for code in use_case.documents if _narrowed(use_case, code, context).month]
     if monthly and use_case.kind == "sum":
@@ -257,6 +266,8 @@ def _message(message: SeriesMessage, part: _Part, context: Context) -> SeriesMes
     document = part.document or (use_case.documents[0] if use_case else "7")
     for nature in sorted({one.nature for one in part.series} - {_nature(part.use_case, document, context)}):
         report_left_out("nature", nature, context.report)
+    if use_case and part.use_case != message.use_case:
+        _check_sector(use_case, message, context)
     version = message.version
     if part.use_case in settings.lists:
         version = version or part.series[0].version
@@ -269,6 +280,14 @@ def _message(message: SeriesMessage, part: _Part, context: Context) -> SeriesMes
         document_type=document,
         version=version,
     )
+
+
+def _check_sector(use_case: UseCase, message: SeriesMessage, context: Context) -> None:
+    for party in filter(None, (message.header.sender, message.header.receiver)):
+        sector = CODES.envelope.sectors.get(party.scheme or party_scheme(party.id) or "")
+        if sector and use_case.sector not in (None, sector):
+            text = f"Use case {use_case.id} is for {use_case.sector}, but {party.id} is an id for {sector}."
+            context.report.warning("other-sector", text)
 
 
 def _placed(members: list[Series], use_case: UseCase | None, list_version: object) -> Iterator[Series]:

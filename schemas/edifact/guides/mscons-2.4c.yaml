@@ -4,7 +4,7 @@ message: MSCONS
 version: 2.4c
 use_case: SG1[RFF/1153=Z13]/RFF/1154
 # A series from another format takes the first of these that fits its kind, product and location.
-written: 13018 13025 13003 13017 13019 13008 13002 13009
+written: 13018 13025 13003 13017 13019 13008 13002 13009 13007 13022 13021 13020
 
 mig:
   application: EM TL VL

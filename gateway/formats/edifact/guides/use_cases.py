@@ -77,6 +77,10 @@ class UseCase(NamedTuple):
         """An id of no known form passes."""
         return not self.locations or location_kind(location or "") in (None, *self.locations)
 
+    def refuses_product(self, code: str) -> bool:
+        """Between this and `allows_product` lie the codes that only earn a warning."""
+        return bool(self.products and self.products.codes and self.products.verdict(code) is None)
+
     def allows_product(self, code: str) -> bool:
         return not (self.products and self.products.codes) or self.products.verdict(code) is True
 
@@ -138,10 +142,19 @@ class UseCases:
         names = dict.fromkeys([*(self._guide.written if self._guide else ()), *self._overrides])
         wanted = [name for name in names if self._overrides.get(name, True) is not None]
         cases = [one for name in wanted if (one := self._narrowed(name, None, location, product, False))]
-        if not cases:
+        holding = [one for one in cases if one.allows_product(product or "")]
+        placed = [one for one in holding if not one.locations or location in one.locations]
+        for one in placed:
+            if one.kind == kind:
+                return one
+        for one in placed:  # other formats do not tell an amount from a profile, but the product does
+            if kind == "profile" and one.kind != "reading":
+                return one
+        usual = next(iter(holding or cases), None)
+        if usual is None:
             return None
-        sector = next((one for one in cases if one.allows_product(product or "")), cases[0]).sector
-        fitting = [one for one in cases if one.kind == kind and one.sector in (sector, None)]
+        fitting = [one for one in cases if one.kind == kind and one.product_lists == usual.product_lists]
+        fitting = [one for one in fitting if one.sector in (usual.sector, None)]
         for one in fitting:
             if not one.locations or location in one.locations:
                 return one
