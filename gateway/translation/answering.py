@@ -16,6 +16,7 @@ from gateway.model.base import Envelope, Header
 from gateway.model.findings import Finding, TranslationError, errors
 from gateway.translation.formats import MEDIA_TYPES
 from gateway.translation.results import PASSED, Answer, Reading, Transaction
+from gateway.translation.stencils import render_answers
 from gateway.translation.writing import render
 
 PROBLEM = "application/problem+json"
@@ -74,7 +75,7 @@ def written(
         return Answer(verdict, b"", MEDIA_TYPES[target], target, answers)
     options = replace(options, reference=reference, strict=False, live=False, sender=None, receiver=None)
     try:
-        documents = render(due, target, options).documents
+        documents = render_answers(due, target, options)
     except TranslationError:  # too little is known of the sender to address it in its own format
         target, documents = "json", render(due, "json").documents
     is_problem = target == "json" and verdict == "rejected" and answers[0].original_kind != "formula"
