@@ -69,10 +69,10 @@ async def running(settings: Settings, features: Sequence[Feature] = FEATURES) ->
         stack.push_async_callback(offload.close)
         bursts = Bursts(config.limits.reader_bytes)
         stack.push_async_callback(bursts.close)
-        waiting = Waiting(store, handled_elsewhere=bool(settings.broker) or not settings.workers)
+        waiting = Waiting(store, only_polls=not settings.broker and not settings.workers)
         stack.push_async_callback(waiting.close)
         dispatcher = Dispatcher(store, config, references, handlers, waiting) if settings.workers else None
-        bus = _bus(settings, store, [handler.name for handler in handlers], dispatcher)
+        bus = _bus(settings, store, [handler.name for handler in handlers], dispatcher, waiting)
         stack.push_async_callback(bus.stop)
         await bus.start()
         if settings.workers:
@@ -143,9 +143,13 @@ def _lint(folders: tuple[Path, ...]) -> None:
         raise TranslationError(faults)
 
 
-def _bus(settings: Settings, store: Store, queues: list[str], dispatcher: Dispatcher | None) -> Bus:
+def _bus(
+    settings: Settings, store: Store, queues: list[str], dispatcher: Dispatcher | None, waiting: Waiting
+) -> Bus:
     if settings.broker is None:
         return EmbeddedBus(store, queues, dispatcher)
     from gateway.bus.rabbitmq import RabbitBus  # slow to import
 
-    return RabbitBus(settings.broker, settings.config.queue_prefix, store, queues, dispatcher)
+    return RabbitBus(
+        settings.broker, settings.config.queue_prefix, store, queues, dispatcher, waiting.announce
+    )

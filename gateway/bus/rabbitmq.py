@@ -32,6 +32,7 @@ JOBS_PER_MESSAGE = 32
 PREFETCH = 256  # room for small messages behind the parts of a large file
 DELIVERY_LIMIT = 20
 DEAD = "dead"
+REPLIES = "amq.rabbitmq.reply-to"  # RabbitMQ's way back to the channel that published, without a queue
 
 
 class _Tickets(msgspec.Struct):
@@ -48,10 +49,19 @@ class RabbitBus:
     """
 
     def __init__(
-        self, url: str, prefix: str, store: Store, queues: Sequence[str], consumer: Consumer | None
+        self,
+        url: str,
+        prefix: str,
+        store: Store,
+        queues: Sequence[str],
+        consumer: Consumer | None,
+        announce: Callable[[list[str]], None],
     ) -> None:
+        """`announce` is told which of the jobs that this process published are done."""
         self._url, self._prefix, self._store = _checked(url), prefix, store
         self._queues, self._consumer = queues, consumer
+        self._announce = announce
+        self._replying: AbstractChannel | None = None
         self._fresh: dict[str, Job] = {}
         self._published_to: dict[str, AbstractQueue] = {}
         self._wake = asyncio.Event()
@@ -96,6 +106,8 @@ class RabbitBus:
                 async with asyncio.timeout(TIMEOUT):
                     await connection.connect()
                     channel = await connection.channel(on_return_raises=True)
+                    if role == "publisher":
+                        self._replying = await connection.channel(publisher_confirms=False)
                 await session(channel)
             except (Exception, asyncio.CancelledError) as error:
                 # The client library also cancels calls that a lost connection has cut off.
@@ -131,6 +143,8 @@ class RabbitBus:
 
     async def _relay(self, channel: AbstractChannel) -> None:
         queues = self._published_to = await self._declare(channel)
+        replies = await channel.get_queue(REPLIES, ensure=False)
+        await replies.consume(self._take_reply, no_ack=True, timeout=TIMEOUT)
         self._up["publisher"] = True
         next_poll = 0.0
         confirmed: dict[str, int] = {}  # when each was sent
@@ -169,6 +183,7 @@ class RabbitBus:
                     msgspec.json.encode(tickets),
                     content_type="application/json",
                     message_id=tickets.jobs[0],
+                    reply_to=REPLIES,
                     delivery_mode=aio_pika.DeliveryMode.PERSISTENT,
                 ),
                 f"{self._prefix}.{queue}",
@@ -200,8 +215,22 @@ class RabbitBus:
             cause = f"The broker gave up after {DELIVERY_LIMIT} deliveries."
             take = partial(consumer.fail, cause=cause) if queue == DEAD else consumer.handle
             await asyncio.gather(*(take(Job(job_id, queue, tickets.bulk)) for job_id in tickets.jobs))
+            if queue != DEAD:
+                await self._reply(message)
         with suppress(Exception):  # without the acknowledgement it comes again, and finds its jobs done
             await message.ack()
+
+    async def _reply(self, done: AbstractIncomingMessage) -> None:
+        """Only a hint, so that the request need not wait for a poll. It may get lost."""
+        if done.reply_to and self._replying:
+            with suppress(Exception):
+                async with asyncio.timeout(POLL_SECONDS):
+                    reply = aio_pika.Message(done.body)
+                    await self._replying.default_exchange.publish(reply, done.reply_to, mandatory=False)
+
+    async def _take_reply(self, reply: AbstractIncomingMessage) -> None:
+        with suppress(msgspec.DecodeError):
+            self._announce(msgspec.json.decode(reply.body, type=_Tickets).jobs)
 
 
 async def examine(url: str) -> str:

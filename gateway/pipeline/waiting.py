@@ -1,6 +1,8 @@
 """Requests that wait for their message to be handled, here or in another process."""
 
 import asyncio
+import time
+from collections.abc import Iterable
 from contextlib import suppress
 
 from gateway.store import journal
@@ -12,11 +14,17 @@ IDS_PER_QUERY = 500
 
 
 class Waiting:
-    """Handlers of this process call `notify`. For all others, one query looks after every waiting request."""
+    """Handlers of this process call `notify`, and the broker `announce` for those of others.
 
-    def __init__(self, store: Store, *, handled_elsewhere: bool) -> None:
+    A poll finds what neither has told. It is quick only where it is the one way: on the embedded bus, in a
+    process without handlers.
+    """
+
+    def __init__(self, store: Store, *, only_polls: bool) -> None:
         self._store = store
-        self._first_poll = 0.005 if handled_elsewhere else SLOWEST_POLL
+        self._first_poll = 0.005 if only_polls else SLOWEST_POLL
+        self._announced: set[str] = set()
+        self._news = asyncio.Event()
         self._pause = self._first_poll
         self._requests: dict[str, list[asyncio.Future[Entry | None]]] = {}
         self._polling: asyncio.Task[None] | None = None
@@ -46,6 +54,14 @@ class Waiting:
         if entry and entry.state != "received":
             self._wake(entry.id, entry)
 
+    def announce(self, job_ids: Iterable[str]) -> None:
+        """These jobs are done, which may have finished their messages."""
+        self._announced.update(
+            job.partition("-")[0] for job in job_ids if job.partition("-")[0] in self._requests
+        )
+        if self._announced:
+            self._news.set()
+
     async def close(self) -> None:
         """Lets every request go on without its answer."""
         self._closed = True
@@ -61,10 +77,17 @@ class Waiting:
                 done.set_result(entry)
 
     async def _poll(self) -> None:
+        next_poll = time.monotonic() + self._pause
         while self._requests:
-            await asyncio.sleep(self._pause)
-            self._pause = min(self._pause * 1.3, SLOWEST_POLL)
-            ids = list(self._requests)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(next_poll - time.monotonic()):
+                    await self._news.wait()
+            self._news.clear()
+            ids, self._announced = list(self._announced), set()
+            if time.monotonic() >= next_poll:
+                ids = list(self._requests)
+                self._pause = min(self._pause * 1.3, SLOWEST_POLL)
+                next_poll = time.monotonic() + self._pause
             with suppress(StoreUnavailable):
                 for start in range(0, len(ids), IDS_PER_QUERY):
                     for entry in await self._store.read(journal.settled, ids[start : start + IDS_PER_QUERY]):

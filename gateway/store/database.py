@@ -231,7 +231,7 @@ def _apply(connection: Connection, units: list[_Unit]) -> dict[asyncio.Future[An
 
 
 def _apply_apart(connection: Connection, units: list[_Unit]) -> dict[asyncio.Future[Any], Any]:
-    results = {}
+    results: dict[asyncio.Future[Any], Any] = {}
     for unit in units:
         connection.exec_driver_sql("SAVEPOINT unit")
         try:
