@@ -2,7 +2,7 @@
 
 import typer
 
-from gateway.cli import as4, clients, mappings, operations, server, translate, validate, workbench
+from gateway.cli import as4, clients, erase, mappings, operations, server, translate, validate, workbench
 
 app = typer.Typer(
     help="Translates and routes the messages of the German energy market.",
@@ -26,6 +26,7 @@ app.command()(operations.resend)
 app.command()(operations.skip)
 app.command()(operations.backup)
 app.command()(operations.copy_store)
+app.command()(erase.erase)
 app.add_typer(clients.app, name="client")
 
 

@@ -22,7 +22,7 @@ from sqlalchemy import (
 from gateway.config import Config
 from gateway.store import tokens
 from gateway.store.database import Store, StoreUnavailable
-from gateway.store.deliveries import deliveries
+from gateway.store.deliveries import deliveries, make_way
 from gateway.store.forwarded import forwarded
 from gateway.store.journal import events, messages
 from gateway.store.payloads import payloads
@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 
 HOUR = 3_600_000  # milliseconds
 AT_ONCE = 200
-_SETTLED = ("delivered", "skipped")
+SETTLED = ("delivered", "skipped")
 
 # Removes some of a feature's rows from before an instant, and tells whether there may be more.
 Expiry = Callable[[Connection, int], bool]
@@ -75,9 +75,7 @@ async def expire(
 
 
 def _expired(connection: Connection, before: int, after: str, kept_kinds: Sequence[str]) -> Sequence[str]:
-    undelivered = exists().where(
-        deliveries.c.message_id == messages.c.id, deliveries.c.state.not_in(_SETTLED)
-    )
+    undelivered = exists().where(deliveries.c.message_id == messages.c.id, deliveries.c.state.not_in(SETTLED))
     query = select(payloads.c.message_id).where(
         payloads.c.message_id > after,
         payloads.c.stage == "outline",
@@ -90,7 +88,7 @@ def _expired(connection: Connection, before: int, after: str, kept_kinds: Sequen
 
 
 def _erase(connection: Connection, ids: Sequence[str]) -> None:
-    done = deliveries.c.message_id.in_(ids) & deliveries.c.state.in_(_SETTLED)
+    done = deliveries.c.message_id.in_(ids) & deliveries.c.state.in_(SETTLED)
     remove_documents(connection, connection.scalars(select(deliveries.c.id).where(done)).all())
     for table in (payloads, events):
         connection.execute(delete(table).where(table.c.message_id.in_(ids)))
@@ -103,5 +101,6 @@ def _erase(connection: Connection, ids: Sequence[str]) -> None:
 def remove_documents(connection: Connection, ids: Sequence[str]) -> None:
     for start in range(0, len(ids), AT_ONCE):
         some = ids[start : start + AT_ONCE]
+        make_way(connection, some)
         connection.execute(delete(forwarded).where(forwarded.c.delivery_id.in_(some)))
         connection.execute(delete(deliveries).where(deliveries.c.id.in_(some)))

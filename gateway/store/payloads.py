@@ -130,9 +130,9 @@ def parts(
     return {(row.message_id, row.part): _TRANSACTIONS.decode(_unpack(row.encoding, row.data)) for row in rows}
 
 
-def numbered_parts(connection: Connection, message_id: str) -> list[tuple[int, list[Transaction]]]:
-    rows = connection.execute(select(payloads).where(_of(message_id, "canonical")))
-    return [(row.part, _TRANSACTIONS.decode(_unpack(row.encoding, row.data))) for row in rows]
+def numbered(connection: Connection, message_id: str, stage: Stage) -> list[tuple[int, bytes]]:
+    rows = connection.execute(select(payloads).where(_of(message_id, stage)))
+    return [(row.part, _unpack(row.encoding, row.data)) for row in rows]
 
 
 def _of(message_id: str, stage: str) -> ColumnElement[bool]:

@@ -1,6 +1,6 @@
 """The retention period also takes identifications and meter logs."""
 
-from gateway.store import housekeeping
+from gateway.store import housekeeping, tokens
 from gateway.store.schema import now_ms
 from tests.meter.devices import REGISTRATION, UPDATE, Device
 from tests.support.api import call
@@ -37,7 +37,7 @@ async def test_names_are_gone_after_the_period_but_readings_and_open_work_stay(s
         """A gateway that starts so much later has swept once."""
         swept = []
         monkeypatch.setattr(housekeeping, "now_ms", lambda: now_ms() + days * DAY_MS)
-        monkeypatch.setattr(housekeeping, "give_up_stranded", lambda *_: swept.append(True))
+        monkeypatch.setattr(tokens, "forget_expired", lambda *_: swept.append(True))
         await start_gateway(config=config)
 
         async def has_swept():

@@ -36,16 +36,29 @@ def test_clients_can_be_managed(marktgate):
     assert marktgate("client", "remove", "a").returncode == 0
 
 
-def test_the_file_tools_work(marktgate):
+def test_the_file_tools_work(marktgate, tmp_path):
     day = SAMPLES / "mscons-day.edi"
     assert marktgate("translate", day, "--to", "json", "-o", "day.json").returncode == 0
     assert marktgate("validate", day).returncode == 0
     assert marktgate("compare", day, "day.json").returncode == 0
+    (tmp_path / "archive").mkdir()
+    (tmp_path / "archive/day.edi").write_bytes(day.read_bytes())
+    assert marktgate("migrate", "archive", "--to", "json", "-o", "migrated").returncode == 0
 
 
 @pytest.mark.parametrize(
     "line",
-    ["serve", "worker", "check", "backup b.tar", "copy-store --to x", "dead-letters", "replay 1", "resend 1"],
+    [
+        "serve",
+        "erase",
+        "worker",
+        "check",
+        "backup b.tar",
+        "copy-store --to x",
+        "dead-letters",
+        "replay 1",
+        "resend 1",
+    ],
 )
 def test_the_others_say_what_they_need(marktgate, line):
     done = marktgate(*line.split())
