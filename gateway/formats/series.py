@@ -8,7 +8,7 @@ from operator import attrgetter, sub
 from typing import Any, TypeVar
 
 import msgspec
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from gateway.mapping.syntax import Context
 from gateway.model import grid, identifiers, numbers, time, units
@@ -26,6 +26,11 @@ _SAME_FLOW = {"withdrawal": "consumption", "feed_in": "generation"}
 
 def recast(source: msgspec.Struct, shape: type[_Shape], **changes: Any) -> _Shape:
     """The fields that two classes share, as an object of the second."""
+    if shape.__base__ is type(source) and type(source) in (
+        Series,
+        Values,
+    ):  # a wire form that only adds fields
+        return replace(shape(*astuple(source)), **changes)
     names, values_of = _shared_fields(type(source), shape)
     fields = dict(zip(names, values_of(source), strict=True))
     fields.update(changes)

@@ -9,6 +9,7 @@ from gateway.mapping.codecs import digest
 from gateway.mapping.lint import unknown
 from gateway.mapping.mapping import SYNTAX_OF, Mapping
 from gateway.mapping.options import Options
+from gateway.mapping.stencil import Stencils
 from gateway.mapping.syntax import Context
 from gateway.model import identifiers, time
 from gateway.model.acknowledgement import Acknowledgement
@@ -19,6 +20,7 @@ from gateway.model.series import SeriesMessage
 from gateway.translation.formats import FORMATS, catalog
 from gateway.translation.results import Translation
 
+_MANY = 50  # messages; for fewer, a stencil does not pay
 _NUMBER_AND_DATE = frozenset({"header.id", "header.created"})
 
 
@@ -47,6 +49,7 @@ def _mapped(messages: Sequence[Message], to: str, options: Options, report: Repo
     written: list[Any] = []
     documents = []
     is_json = context.syntax.name == "json"
+    stencils = Stencils(context) if is_json and len(messages) >= _MANY else None
     for whole in messages:
         if not is_json:
             whole = _identified(whole, _NUMBER_AND_DATE, report)
@@ -55,8 +58,11 @@ def _mapped(messages: Sequence[Message], to: str, options: Options, report: Repo
             message = _identified(_without_side_values(message, mapping, report), mapping.demanded, report)
             if isinstance(message, Acknowledgement):
                 _report_foreign_codes(message, to, report)
-            written += mapping.write(message, context)
-        if to != "edifact":  # only EDIFACT packs several messages into one file
+            if stencils and not written and (document := stencils.document(message, mapping)):
+                documents.append(document)
+            else:
+                written += mapping.write(message, context)
+        if written and to != "edifact":  # only EDIFACT packs several messages into one file
             documents += context.syntax.serialise(written, context)
             written = []
     return documents + (context.syntax.serialise(written, context) if written and not report.faults else [])
@@ -74,7 +80,7 @@ def _writer(message: Message, to: str, options: Options) -> Mapping:
 
 def _without_side_values(message: Message, mapping: Mapping, report: Report) -> Message:
     """A price or a correction beside a quantity has a place only in the document that it came in."""
-    if not isinstance(message, SeriesMessage):
+    if not isinstance(message, SeriesMessage) or len(message.series) < 2:
         return message
     kept = []
     for series in message.series:
@@ -130,7 +136,7 @@ def _identified(message: Message, demanded: frozenset[str], report: Report) -> M
 
 def _by_kind(message: Message, report: Report) -> list[Message]:
     """Readings and intervals are different documents in JSON."""
-    if not isinstance(message, SeriesMessage):
+    if not isinstance(message, SeriesMessage) or len(message.series) < 2:
         return [message]
     readings = tuple(series for series in message.series if series.kind == "reading")
     if len(readings) in (0, len(message.series)):

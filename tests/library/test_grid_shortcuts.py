@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 import pytest
+from msgspec.structs import replace
 
 import gateway
+from gateway.mapping import stencil
 from gateway.mapping.syntax import Context
 from gateway.model import grid
-from gateway.model.base import Header, Party
+from gateway.model.base import Envelope, Header, Party
 from gateway.model.series import Series, SeriesMessage, Values
 from gateway.translation import inspect, reading, tables, writing
 
@@ -57,9 +59,9 @@ def delivery(chance):
     return messages
 
 
-def outcome(messages, to):
+def outcome(messages, to, **options):
     try:
-        result = gateway.write(messages, to)
+        result = gateway.write(messages, to, **options)
     except gateway.TranslationError as error:
         return [], error.findings
     return result.documents, result.findings
@@ -88,3 +90,58 @@ def test_reading_a_grid_equals_the_general_way(monkeypatch, to):
         assert result == in_the_general_way(monkeypatch, lambda: inspect(bytes(data)))  # noqa: B023
         grids += any(type(one.values.starts) is grid.Grid for each in result.messages for one in each.series)
     assert grids >= 20
+
+
+MALO, MELO = "52400000016", "DE0001230499900000000000000000092"
+OF_HEADER = {
+    "id": ['a"b\\', "\ue0030\ue004", "", None],
+    "created": [datetime(2026, 1, 1, tzinfo=UTC), None],
+    "sender": [Party("9900000000037"), Party("9900000000011", role="MSB"), None],
+    "revision": [2],
+    "attributes": [{"a": "1"}],
+    "envelope": [Envelope("R"), Envelope("R", test=True)],
+}
+OF_SERIES = {
+    "id": ["T", None],
+    "location": [MALO, MELO, None],
+    "meter_number": ["1", "2"],
+    "direction": ["feed_in", "consumption"],
+    "unit": ["MWH", "GWH", "M3", "X", None],
+    "nature": ["forecast", "balanced"],
+    "kind": ["amount", "reading", "price"],
+    "revision": [1, 2],
+    "labels": [{"tariffStage": "HT"}, {"fuel": "B16"}],
+    "attributes": [{"metadata.run": "7"}, {"b": "1"}],
+    "form": [{"meter": "meteringPointId"}],
+}
+OF_MESSAGE = {"use_case": ["13025", "13018"], "status": ["final"]}
+
+
+def varied(record, choices, chance, share):
+    chosen = {name: chance.choice(values) for name, values in choices.items() if chance.random() < share}
+    return replace(record, **chosen)
+
+
+@pytest.mark.parametrize("options", [{}, {"strict": True}], ids=["lenient", "strict"])
+def test_writing_from_a_stencil_equals_the_general_way(monkeypatch, options):
+    chance, filled = random.Random(str(options)), []
+    document = stencil.Stencils.document
+    monkeypatch.setattr(
+        stencil.Stencils, "document", lambda *arguments: filled.append(document(*arguments)) or filled[-1]
+    )
+    monkeypatch.setattr(writing, "_MANY", 2)
+    for _ in range(80):
+        first, *others = delivery(chance)
+        header = varied(HEADER, OF_HEADER, chance, 0.15)
+        usual = varied(first.series[0], OF_SERIES, chance, 0.1)
+        messages = []
+        for other in others * 2:
+            series = varied(replace(usual, values=other.series[0].values), OF_SERIES, chance, 0.04)
+            message = SeriesMessage(
+                varied(header, OF_HEADER, chance, 0.1), (series,) * chance.choice([1] * 9 + [2])
+            )
+            messages.append(varied(message, OF_MESSAGE, chance, 0.05))
+        documents, findings = outcome(messages, "json", **options)
+        general = in_the_general_way(monkeypatch, lambda: outcome(messages, "json", **options))  # noqa: B023
+        assert (documents, set(findings)) == (general[0], set(general[1]))
+    assert sum(map(bool, filled)) > 200

@@ -22,6 +22,7 @@ _FINAL = (None, "measured", "validated")
 _PLAIN_QUALITIES = frozenset({"unspecified", "measured", "validated", "calculated", "sum", "estimated"})
 _MEASURED = frozenset({"measured", "validated", "delivered"})
 _MEAN_LENGTHS = {"P1D": 86_400, "P7D": 604_800, "P1M": 2_629_746, "P1Y": 31_556_952}  # in seconds
+_NEAREST_UNITS = {"GWH": "MWH", "WH": "KWH", "W": "KW", "GW": "MW"}
 _METADATA = "metadata."  # starts the name of an attribute that is a member of `metadata`
 _REMARKS = ("meteringMethod", "profileType", "businessProcess")  # members that tell no series apart
 
@@ -179,7 +180,8 @@ def _write_series(series: Series, context: Context) -> WireSeries:
     shared.require_intervals(series, "The time-series JSON")
     report, name = context.report, series.name()
     series = _in_known_unit(series, context)
-    if lost := shared.needs_more_than(series.values.quantities, PLACES):
+    is_long = bool(shared.longer_than(series.values.quantities, PLACES))
+    if is_long and (lost := shared.needs_more_than(series.values.quantities, PLACES)):
         report.warning(
             "too-many-decimals", "The API allows 6 decimals; more were written, exactly.", count=len(lost)
         )
@@ -190,12 +192,15 @@ def _write_series(series: Series, context: Context) -> WireSeries:
     if not period or time.seconds(period.start) > start or time.seconds(period.end) < end:
         period = Period(time.instant(start), time.instant(end))
     series = _with_nature_marked(series, context)
-    attributes, labels = dict(series.attributes), dict(series.labels)
-    for remark in _REMARKS:
-        if _METADATA + remark in attributes:
-            labels[remark] = attributes.pop(_METADATA + remark)
-    members = [name for name in attributes if name.startswith(_METADATA)]
-    metadata = {name.removeprefix(_METADATA): attributes.pop(name) for name in members}
+    attributes, labels, metadata = {}, dict(series.labels), {}
+    for key, text in series.attributes.items():
+        member = key.removeprefix(_METADATA)
+        if member == key:
+            attributes[key] = text
+        elif member in _REMARKS:
+            labels[member] = text
+        else:
+            metadata[member] = text
     is_calculated = attributes.pop("measurementType", None) == "CALCULATED"
     meter_location, metering_point = _meter_members(series, attributes, labels)
     product_place = series.form.get("obisCode")
@@ -216,7 +221,7 @@ def _write_series(series: Series, context: Context) -> WireSeries:
         labels=labels,
         attributes=attributes,
         metadata=metadata,
-        is_exact=True if shared.longer_than(series.values.quantities, PLACES) else None,
+        is_exact=True if is_long else None,
     )
 
 
@@ -258,7 +263,7 @@ def _with_nature_marked(series: Series, context: Context) -> Series:
 
 
 def _in_known_unit(series: Series, context: Context) -> Series:
-    nearest = {"GWH": "MWH", "WH": "KWH", "W": "KW", "GW": "MW"}.get(series.unit or "", series.unit)
+    nearest = _NEAREST_UNITS.get(series.unit or "", series.unit)
     if nearest not in (None, "KWH", "MWH", "KW", "MW"):
         context.report.warning("unit", f"The API has no unit {nearest}; it was written all the same.")
     return shared.in_unit(series, nearest, context) if nearest else series
@@ -267,7 +272,7 @@ def _in_known_unit(series: Series, context: Context) -> Series:
 def _wire_values(values: Values, positions: tuple[int, ...]) -> WireValues:
     qualities, details = values.qualities, values.details
     states: tuple[Any, ...] = ()
-    if "provisional" in qualities or any(detail and detail.state for detail in details):
+    if "provisional" in qualities or (details and any(detail and detail.state for detail in details)):
         rows = list(zip(qualities, details or [None] * len(values), strict=True))
         marks = {row: _marks(*row) for row in set(rows)}
         qualities, states, details = zip(*map(marks.__getitem__, rows), strict=True)

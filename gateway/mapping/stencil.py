@@ -1,0 +1,244 @@
+"""Writes a message by changing the document of an earlier one, where the two differ only in single values.
+
+The messages of one file mostly share their shape. A stencil is the text of one document with a slot for each
+value, and the objects that it was written from. The next message is compared with those, field by field.
+Block codecs and rows still run for every message. Whatever else differs takes the general way.
+"""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from dataclasses import replace as with_changes
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import astuple
+
+from gateway.mapping.mapping import Mapping
+from gateway.mapping.rows import Rows
+from gateway.mapping.rules import Each, Fields, Group, Rule, Value
+from gateway.mapping.syntax import Context
+from gateway.mapping.tree import Node, Raw, Written
+from gateway.model.findings import Report, merged
+from gateway.model.messages import Message
+from gateway.model.series import SeriesMessage
+
+_SLOT = re.compile("\ue003([0-9]+)\ue004")
+_MOST_STENCILS = 4  # for one file; each costs as much as four messages
+_TRIES = 20  # without success, before a file is taken to have no usual shape
+
+
+class _Differs(Exception):
+    """This message needs the general way."""
+
+
+class _Part:
+    """What the stencil does for one field."""
+
+    is_live = False  # it runs even for an unchanged value, since it may have findings
+
+    def fill(self, value: Any, slots: list[str], context: Context) -> None:
+        """Here, for a field that no rule writes or reports."""
+
+
+class _Fixed(_Part):
+    def fill(self, value: Any, slots: list[str], context: Context) -> None:
+        raise _Differs
+
+
+@dataclass
+class _Text(_Part):
+    rule: Value
+    slot: int
+    is_raw: bool
+
+    def fill(self, value: Any, slots: list[str], context: Context) -> None:
+        text = None if value is None else self.rule.encode(value, context)
+        if not text or isinstance(text, Raw) != self.is_raw:
+            raise _Differs
+        slots[self.slot] = text if self.is_raw else context.syntax.escape(text)
+
+
+@dataclass
+class _Table(_Part):
+    rule: Rows
+    slot: int
+    node: Node
+    is_live = True
+
+    def fill(self, value: Any, slots: list[str], context: Context) -> None:
+        self.rule.write(value, self.node, context)
+        rows = self.rule.path.reach_holder(self.node).children.pop(self.rule.path.steps[-1].name, None)
+        if not isinstance(rows, Written):
+            raise _Differs
+        slots[self.slot] = rows.text[1:]  # without the separator before the first
+
+
+class _Object(_Part):
+    def __init__(self, source: Struct, parts: list[_Part]) -> None:
+        self.shape, self.is_live = type(source), any(part.is_live for part in parts)
+        rows = list(enumerate(zip(parts, astuple(source), strict=True)))
+        self.fixed = [at for at, (part, _) in rows if type(part) is _Fixed]
+        self.fixed_values = [value for _, (part, value) in rows if type(part) is _Fixed]
+        self.others = [(at, part, value) for at, (part, value) in rows if type(part) not in (_Fixed, _Part)]
+
+    def fill(self, value: Any, slots: list[str], context: Context) -> None:
+        if type(value) is not self.shape:
+            raise _Differs
+        values = astuple(value)
+        if list(map(values.__getitem__, self.fixed)) != self.fixed_values:
+            raise _Differs
+        for at, part, known in self.others:
+            if part.is_live or values[at] != known:
+                part.fill(values[at], slots, context)
+
+
+@dataclass
+class _Objects(_Part):
+    """Of an `in` or an `each`."""
+
+    rule: Group
+    objects: list[_Object]
+    is_live: bool = False
+
+    def fill(self, value: Any, slots: list[str], context: Context) -> None:
+        shaped = _shaped(self.rule, value, context)
+        if len(shaped) != len(self.objects):
+            raise _Differs
+        outer = context.index
+        for index, known in enumerate(self.objects):
+            context.index = index if type(self.rule) is Each else outer
+            known.fill(shaped[index], slots, context)
+        context.index = outer
+
+
+def _shaped(rule: Group, value: Any, context: Context) -> list[Any]:
+    if value is None:
+        raise _Differs
+    entries = value if type(rule) is Each else (value,)
+    return [shaped for entry in entries for shaped in rule.shaped(entry, context)]
+
+
+class _Stencil:
+    def __init__(self, message: SeriesMessage, context: Context) -> None:
+        """Raises _Differs if it would not give this very message as the general way does."""
+        mapping = context.mapping
+        assert mapping is not None
+        self.mapping, self.context = mapping, with_changes(context, report=context.options.report())
+        written = list(mapping.write(message, self.context))
+        if len(written) != 1 or mapping.root.block:
+            raise _Differs
+        (document,), findings = context.syntax.serialise(written, self.context), self.context.report.findings
+        self.context.report, self.left_out = context.options.report(), context.options.report()
+        self.texts: list[str] = []
+        self.taken: set[Node] = set()
+        self.root = self._object(message, mapping.root.fields, written[0][1])
+        self.constant_findings = self.left_out.findings
+        self.pieces = _SLOT.split(context.syntax.serialise(written, self.context)[0].decode())
+        self.order = list(map(int, self.pieces[1::2]))
+        if sorted(self.order) != list(range(len(self.texts))):
+            raise _Differs
+        trial = context.options.report()
+        if self.document(message, trial) != document or set(merged(trial.findings)) != set(merged(findings)):
+            raise _Differs
+
+    def document(self, message: SeriesMessage, report: Report) -> bytes:
+        """Raises _Differs, and then has reported nothing."""
+        context, slots = self.context, self.texts.copy()
+        if context.report.told:
+            context.report = context.options.report()
+        context.index = 0
+        self.root.fill(message, slots, context)
+        if context.report.faults:
+            raise _Differs
+        for finding in self.constant_findings + (context.report.findings if context.report.told else []):
+            report.add(finding)
+        self.pieces[1::2] = map(slots.__getitem__, self.order)
+        return "".join(self.pieces).encode()
+
+    def _object(self, source: Any, fields: Fields, node: Node) -> _Object:
+        if fields.arrange:
+            raise _Differs
+        fields.report_unwritten(source, with_changes(self.context, report=self.left_out))
+        rules = [(rule.keys, rule) for rule in fields.rules if rule.writes and rule.keys]
+        return self._fields(source, rules, [keys for keys, _ in fields.unwritten], node)
+
+    def _fields(
+        self,
+        source: Any,
+        rules: list[tuple[tuple[str, ...], Rule]],
+        unwritten: list[tuple[str, ...]],
+        node: Node,
+    ) -> _Object:
+        """`rules` and `unwritten` name their fields from `source` on."""
+        parts: list[_Part] = []
+        for name, value in zip(source.__struct_fields__, astuple(source), strict=True):
+            own = [(keys[1:], rule) for keys, rule in rules if keys[0] == name]
+            lost = [keys[1:] for keys in unwritten if keys[0] == name]
+            if not (own or lost):
+                parts.append(_Part())
+            elif isinstance(value, Struct) and all(keys for keys, _ in own) and all(lost):
+                parts.append(self._fields(value, own, lost, node))
+            elif len(own) == 1 and not own[0][0] and not lost and value is not None:
+                parts.append(self._part(own[0][1], value, node))
+            else:
+                parts.append(_Fixed())
+        return _Object(source, parts)
+
+    def _part(self, rule: Rule, value: Any, node: Node) -> _Part:
+        if isinstance(rule, Rows):
+            mark = Written("," + self._slot(""))
+            rule.path.reach_holder(node).children[rule.path.steps[-1].name] = mark
+            return _Table(rule, len(self.texts) - 1, Node(node.name, node.parent))
+        nodes = rule.path.select(node)
+        if isinstance(rule, Group):
+            shaped = _shaped(rule, value, self.context)
+            if len(shaped) != len(nodes):
+                raise _Differs
+            objects = [self._object(one, rule.fields, at) for one, at in zip(shaped, nodes, strict=True)]
+            return _Objects(rule, objects, bool(rule.block) or any(one.is_live for one in objects))
+        if type(rule) is not Value or len(nodes) != 1:
+            return _Fixed()
+        (leaf,), told = nodes, self.context.report.told
+        text = rule.encode(value, self.context)
+        if not text or text != leaf.text or leaf in self.taken or self.context.report.told != told:
+            raise _Differs
+        self.taken.add(leaf)
+        is_raw = isinstance(text, Raw)
+        mark_text = self._slot(text if is_raw else self.context.syntax.escape(text))
+        leaf.text = Raw(mark_text) if is_raw else mark_text
+        return _Text(rule, len(self.texts) - 1, is_raw)
+
+    def _slot(self, text: str) -> str:
+        self.texts.append(text)
+        return f"\ue003{len(self.texts) - 1}\ue004"
+
+
+class Stencils:
+    """For the messages of one file, in a syntax that serialises each document by itself."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._stencils: list[_Stencil] = []
+        self._made = 0
+        self._credit = _TRIES
+
+    def document(self, message: Message, mapping: Mapping) -> bytes | None:
+        """None if the message has to take the general way."""
+        context = self._context
+        if self._credit <= 0 or not context.by_column or not isinstance(message, SeriesMessage):
+            return None
+        for stencil in self._stencils:
+            if stencil.mapping is mapping:
+                try:
+                    document = stencil.document(message, context.report)
+                except _Differs:
+                    continue
+                self._credit += 1
+                return document
+        self._credit -= 1
+        if self._made < _MOST_STENCILS:
+            self._made += 1
+            with suppress(_Differs):
+                self._stencils.append(_Stencil(message, with_changes(context, mapping=mapping)))
+        return None
