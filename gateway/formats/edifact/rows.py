@@ -6,6 +6,7 @@ row's rest, or inside a captured text; the engine notices both and then reads se
 
 import re
 from functools import lru_cache
+from typing import NamedTuple
 
 from gateway.formats.edifact import regular
 from gateway.formats.edifact.grammar import Entry, Layout
@@ -58,44 +59,65 @@ def _expression(group: Entry, paths: tuple[Path, ...], row: str) -> Expression |
     return Expression(pattern, captures, parts, next(quantities, 0))
 
 
+class _Part(NamedTuple):
+    """One data element of a segment of the first row."""
+
+    separator: str  # before it
+    name: str
+    value: str
+
+
 def _segment(text: str, waiting: dict[int, Path], layouts: dict[str, Layout]) -> str | None:
     """Takes the paths that it serves out of `waiting`. None unless they account for all of the segment."""
-    (tag, *_), *elements = split(text)
-    layout = layouts[tag].elements if tag in layouts else []
-    if len(elements) > len(layout) or any(
-        len(one) > len(slots) for one, slots in zip(elements, layout, strict=False)
-    ):
+    tag = split(text)[0][0]
+    parts = _parts(text, layouts[tag]) if tag in layouts else None
+    if parts is None:
         return None
-    parts = [
-        (COMPONENT if index else ELEMENT, slot.name, value)
-        for components, slots in zip(elements, layout, strict=False)
-        for index, (slot, value) in enumerate(zip(slots, components, strict=False))
-    ]
-    values = {name: value for _, name, value in parts}
-    served = {
-        index: path
-        for index, path in waiting.items()
-        if path.steps[0].name == tag
-        and all(values.get(test.path.source) in test.values for test in path.steps[0].tests)
-    }
+    served = {index: path for index, path in waiting.items() if _is_served(path, tag, parts)}
+    elements = _elements(parts, served) if served else None
+    if elements is None:
+        return None
+    for index in served:
+        del waiting[index]
+    return tag + elements + END
+
+
+def _parts(text: str, layout: Layout) -> list[_Part] | None:
+    """None if the segment has more than its layout."""
+    elements, parts = split(text)[1:], []
+    if len(elements) > len(layout.elements):
+        return None
+    for components, slots in zip(elements, layout.elements, strict=False):
+        if len(components) > len(slots):
+            return None
+        for index, value in enumerate(components):
+            parts.append(_Part(COMPONENT if index else ELEMENT, slots[index].name, value))
+    return parts
+
+
+def _is_served(path: Path, tag: str, parts: list[_Part]) -> bool:
+    values, step = {part.name: part.value for part in parts}, path.steps[0]
+    return step.name == tag and all(values.get(test.path.source) in test.values for test in step.tests)
+
+
+def _elements(parts: list[_Part], served: dict[int, Path]) -> str | None:
+    """A capture for each path, and the qualifiers as they stand. None if anything else has a value."""
     qualifiers = {test.path.source for path in served.values() for test in path.steps[0].tests}
     starts = {path.leaves[0]: index for index, path in served.items()}
-    if not served or len(starts) < len(served) or qualifiers & starts.keys():
+    if len(starts) < len(served) or qualifiers & starts.keys():
         return None
-    expression, position = tag, 0
+    expression, position = "", 0
     while position < len(parts):
         separator, name, value = parts[position]
         leaves = served[starts[name]].leaves if name in starts else (name,)
-        if tuple(part[1] for part in parts[position : position + len(leaves)]) != leaves:
+        if tuple(part.name for part in parts[position : position + len(leaves)]) != leaves:
             return None
         position += len(leaves)
-        following = parts[position][0] if position < len(parts) else END
+        following = parts[position].separator if position < len(parts) else END
         if name in starts:
             expression += f"{separator}(?P<c{starts[name]}>[^{following}]{{0,{_LONGEST}}})"
         elif value and name not in qualifiers:
             return None
         else:
             expression += separator + re.escape(value)
-    for index in served:
-        del waiting[index]
-    return expression + END
+    return expression

@@ -78,6 +78,10 @@ def _further_columns(series: Series) -> dict[str, str]:
 
 
 def _labelled(series: Series, context: Context | None = None) -> WireSeries:
+    months = sum(1 for detail in series.values.details if detail and detail.month)
+    if context and (months or "profileFamily" in series.labels):
+        message = "CSV has no column for the month of a maximum, or for a quarter hour of a profile family."
+        context.report.warning("no-time", message, count=months or len(series.values))
     location = series.location or series.balancing_group
     return recast(series, WireSeries, id=series.name(), location=location, labels=_further_columns(series))
 
@@ -162,7 +166,7 @@ def report_alike(messages: Sequence[SeriesMessage], bound: set[str], report: Rep
 
 
 def _plain(series: Series, context: Context) -> WireSeries:
-    report, wire = context.report, _labelled(series)
+    report, wire = context.report, _labelled(series, context)
     unsaid = [name for name in wire.labels if name not in _OF_MESSAGE]
     if series.direction and not units.obis_meaning(series.product).direction:
         unsaid.append(f"direction ({series.direction})")
