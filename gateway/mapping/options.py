@@ -31,6 +31,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     area: str | None = None  # control area, for CIM documents that need one
     reference: str | None = None  # of the interchange to write; by default derived from its content
     max_bytes: int = 256 << 20  # of the input, after decompression
+    names_flags: bool = True  # findings say which flag of the command would help
 
     def report(self) -> Report:
         return Report(
@@ -39,6 +40,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
             judging=self.judging,
             allow_loss=self.allow_loss,
             tolerate=self.tolerate,
+            names_flags=self.names_flags,
         )
 
 
@@ -65,3 +67,4 @@ class OptionArguments(TypedDict, total=False):
     area: str | None
     reference: str | None
     max_bytes: int
+    names_flags: bool

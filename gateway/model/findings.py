@@ -106,8 +106,10 @@ class Report:
         judging: bool = False,
         allow_loss: bool = False,
         tolerate: frozenset[str] = frozenset(),
+        names_flags: bool = True,
     ) -> None:
         self.strict, self.live, self.allow_loss, self.tolerate = strict, live, allow_loss, tolerate
+        self.names_flags = names_flags
         self.judging = judging  # as a partner would who excuses nothing
         self.message: int | None = None  # stamped on each place: what is being read now
         self.item: int | None = None
@@ -155,7 +157,10 @@ class Report:
         if self.allow_loss:
             self.add(Finding("warning", code, message, place, count))
         else:
-            self.error(code, f"{message} Pass --allow-loss to accept that.", place, count)
+            self.error(code, self.advised(message, "Pass --allow-loss to accept that."), place, count)
+
+    def advised(self, message: str, flags: str) -> str:
+        return f"{message} {flags}" if self.names_flags else message
 
     def add(self, finding: Finding) -> None:
         self.told += 1

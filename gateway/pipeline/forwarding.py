@@ -95,7 +95,6 @@ class _Leg:
         if error is None:
             return
         causes = " ".join(fault.message for fault in errors(error.findings)[:3])
-        causes = causes.replace(" Pass --allow-loss to accept that.", "")
         text = f"This cannot be passed on to {self.receiver}, who takes {self.format}. {causes}"
         self.drafts.reject(members, text)
 

@@ -38,7 +38,8 @@ def _derived_product(series: Series, context: Context) -> str:
     product = units.obis_for(series.kind, series.direction)
     if not product or units.energy_unit(series.unit) != "KWH":
         lack = f"has none, and the unit {series.unit}" if product else "states neither one nor a direction"
-        raise ValueError(f"MSCONS needs an OBIS code; series {series.name()} {lack}. Use --product or --unit")
+        text = f"MSCONS needs an OBIS code; series {series.name()} {lack}"
+        raise ValueError(context.report.advised(text, "(use --product or --unit)"))
     context.report.note("product-derived", f"The OBIS code {product} was derived from the direction.")
     return product
 

@@ -159,9 +159,10 @@ def _shared_by_file(header: Header, root: Node) -> tuple[object, ...]:
 
 def _interchange(header: Header, bodies: list[str], index: int, context: Context) -> bytes:
     if not (header.sender and header.receiver):
-        context.report.error(
-            "cannot-write", "EDIFACT needs both parties. Name them with --sender and --receiver."
+        text = context.report.advised(
+            "EDIFACT needs both parties.", "Name them with --sender and --receiver."
         )
+        context.report.error("cannot-write", text)
         return b""
     content, reference = "".join(bodies), context.options.reference
     if index or not reference:

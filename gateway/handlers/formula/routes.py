@@ -204,7 +204,7 @@ def _rendered(message: Any, format: str, options: Options) -> Translation:
     try:
         return render([message], format, options)
     except TranslationError as error:
-        raise Problem(422, export.cause(error), findings=error.findings) from None
+        raise Problem(422, f"{export.cause(error)} {export.ADVICE}", findings=error.findings) from None
 
 
 def _answer(document: Document) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Gives stored data back as new documents, in the format that was asked for."""
 
 import hashlib
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -31,6 +30,7 @@ AnyMessage = TypeVar("AnyMessage", bound=BaseMessage)
 
 # The mappings that the routes answer with, whatever newer ones a user adds for partners.
 SERIES_JSON, READINGS_JSON, OTHER_JSON = "stored-series-json", "stored-readings-json", "stored-other-json"
+ADVICE = "The parameter allowLoss=true accepts named losses; sender and receiver name missing parties."
 INLINE_VALUES = 20_000  # more are written in another process
 _DEMO_PARTIES = ("9900000000011", "9900000000029")
 _NAMED_IN_HEADER = 20
@@ -63,6 +63,7 @@ def write_options(request: web.Request, client: Client, format: str) -> Options:
     return replace(
         config.options(party),
         strict=False,
+        names_flags=False,
         allow_loss=allows_loss(request),
         dialect=request.query.get("dialect") if format != "json" else None,  # JSON is the API's own
         area=request.query.get("area"),
@@ -216,15 +217,15 @@ def json_mapping(message: SeriesMessage) -> str:
 
 
 def cause(error: TranslationError) -> str:
-    text = " ".join(finding.message for finding in errors(error.findings))
-    text = text.replace("Pass --allow-loss", "Add allowLoss=true").replace(" Use --product or --unit.", "")
-    return re.sub("--(sender|receiver)", r"the parameter \1", text)
+    return " ".join(finding.message for finding in errors(error.findings))
 
 
 def unwritable(format: str, omitted: Sequence[Omission]) -> Problem:
     named = " ".join(f"{each.time_series_id}: {each.reason}" for each in omitted[:5])
     return Problem(
-        422, f"{len(omitted)} series cannot be given as {MEDIA_TYPES[format]}. {named}", omitted=omitted
+        422,
+        f"{len(omitted)} series cannot be given as {MEDIA_TYPES[format]}. {named} {ADVICE}",
+        omitted=omitted,
     )
 
 
