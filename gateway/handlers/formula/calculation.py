@@ -178,13 +178,11 @@ class _Run:
             raise Failure(Remark("OUTSIDE_TIME_SLICE", "The period lies outside the formula's time slices."))
         values = joined([self._slice(each, window) for window, each in due])
         for name in sorted(self.unused)[:20]:
-            self.warnings.append(Remark("UNUSED_INPUT", f"The formula does not use {quoted(name)}."))
+            self._warn("UNUSED_INPUT", f"The formula does not use {quoted(name)}.")
         if not any(values.quantities):
             raise Failure(*self.warnings or [Remark("MISSING_INPUT", "The period holds no whole interval.")])
         if self.request.period and (left := _gaps(values, self.period)):
-            self.warnings.append(
-                Remark("NOT_CALCULATED", f"There is no formula or no input for {described(left)}.")
-            )
+            self._warn("NOT_CALCULATED", f"There is no formula or no input for {described(left)}.")
         return values
 
     def _slice(self, time_slice: TimeSlice, window: Interval) -> Values:
@@ -192,10 +190,15 @@ class _Run:
             time_slice = self._single_meter(time_slice)
         if time_slice.status != "formula":
             status = time_slice.status.replace("_", " ")
-            self.warnings.append(
-                Remark("NO_FORMULA", f"Time slice {time_slice.id} has no formula: {status}.")
-            )
+            self._warn("NO_FORMULA", f"Time slice {time_slice.id} has no formula: {status}.")
             return Values()
+        ordered, inputs = steps.ordered(time_slice), self._inputs(time_slice, window)
+        for name in (name for name, values in inputs.items() if not values):
+            self._warn("MISSING_INPUT", f"{name} has no values in time slice {time_slice.id}.")
+        return evaluate(ordered, inputs, self.request.variables, window, self.warnings, self.budget)
+
+    def _inputs(self, time_slice: TimeSlice, window: Interval) -> dict[str, Values]:
+        """By `input_name`. Raises a Failure that names all those that are of no use."""
         leaves = [leaf for leaf in steps.leaves(time_slice) if not isinstance(leaf, Constant)]
         self.metered += [leaf for leaf in leaves if isinstance(leaf, Metered)]
         self.unused -= {*map(input_name, leaves), *(leaf.melo for leaf in self.metered)}
@@ -212,13 +215,10 @@ class _Run:
             faults.append(Remark("MISSING_PERIOD", "A formula without input series needs a period."))
         if faults:
             raise Failure(*faults)
-        for name in (name for name, values in inputs.items() if not values):
-            self.warnings.append(
-                Remark("MISSING_INPUT", f"{name} has no values in time slice {time_slice.id}.")
-            )
-        return evaluate(
-            steps.ordered(time_slice), inputs, self.request.variables, window, self.warnings, self.budget
-        )
+        return inputs
+
+    def _warn(self, code: str, text: str) -> None:
+        self.warnings.append(Remark(code, text))
 
     def _single_meter(self, time_slice: TimeSlice) -> TimeSlice:
         """UTILTS does not name the meter, so the master data or the request must."""

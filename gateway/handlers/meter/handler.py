@@ -41,26 +41,26 @@ def client_id(kind: str, number: int) -> str:
 
 def handle(connection: Connection, batch: Sequence[Work]) -> None:
     items = [(work, transaction.content) for work in batch for transaction in work.transactions]
-    numbered = [
-        (
-            each.meter if isinstance(each, MeterRegistration) else int(work.entry.client.partition(":")[2]),
-            work,
-            each,
-        )
-        for work, each in items
-    ]
-    for number, work, message in sorted(numbered, key=lambda item: item[0]):  # locks in one order
-        meter, times = tables.locked(connection, number), []
+    for work, message in sorted(items, key=lambda item: _number(*item)):  # locks in one order
+        meter, times = tables.locked(connection, _number(work, message)), []
         if isinstance(message, MeterUpdate):
-            tables.add_logs(connection, number, message.logs, work.entry.received_at)
-            if tables.add_readings(connection, number, message.readings):
+            tables.add_logs(connection, meter.id, message.logs, work.entry.received_at)
+            if tables.add_readings(connection, meter.id, message.readings):
                 times = [reading.at for reading in message.readings]
-        elif isinstance(message, MeterRegistration):
-            rank = (work.entry.received_at, work.entry.id)
-            if rank > meter.registered:
-                tables.register(connection, message, rank)
-                meter = meter._replace(registration=message)
+        elif (
+            isinstance(message, MeterRegistration)
+            and (work.entry.received_at, work.entry.id) > meter.registered
+        ):
+            tables.register(connection, message, (work.entry.received_at, work.entry.id))
+            meter = meter._replace(registration=message)
         _refresh(connection, work, meter, times)
+
+
+def _number(work: Work, message: object) -> int:
+    """A portal names the meter. A meter is known by its token."""
+    return (
+        message.meter if isinstance(message, MeterRegistration) else int(work.entry.client.partition(":")[2])
+    )
 
 
 def follow_master_data(connection: Connection, batch: Sequence[Work]) -> None:

@@ -149,38 +149,32 @@ async def query_series(request: web.Request) -> web.Response:
 def _query(request: web.Request) -> tuple[listing.Query, int | None]:
     given = {name: text for name, text in request.query.items() if text}
     after, total = page_start(request, _Token) or (None, None)
-    resolution = given.get("resolution")
-    if resolution:
-        try:
-            time.advance(0, resolution)
-        except ValueError as error:
-            raise invalid("resolution", f"{error}.") from None
-        resolution = time.duration(length) if (length := time.fixed_length(resolution)) else resolution
     start, end = query_period(request)
-    direction, nature = (
-        query_choice(request, "measurementType", _TYPES),
-        query_choice(request, "nature", NATURES),
-    )
-    if direction == "CALCULATED":
-        direction, nature = None, "calculated"
-    labels = [
-        (name.removeprefix("label."), text)
-        for name, text in request.query.items()
-        if name.startswith("label.")
-    ]
+    direction = query_choice(request, "measurementType", _TYPES)
+    is_calculated = direction == "CALCULATED"
+    labels = [each for each in request.query.items() if each[0].startswith("label.")]
     query = listing.Query(
         location=given.get("marketLocationId"),
         meter_location=given.get("meterLocationId") or given.get("meteringPointId"),
-        direction=direction and direction.lower(),
-        nature=nature,
-        resolution=resolution,
+        direction=direction.lower() if direction and not is_calculated else None,
+        nature="calculated" if is_calculated else query_choice(request, "nature", NATURES),
+        resolution=_resolution(given["resolution"]) if "resolution" in given else None,
         kind=query_choice(request, "kind", get_args(SeriesKind)),
-        labels=tuple(labels),
+        labels=tuple((name.removeprefix("label."), text) for name, text in labels),
         period=(ALWAYS[0] if start is None else start, ALWAYS[1] if end is None else end),
         after=after,
         size=page_size(request),
     )
     return query, total
+
+
+def _resolution(text: str) -> str:
+    """In the spelling that series are stored with."""
+    try:
+        time.advance(0, text)
+    except ValueError as error:
+        raise invalid("resolution", f"{error}.") from None
+    return time.duration(length) if (length := time.fixed_length(text)) else text
 
 
 def _state(entries: Sequence[Listed]) -> list[Any]:
@@ -218,11 +212,7 @@ def _one(
         raise Problem(404, f"The time series {quoted(name)} {fate}.")
     counts = {"several-senders": len(found.other_senders)}
     if not version:
-        counts = {
-            **listing.passed_over(connection, viewer, entry),
-            "id-reused": found.beside(entry),
-            **counts,
-        }
+        counts |= {**listing.passed_over(connection, viewer, entry), "id-reused": found.beside(entry)}
     return entry, entry.message(), [Finding("warning", code, "", count=n) for code, n in counts.items() if n]
 
 
