@@ -503,7 +503,7 @@ paths:
         "202": &stored
           description: Stored; the answer follows by the sender's delivery
           headers: *link
-          content: {application/json: {schema: {type: object, required: [messageId], properties: {messageId: *text, message: *text}}}}
+          content: {application/json: {schema: {type: object, required: [message], properties: {messageId: *text, message: *text}}}}
     get: &querySeries
       tags: [Time series]
       summary: The values that hold, in any format
@@ -648,7 +648,7 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [messageId, acceptanceTime, acceptedCount, rejectedCount]
+                required: [acceptanceTime, acceptedCount, rejectedCount]
                 properties: {messageId: *text, acceptanceTime: *time, acceptedCount: *count, rejectedCount: *count, validationErrors: *faults}
         "202": *stored
   /v1/balancing-groups/{id}/aggregated-values:

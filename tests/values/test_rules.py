@@ -279,3 +279,28 @@ async def test_series_that_follow_each_other_keep_their_units_qualities_and_role
     body = await summed(demo, after(1), after(8))
     assert totals(body) == ["-2", "3", "4", "5", "6", "7"]
     assert [row.get("quality") for row in body["intervals"]] == [None, "SUBSTITUTE", *[None] * 4]
+
+
+@on("embedded")
+async def test_an_answer_names_no_message_id_that_the_sender_did_not_state(demo):
+    body = {"values": [{"timestamp": iso(after(0)), "value": "1", "unit": "KWH"}]}
+    reply = await demo.post(f"/v1/metering-points/{MELO}/values", json=body)
+    assert (reply.json["acceptedCount"], "messageId" in reply.json) == (1, False)
+    assert (
+        "messageId" not in (await demo.post("/v1/time-series", json={"timeSeries": [series("A", [1])]})).json
+    )
+    for one in (await demo.get("/v1/time-series")).json["meterValues"]:
+        assert not {"messageId", "measurementDate"} & set(one)
+
+
+@on("embedded")
+async def test_a_newer_mapping_leaves_a_formula_its_shape(start_gateway, tmp_path):
+    (tmp_path / "newer").mkdir()
+    (tmp_path / "newer" / "formula-v2.yaml").write_text(
+        "extends: formula-json\nvalid_from: 2026-01-01\n"
+        "match: {calculationFormulaTimeSlices: ~, scheiben: '*'}\n"
+        "fields: {formulas: {fields: {slices: {each: scheiben}}}}"
+    )
+    demo = await start_gateway(demo=True, config={"mappings": [str(tmp_path / "newer")]})
+    await post(demo, utilts())
+    assert "calculationFormulaTimeSlices" in (await demo.get(f"/formulas/{MALO}")).json["formulaLocation"]

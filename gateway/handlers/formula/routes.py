@@ -45,6 +45,7 @@ from gateway.web.submissions import (
 
 routes = web.RouteTableDef()
 
+MAPPING = "formula-json"
 API_VERSION = "0.0.1"
 _NOUNS = {"formula": "formula", "definitions": "definition"}
 
@@ -53,9 +54,7 @@ _NOUNS = {"formula": "formula", "definitions": "definition"}
 @routes.post("/formula/v0")
 async def post_formula(request: web.Request) -> web.Response:
     client = await authorize(request, "formulas.write", open_in_demo=True)
-    receipt = await submit(
-        request, await json_submission(request, client, "formula-json", headers_required=True)
-    )
+    receipt = await submit(request, await json_submission(request, client, MAPPING, headers_required=True))
     try:
         require_accepted(receipt, 400, stored_answer)
     except Problem as problem:
@@ -130,7 +129,9 @@ async def get_formula(request: web.Request) -> web.Response:
         return _utilts(request, client, document, options, headers)
     body = await gateway.store.read(_as_sent, document, gateway.settings.config, options)
     if body is None:
-        result = _rendered(FormulaMessage(formulas=document.message.formulas), "json", options)
+        result = _rendered(
+            FormulaMessage(formulas=document.message.formulas), "json", replace(options, dialect=MAPPING)
+        )
         body, headers = result.documents[0], headers | findings_header(result.findings)
     about = {"locationId": document.subject, "formulaLocation": msgspec.Raw(body)} | _receipt(document)
     more = {"answers": list(map(_answer, answers)), "otherSenders": history.other_senders}

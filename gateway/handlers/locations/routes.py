@@ -3,6 +3,7 @@
 from typing import Any
 
 from aiohttp import web
+from msgspec.structs import replace
 
 from gateway.handlers.locations import tables
 from gateway.handlers.locations.handler import add_demo_data
@@ -18,6 +19,8 @@ from gateway.web.submissions import require_accepted, submit
 
 routes = web.RouteTableDef()
 
+MAPPING = "locations-bo4e"
+
 
 async def load_demo(app: web.Application) -> None:
     if app[GATEWAY].settings.demo:
@@ -28,7 +31,7 @@ async def load_demo(app: web.Application) -> None:
 async def post_locations(request: web.Request) -> web.Response:
     client = await authorize(request, "locations.write")
     headers = api_headers(request)
-    submission = Submission(await read_body(request), client, request.path, headers, "locations-bo4e")
+    submission = Submission(await read_body(request), client, request.path, headers, MAPPING)
     receipt = await submit(request, submission)
     entry = receipt.entry
     link = {"Location": f"/v1/messages/{entry.id}"}
@@ -55,6 +58,6 @@ async def get_location(request: web.Request) -> web.Response:
     location = await gateway.store.read(tables.get, name)
     if location is None:
         raise Problem(404, f"The master data hold no location {quoted(name)}.")
-    options = gateway.settings.config.options(None)
+    options = replace(gateway.settings.config.options(None), dialect=MAPPING)
     written = render([LocationMessage(locations=(location,))], "bo4e", options)
     return document_response(written.documents[0], "application/json")

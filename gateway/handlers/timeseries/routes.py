@@ -85,8 +85,7 @@ async def post_readings(request: web.Request) -> web.Response:
         return response
     entry, faults = receipt.entry, errors(receipt.findings)
     stored = await request.app[GATEWAY].store.read(tables.values_in, entry.id)
-    body = {
-        "messageId": entry.document_id or entry.id,
+    body = _stated_id(receipt) | {
         "acceptanceTime": time.iso(receipt.received),
         "acceptedCount": stored,
         "rejectedCount": len({fault.place.item for fault in faults}),
@@ -99,6 +98,11 @@ async def post_readings(request: web.Request) -> web.Response:
     )
 
 
+def _stated_id(receipt: Receipt) -> dict[str, Any]:
+    """The sender's own, if it gave one. Ours is in the header `Marktgate-Message`."""
+    return {"messageId": receipt.entry.document_id} if receipt.entry.document_id else {}
+
+
 def _length(member: msgspec.Raw | None) -> int:
     is_list = member is not None and bytes(memoryview(member)[:1]) == b"["
     return len(msgspec.json.decode(member or b"", type=list[msgspec.Raw])) if is_list else 0
@@ -107,10 +111,7 @@ def _length(member: msgspec.Raw | None) -> int:
 def _not_accepted(receipt: Receipt) -> web.Response | None:
     entry = receipt.entry
     if not receipt.finished:
-        body = {
-            "messageId": entry.document_id or entry.id,
-            "message": "Stored; the answer follows by delivery.",
-        }
+        body = _stated_id(receipt) | {"message": "Stored; the answer follows by delivery."}
         return json_response(body, 202, receipt_headers(receipt) | {"Location": f"/v1/messages/{entry.id}"})
     require_accepted(receipt, 422, stored_answer)
     return None
