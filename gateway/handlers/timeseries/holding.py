@@ -28,8 +28,13 @@ def decide(
     `nature` asks for one kind of values. The meters of a location stand side by side, unless the values are
     wanted `as_one_series`. Then the offers may also be of several registers, of which one value is chosen.
     """
-    rulings = []
-    for rivals in connected(offers, lambda offer: offer.span or ALWAYS):
+    rulings, counted = [], []
+    for offer in offers:
+        if authority_of(offer).never_counts(offer.sender, *(offer.span or ALWAYS)):  # so it slows nobody down
+            rulings.append(Ruling(offer, range(offer.size), "no-role"))
+        else:
+            counted.append(offer)
+    for rivals in connected(counted, lambda offer: offer.span or ALWAYS):
         for contest in _contests(rivals, authority_of):
             _judge(contest, nature, as_one_series)
             rulings += [Ruling(each.offer, each.rows, each.outcome, each.winner) for each in contest]

@@ -117,6 +117,9 @@ class Authority(NamedTuple):
             return _WITHOUT_ROLE
         return None
 
+    def never_counts(self, sender: str, start: int, end: int) -> bool:
+        return self.rank(sender, start, end) is None and not self.changes(start, end)
+
     def changes(self, start: int, end: int) -> list[int]:
         """The instants in the period at which a role begins or ends."""
         return [bound for role in self.roles for bound in (role.start, role.end) if start <= bound < end]

@@ -15,7 +15,8 @@ def within_sender(claims: list[Claim]) -> list[Claim]:
     if len(claims) == 1:
         return claims
     versions = grouped(claims, Claim.interval)
-    standing, totals = Timeline(), list[Claim]()
+    standing = Timeline()
+    totals: dict[Claim, list[Claim]] = {}  # by the first of the finer values that they add up
     for start, end in sorted(versions, key=lambda interval: (interval[1] - interval[0], interval[0])):
         claim = _latest(versions[start, end])
         finer = standing.overlapping(claim)
@@ -23,8 +24,8 @@ def within_sender(claims: list[Claim]) -> list[Claim]:
             standing.add(claim)
         elif _is_total(claim, finer) or _is_total(claim, _as_they_were(claim, finer, versions)):
             claim.lose("same-total", finer[0])
-            totals.append(claim)
-        elif _prevails(claim, finer, totals):
+            totals.setdefault(finer[0], []).append(claim)
+        elif _prevails(claim, finer, [total for each in finer for total in totals.get(each, ())]):
             standing.add(claim)
     return standing.claims
 
