@@ -231,7 +231,8 @@ def _leaves_of(text: str, mapping: Mapping) -> list[str]:
 def _cells(text: str) -> list[str]:
     """Empty cells and the order of the columns do not count."""
     separator = max(";,\t|", key=text.partition("\n")[0].count)
-    headings, *rows = [*csv.reader(io.StringIO(text), delimiter=separator), []]
+    rows = csv.reader(io.StringIO(text), delimiter=separator)
+    headings = next(rows, [])
     return [
         f"row {number}/{heading} = {quoted(cell, 600)}"
         for number, row in enumerate(rows, 2)

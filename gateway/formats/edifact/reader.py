@@ -175,7 +175,8 @@ class Reader:
         if stated.lstrip("0") != str(actual).lstrip("0"):
             what = "segment" if trailer.name == "UNT" else "message"
             message = f"{trailer.name} counts {stated[:20] or 'no'} {what}s, but there are {actual}."
-            self.report.breach(f"{what}-count", message, replace(locate(trailer), element=2))
+            code = "segment-count" if trailer.name == "UNT" else "message-count"
+            self.report.breach(code, message, replace(locate(trailer), element=2))
         if trailer.value(name) != reference:
             message = (
                 f"{trailer.name} names the reference {quoted(trailer.value(name))}, not {quoted(reference)}."
