@@ -5,6 +5,7 @@ import re
 
 import pytest
 from lxml import etree
+from msgspec.structs import replace
 
 import gateway
 from tests.meaning import guards
@@ -140,6 +141,15 @@ def test_a_forecast_is_never_written_as_measured(quality):
     assert {one["quality"] for one in json.loads(body)["timeSeries"][0]["intervals"]} == {"FORECASTED"}
     (again,) = gateway.translate(body, "cim").documents
     assert (texts(again, "process.processType"), texts(again, "quality")) == (["A14"], [])
+
+
+def test_a_forecast_beside_measured_values_gets_a_document_of_its_own():
+    forecast = gateway.read(case("forecast")).messages[0]
+    measured = gateway.read(case("series-without-quantities")).messages[0]
+    result = gateway.write(replace(measured, series=(*forecast.series, measured.series[0])), "cim")
+    found = [(texts(one, "mRID")[0], *texts(one, "process.processType")) for one in result.documents]
+    assert (found, "split" in codes(result)) == ([("MD-1", "A16"), ("MD-1-forecast", "A14")], True)
+    assert [xsd_errors(one, MEASUREMENT_DATA) for one in result.documents] == [[], []]
 
 
 def test_a_schedule_is_never_written_as_measured():

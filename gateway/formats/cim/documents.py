@@ -114,7 +114,25 @@ def _overlap(group: list[Series]) -> bool:
     return False
 
 
-def _write(message: SeriesMessage, context: Context) -> WireMessage:
+def _write(message: SeriesMessage, context: Context) -> list[WireMessage]:
+    """A document has one process, so each nature gets a document of its own."""
+    by_nature: dict[Nature, list[Series]] = defaultdict(list)
+    for series in message.series:
+        by_nature[_nature(series)].append(series)
+    if len(by_nature) < 2:
+        return [_document(message, context)]
+    documents: list[WireMessage] = []
+    for nature, own in sorted(by_nature.items(), key=lambda entry: entry[0] != "actual"):
+        header = replace(message.header, form={})
+        if documents:
+            header = replace(header, id=f"{header.id}-{nature}")
+            text = f"Values of the nature {nature} need a document of their own, numbered {header.id}."
+            context.report.note("split", text)
+        documents.append(_document(replace(message, header=header, series=tuple(own)), context))
+    return documents
+
+
+def _document(message: SeriesMessage, context: Context) -> WireMessage:
     settings = context.settings.of(SeriesSettings)
     area, series = (
         message.header.attributes.get("domain.mRID"),
@@ -165,8 +183,7 @@ def _codes(message: SeriesMessage, context: Context) -> tuple[str | None, str | 
         code if code and _STANDARD_CODE.fullmatch(code) else None
         for code in (message.document_type, message.process)
     )
-    natures = {_nature(series) for series in message.series}
-    wanted = natures.pop() if len(natures) == 1 else "actual"
+    wanted = _nature(message.series[0]) if message.series else "actual"
     candidates = [
         (document_type, process),
         (None, process),
