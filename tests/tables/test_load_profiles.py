@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
+from msgspec.structs import replace
 
 import gateway
 from tests.support.shared import ROOT, SAMPLES
@@ -127,6 +128,15 @@ def test_a_time_may_name_its_hour(mapped, stamp):
     assert intervals(text, mapped(MAPPING.format(times=BOTH))) == [(start, start + QUARTER, "1")]
 
 
+def test_local_times_that_could_not_be_read_back_are_not_written(mapped):
+    options = mapped(MAPPING.format(times=BOTH))
+    (message,) = gateway.read(table(day(AUTUMN, 100), BOTH).encode(), **options).messages
+    (series,) = message.series
+    gappy = replace(series, values=series.values.take([*range(8), *range(12, 100)]))
+    with pytest.raises(gateway.TranslationError, match="repeated autumn hour"):
+        gateway.write(replace(message, series=(gappy,)), "csv", dialect="partner", **options)
+
+
 def test_a_time_that_the_clock_skips_is_refused(mapped):
     text = f"Zählpunkt;Von;Bis;kWh\n{MALO};29.03.2026 02:15;29.03.2026 02:30;1\n"
     assert error_of(text, mapped(MAPPING.format(times=BOTH))).place.path == "column Von, cell B2"
@@ -207,3 +217,8 @@ def test_two_registers_that_the_table_cannot_tell_apart_are_a_warning(mapped):
 def test_a_table_without_a_mapping_is_named_by_its_columns():
     error = error_of(table(day(SPRING, 1), BOTH), {})
     assert "Zählpunkt, Von, Bis, kWh" in error.message and "mapping" in error.message
+
+
+def test_a_table_past_the_limit_is_refused(mapped):
+    text = "Zählpunkt;" + ";".join(map(str, range(10_000))) + "\n1" * 5_000
+    assert error_of(text, mapped(MAPPING.format(times=BOTH))).code == "too-large"

@@ -10,6 +10,7 @@ from typing import Literal
 
 import msgspec
 
+from gateway.formats.table import times
 from gateway.formats.table.numbers import DECIMAL_COMMA
 from gateway.mapping.mapping import Mapping
 from gateway.mapping.members import Members
@@ -44,6 +45,7 @@ class Layout:
     quantities: set[str] = field(default_factory=set)  # their columns
     with_comma: set[str] = field(default_factory=set)  # columns whose numbers have a decimal comma
     identifiers: set[str] = field(default_factory=set)  # columns with the id of a location or a party
+    local_times: set[str] = field(default_factory=set)  # fields that are written without an offset
     ignored: set[str] = field(default_factory=set)
     has_series: bool = False
     by_column: bool = False  # its rows are values
@@ -89,6 +91,11 @@ def _add(layout: Layout, rule: Rule, name: str, level: Level) -> None:
         layout.ignored.add(name)
     if isinstance(rule, Value) and rule.keys == ("quantities",):
         layout.quantities.add(name)
+    if isinstance(rule, Value) and rule.codec in (
+        times.CODECS["local_instant"],
+        times.CODECS["local_end_instant"],
+    ):
+        layout.local_times.add(rule.keys[-1])
     if isinstance(rule, Value) and rule.codec is DECIMAL_COMMA:
         layout.with_comma.add(name)
 

@@ -19,6 +19,8 @@ from gateway.model.criteria import folded
 from gateway.model.findings import Leftover, Place, Report, quoted, refusal
 
 MOST_CELLS = 2_000_000  # that are looked at one by one; each is a node in memory
+MOST_VALUE_CELLS = 40_000_000  # in a table that is read by column
+MOST_LINES = 4_000_000
 _RIGHT_OF = ">"  # `strasse>nr` is the column Nr. if it stands right of the column Straße
 
 Line = tuple[int, list[str]]  # its number, and its cells
@@ -100,8 +102,11 @@ class Reader:
     def arrange(self) -> None:
         sheet, layout = self.sheet, self.layout
         self._check_headings()
-        if not layout.by_column:
-            self._check_size(sheet.source.count(sheet.headings.separator) + sheet.source.count("\n"))
+        height = max(sheet.source.count("\n"), sheet.source.count("\r"))
+        _check_size(
+            height * len(self.headings), MOST_VALUE_CELLS if layout.by_column else MOST_CELLS, "cells"
+        )
+        _check_size(height, MOST_LINES, "lines")
         lines = list(self._lines())
         named = [index for index in self.others if self.headings[index]]
         labels = {self.headings[index]: index for index in named} if layout.takes_others else {}
@@ -135,11 +140,7 @@ class Reader:
 
     def count(self, more: int) -> None:
         self.cells += more
-        self._check_size(self.cells)
-
-    def _check_size(self, count: int) -> None:
-        if count > MOST_CELLS:
-            raise refusal("too-large", f"The table has more than {MOST_CELLS:,} cells. Send it in parts.")
+        _check_size(self.cells, MOST_CELLS, "cells that have to be looked at one by one")
 
     def fill(self, node: Node, line: Line, columns: dict[str, int]) -> None:
         number, texts = line
@@ -219,13 +220,19 @@ class Reader:
             if not filled:
                 continue
             heading = self.headings[index]
-            close = difflib.get_close_matches(self.folded[index], known, 1)
+            is_listed = len(self.report.leftovers) <= Report.LISTED_PER_CODE  # later ones are only counted
+            close = difflib.get_close_matches(self.folded[index][:100], known, 1) if is_listed else []
             message = f"The column {quoted(heading)} is unknown and was left out."
             message += f" Is it {close[0]}?" if close else ""
             place = Place(f"column {heading}, cell {cells.name(index, filled[0][0])}", filled[0][0])
             self.report.warning("unmapped", message, place, len(filled))
             content = " ".join(text for _, text in filled)
             self.report.leftovers.append(Leftover(heading, content, False, self.report.message))
+
+
+def _check_size(count: int, most: int, what: str) -> None:
+    if count > most:
+        raise refusal("too-large", f"The table has more than {most:,} {what}. Send it in parts.")
 
 
 def _grouped(lines: list[Line], indexes: list[int]) -> list[list[Line]]:

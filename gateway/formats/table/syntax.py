@@ -76,11 +76,18 @@ class Table(Syntax):
         return writer.table(roots, mapping, context)
 
     def _check_series(self, messages: Sequence[SeriesMessage], context: Context) -> None:
-        fields = layout_of(_mapping(context)).fields
+        layout = layout_of(_mapping(context))
+        fields = layout.fields
+        stamps = "starts" if "starts" in fields["row"] else "ends"
         values.report_alike(messages, fields["series"] | fields["table"], context.report)
         for series in (one for message in messages for one in message.series):
             if len(fields["row"] & _STAMPS) == 1 and not series.resolution and any(series.values.ends):
                 message = f"The table has one time for each value, and {series.name()} has uneven intervals."
+                context.report.error("cannot-write", message)
+            if stamps in layout.local_times and not times.reads_back(getattr(series.values, stamps)):
+                message = (
+                    f"{series.name()} has gaps in the repeated autumn hour, so its local times are unclear."
+                )
                 context.report.error("cannot-write", message)
 
 

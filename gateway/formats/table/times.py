@@ -1,6 +1,7 @@
 """Dates and times without an offset, which in a table are German."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -163,6 +164,26 @@ def placed(series: Series, stamped: set[str], context: Context) -> Series:
         except ValueError as error:
             context.report.error("resolution", f"{error}.", context.place())
     return replace(series, resolution=resolution, values=replace(series.values, starts=starts, ends=ends))
+
+
+def reads_back(stamps: Sequence[int | None]) -> bool:
+    """Whether these ascending instants are found again from their local times and their order alone."""
+    known = [stamp for stamp in stamps if stamp is not None]
+    if not known:
+        return True
+    for year in range(time.instant(known[0]).year, time.instant(known[-1]).year + 1):
+        autumn = (time.seconds(time.EPOCH.replace(year=year, month=month, day=20)) for month in (9, 11))
+        first, last = (bisect_left(known, bound) for bound in autumn)
+        night = [row for row in range(first, last) if known[row] % 86400 < 2 * _HOUR]  # 02:00 to 03:00, twice
+        doubtful = [row for row in night if type(_instant(_instant_text(known[row]))) is _Twice]
+        if doubtful:
+            around = tuple(known[max(doubtful[0] - 1, 0) : doubtful[-1] + 2])
+            try:
+                if _in_sequence(tuple(_instant(_instant_text(stamp)) for stamp in around)) != around:
+                    return False
+            except _Unplaced:
+                return False
+    return True
 
 
 def _even_step(stamps: Sequence[Any]) -> str | None:
