@@ -113,7 +113,16 @@ def with_handlers(handlers):
 
 
 @asynccontextmanager
-async def in_process(setup, *, demo=False, config=None, handlers=None, features=FEATURES, workers=True):
+async def on_a_port(gateway):
+    """As the command serves it. The fixtures use pytest-aiohttp's client instead."""
+    async with listening(gateway, "127.0.0.1", 0) as url, calling(url) as caller:
+        yield caller
+
+
+@asynccontextmanager
+async def in_process(
+    setup, *, demo=False, config=None, handlers=None, features=FEATURES, workers=True, serve=on_a_port
+):
     """Yields a caller: demo-client in the demo, otherwise one without a token."""
     features = with_handlers(handlers) if handlers else features
     setup.queues.update(handler.name for handler in handlers_of(features))
@@ -125,10 +134,6 @@ async def in_process(setup, *, demo=False, config=None, handlers=None, features=
         demo=demo,
         workers=workers,
     )
-    async with (
-        running(settings, features) as gateway,
-        listening(gateway, "127.0.0.1", 0) as url,
-        calling(url) as caller,
-    ):
+    async with running(settings, features) as gateway, serve(gateway) as caller:
         caller.gateway = gateway
         yield await caller.login() if demo else caller
