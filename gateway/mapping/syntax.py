@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import msgspec
 
@@ -16,8 +16,14 @@ from gateway.model.base import Envelope
 from gateway.model.findings import NOWHERE, Finding, Leftover, Place, Report
 from gateway.model.messages import Message
 
-if TYPE_CHECKING:
-    from gateway.mapping import mapping
+
+class AnyMapping(Protocol):
+    """What a format may ask of the mapping that uses it."""
+
+    name: str
+    source: dict[str, Any]
+
+    def gives_back(self, message: Message, dialect: str | None) -> bool: ...
 
 
 @dataclass(slots=True)
@@ -60,7 +66,7 @@ class Syntax:
         """The faults in its guides."""
         return []
 
-    def guide_of(self, mapping: "mapping.Mapping") -> Guide | None:
+    def guide_of(self, mapping: Any) -> Guide | None:
         """None in a format that has no guides."""
         return None
 
@@ -133,7 +139,7 @@ class Context:
     form: dict[str, str] | None = None  # of the object being read, or being written as it was sent
     memory: Memory | None = None  # the document's
     guide: Guide | None = None  # the mapping's
-    mapping: "mapping.Mapping | None" = None  # that is reading or writing
+    mapping: AnyMapping | None = None  # that is reading or writing
 
     @property
     def mapping_name(self) -> str:

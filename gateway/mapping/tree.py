@@ -1,12 +1,9 @@
 """The tree of named nodes that every format is parsed to and written from."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from gateway.model.grid import Grid
-
-if TYPE_CHECKING:
-    from gateway.mapping.paths import Path
 
 JOIN = "\x1f"  # between the texts of a path with several leaves, as in DTM/2380+2379
 
@@ -134,7 +131,7 @@ class Table:
         """The rows as ordinary nodes: slow, but it copes with anything and knows every place."""
         raise NotImplementedError
 
-    def columns(self, paths: "tuple[Path, ...]") -> Columns | None:
+    def columns(self, paths: tuple[Any, ...]) -> Columns | None:
         """None if the rows hold anything that the result would not show."""
         return None
 

@@ -12,7 +12,7 @@ from gateway.formats import archives
 from gateway.model.findings import Finding, TranslationError
 
 
-class Entry(NamedTuple):
+class SourceFile(NamedTuple):
     """A file, or a member of a zip file."""
 
     name: str  # from the folder, with slashes; a member's own name follows its zip file's
@@ -41,21 +41,21 @@ def _opened(path: Path, modified: int) -> zipfile.ZipFile:
     return zipfile.ZipFile(path)
 
 
-def entries(root: Path, limit: int, without: Path | None = None) -> Iterator[Entry]:
+def entries(root: Path, limit: int, without: Path | None = None) -> Iterator[SourceFile]:
     """In the order of their names. What cannot be read is an entry too, so that none goes uncounted."""
     if root.is_dir():
         yield from _folder(root, "", limit, without and without.resolve())
     elif root.is_file():
         yield from _file(root, root.name, limit)
     else:
-        yield Entry(root.name, root)  # a pipe that the caller named can be read only once
+        yield SourceFile(root.name, root)  # a pipe that the caller named can be read only once
 
 
-def _folder(folder: Path, prefix: str, limit: int, without: Path | None) -> Iterator[Entry]:
+def _folder(folder: Path, prefix: str, limit: int, without: Path | None) -> Iterator[SourceFile]:
     try:
         paths = sorted(folder.iterdir())
     except OSError as error:
-        yield Entry(prefix or ".", folder, fault=_unreadable(error))
+        yield SourceFile(prefix or ".", folder, fault=_unreadable(error))
         return
     for path in paths:
         if path.is_symlink() or not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
@@ -64,26 +64,26 @@ def _folder(folder: Path, prefix: str, limit: int, without: Path | None) -> Iter
             yield from _folder(path, f"{prefix}{path.name}/", limit, without)
 
 
-def _file(path: Path, name: str, limit: int) -> Iterator[Entry]:
+def _file(path: Path, name: str, limit: int) -> Iterator[SourceFile]:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             fault = Finding("error", "not-a-file", "A link to a folder, a pipe or a device is not read.")
-            yield Entry(name, path, fault=fault)
+            yield SourceFile(name, path, fault=fault)
             return
         with path.open("rb") as stream:
             if not archives.is_zip(stream.read(4)):
-                yield Entry(name, path)
+                yield SourceFile(name, path)
                 return
         with zipfile.ZipFile(path) as archive:
             for member in archives.members(archive, status.st_size, limit):
-                yield Entry(f"{name}/{member.name}", path, member.number, member.fault)
+                yield SourceFile(f"{name}/{member.name}", path, member.number, member.fault)
     except OSError as error:
-        yield Entry(name, path, fault=_unreadable(error))
+        yield SourceFile(name, path, fault=_unreadable(error))
     except archives.FAULTS as error:
-        yield Entry(name, path, fault=archives.damaged(error).findings[0])
+        yield SourceFile(name, path, fault=archives.damaged(error).findings[0])
     except TranslationError as error:
-        yield Entry(name, path, fault=error.findings[0])
+        yield SourceFile(name, path, fault=error.findings[0])
 
 
 def _unreadable(error: OSError) -> Finding:

@@ -10,7 +10,7 @@ from gateway.translation import SUFFIXES, inspect, render
 from gateway.translation.comparing import ABSENT, Comparison, Difference, Source, compare
 from gateway.translation.results import Reading, Translation
 from gateway.workbench import targets
-from gateway.workbench.archive import Entry
+from gateway.workbench.archive import SourceFile
 
 State = Literal["exact", "with loss", "different", "refused"]
 STATES = get_args(State)
@@ -31,7 +31,7 @@ _UNREAD = ("unmapped", "not-carried")  # a reader's word for input that the mode
 
 
 class Task(NamedTuple):
-    entry: Entry
+    entry: SourceFile
     stem: str
     output: Path
     to: str

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gateway.model.findings import refusal
-from gateway.workbench.archive import Entry
+from gateway.workbench.archive import SourceFile
 
 HTML_REPORT, JUNIT_REPORT = "report.html", "junit.xml"
 MARK = "marktgate migrate"  # near the start of both reports
@@ -31,7 +31,7 @@ def is_report(path: Path) -> bool:
         return False
 
 
-def stems(entries: Sequence[Entry], suffix: str) -> list[str]:
+def stems(entries: Sequence[SourceFile], suffix: str) -> list[str]:
     """For each entry a path without suffix. Its first document takes that, further ones ~2, ~3 and so on."""
     paths = [_parts(entry) for entry in entries]
     folders = {"/".join(parts[:depth]).casefold() for parts in paths for depth in range(1, len(parts))}
@@ -50,7 +50,7 @@ def stems(entries: Sequence[Entry], suffix: str) -> list[str]:
     return result
 
 
-def _parts(entry: Entry) -> list[str]:
+def _parts(entry: SourceFile) -> list[str]:
     """A zip file becomes a folder. Its members' names are anybody's text, so `..` and roots are dropped."""
     names = [name for name in re.split(r"[/\\]", entry.name) if name.strip(". ")] or ["unnamed"]
     parts = [

@@ -20,7 +20,7 @@ _STAMPS = {"starts", "ends"}
 
 
 def _mapping(context: Context) -> Mapping:
-    assert context.mapping is not None
+    assert isinstance(context.mapping, Mapping)
     return context.mapping
 
 

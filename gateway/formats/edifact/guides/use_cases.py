@@ -18,8 +18,7 @@ from gateway.mapping.syntax import Context
 from gateway.mapping.tree import Node
 from gateway.model.series import Nature, Quality, SeriesKind
 
-if TYPE_CHECKING:
-    from gateway.formats.edifact.guides.judge import Judge
+
 
 _VALUE = "SG5/SG6/SG9/SG10"
 _SECTORS = {"293": "electricity", "332": "gas"}  # by who issues the parties' ids
@@ -278,5 +277,5 @@ class _Probe:
 
 def use_cases(context: Context) -> UseCases:
     """Those of the mapping that is reading or writing."""
-    judge: Judge = context.guide  # type: ignore[assignment]
-    return judge.use_cases
+    cases: UseCases = context.guide.use_cases  # type: ignore[union-attr]
+    return cases
