@@ -1,11 +1,11 @@
-"""make bench [ARGS="--quick translation server store ident"]"""
+"""make bench [ARGS="--quick translation server store ident forwarding"]"""
 
 import os
 import platform
 import sys
 from importlib import import_module
 
-PARTS = ("translation", "server", "store", "ident")
+PARTS = ("translation", "server", "store", "ident", "forwarding")
 
 if __name__ == "__main__":
     chosen = [argument for argument in sys.argv[1:] if argument != "--quick"] or PARTS

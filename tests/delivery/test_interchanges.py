@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from gateway import read
 from gateway.formats.edifact.interchanges import split
 from tests.support.gateways import GRID, METERING
 from tests.support.markets import case, renumbered
@@ -89,6 +90,11 @@ async def test_each_interchange_has_its_own_service_characters(market_of, tmp_pa
     inbox = {"inbox": {"path": str(tmp_path / "in"), "quiet_seconds": 0.05}}
     market = await market_of({METERING: inbox, GRID: {}})
     pieces = [OTHER_CHARACTERS, STANDARD, SOUND]
+    assert [each.header.envelope.reference for each in read(b"".join(pieces)).messages] == [
+        "OWN",
+        "STD",
+        "WD",
+    ]
     drop(tmp_path / "in", b"".join(pieces))
 
     async def handled():
