@@ -123,7 +123,7 @@ class _Stencil:
     def __init__(self, message: SeriesMessage, context: Context) -> None:
         """Raises _Differs if it would not give this very message as the general way does."""
         mapping = context.mapping
-        assert mapping is not None
+        assert isinstance(mapping, Mapping)
         self.mapping, self.context = mapping, with_changes(context, report=context.options.report())
         written = list(mapping.write(message, self.context))
         if len(written) != 1 or mapping.root.block:

@@ -21,7 +21,7 @@ class AnyMapping(Protocol):
     """What a format may ask of the mapping that uses it."""
 
     name: str
-    source: dict[str, Any]
+    rank: int
 
     def gives_back(self, message: Message, dialect: str | None) -> bool: ...
 

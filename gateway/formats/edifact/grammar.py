@@ -38,21 +38,21 @@ class Layout(NamedTuple):
 
 
 @dataclass(eq=False)
-class Entry:
+class Member:
     """A segment, or a group with its entries."""
 
     name: str
     grammar: "Grammar"
     mandatory: bool = True
     most: int = 1
-    entries: "list[Entry]" = field(default_factory=list)
+    entries: "list[Member]" = field(default_factory=list)
     rows: bool = False  # many and alike: kept as a table
 
     @property
     def tag(self) -> str:
         return self.entries[0].name if self.entries else self.name
 
-    def child(self, name: str) -> "Entry | None":
+    def child(self, name: str) -> "Member | None":
         return next((entry for entry in self.entries if entry.name == name), None)
 
     def path_fault(self, names: Sequence[str]) -> str | None:
@@ -74,7 +74,7 @@ class Grammar:
 
     def __init__(self, segments: Sequence[Path] = (), messages: Sequence[Path] = ()) -> None:
         self.layouts: dict[str, Layout] = {}
-        self._structures: dict[str, Entry] = {}
+        self._structures: dict[str, Member] = {}
         for file in (_FOLDER / "segments.yaml", *segments):
             for tag, lines in source.load(file).items():
                 if tag in _SERVICE_TAGS and tag in self.layouts:
@@ -85,25 +85,25 @@ class Grammar:
                 entries = self._entries(name, lines)
                 if (entries[0].name, entries[-1].name) != ("UNH", "UNT"):
                     raise Lint(name, f"{name} must begin with UNH and end with UNT.")
-                self._structures[str(name)] = Entry(str(name), self, entries=entries)
+                self._structures[str(name)] = Member(str(name), self, entries=entries)
 
     def structure(
         self, message_type: str | None, release: str | None = None, version: str | None = None
-    ) -> Entry | None:
+    ) -> Member | None:
         for name in (f"{message_type}:{version}", f"{message_type}:{release}", message_type):
             if name in self._structures:
                 return self._structures[name]
         return None
 
-    def structure_of(self, unh: Node) -> Entry | None:
+    def structure_of(self, unh: Node) -> Member | None:
         return self.structure(unh.value("0065"), unh.value("0054"), unh.value("0057"))
 
-    def _entries(self, key: str, lines: Any) -> list[Entry]:
+    def _entries(self, key: str, lines: Any) -> list[Member]:
         if not (lines and isinstance(lines, list)):
             raise Lint(key, f"{key} must hold a list of segments and groups.")
         return [self._entry(key, line) for line in lines]
 
-    def _entry(self, key: str, line: Any) -> Entry:
+    def _entry(self, key: str, line: Any) -> Member:
         is_group = isinstance(line, dict) and len(line) == 1
         text = next(iter(line)) if is_group else line
         match = _ENTRY.fullmatch(text) if isinstance(text, str) else None
@@ -115,7 +115,7 @@ class Grammar:
             raise Lint(text, f"{match[1]} must begin with a segment.")
         if not is_group and match[1] not in self.layouts:
             raise Lint(text, unknown("segment", match[1], self.layouts).finding.message)
-        return Entry(match[1], self, match[2] == "M", int(match[3]), members, bool(match[4]))
+        return Member(match[1], self, match[2] == "M", int(match[3]), members, bool(match[4]))
 
 
 def _layout(tag: str, lines: Any) -> Layout:

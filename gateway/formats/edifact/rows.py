@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gateway.formats.edifact import regular
-from gateway.formats.edifact.grammar import Entry, Layout
+from gateway.formats.edifact.grammar import Layout, Member
 from gateway.formats.edifact.regular import Expression
 from gateway.formats.edifact.tokens import COMPONENT, ELEMENT, END, split
 from gateway.mapping.paths import Path
@@ -20,7 +20,7 @@ _QUANTITY = "6060"
 _VARYING = re.compile(r"[^\x1c-\x1f]{4,}|[0-9]*[.,][0-9]*")
 
 
-def columns(text: str, segments: int, group: Entry, paths: tuple[Path, ...]) -> Columns | None:
+def columns(text: str, segments: int, group: Member, paths: tuple[Path, ...]) -> Columns | None:
     first_row = text[: text.find(END + group.tag) + 1 or len(text)]
     if len(first_row) >= 1000:
         return None
@@ -40,7 +40,7 @@ def _irregular(text: str, expression: Expression) -> Columns | None:
 
 
 @lru_cache(maxsize=256)
-def _expression(group: Entry, paths: tuple[Path, ...], row: str) -> Expression | None:
+def _expression(group: Member, paths: tuple[Path, ...], row: str) -> Expression | None:
     if any(len(path.steps) != 2 for path in paths):
         return None
     waiting, parts = dict(enumerate(paths)), []

@@ -10,7 +10,7 @@ from operator import ne
 from typing import NamedTuple
 
 from gateway.formats.edifact import segments
-from gateway.formats.edifact.grammar import Entry, Root, Slot
+from gateway.formats.edifact.grammar import Member, Root, Slot
 from gateway.formats.edifact.structure import Run
 from gateway.formats.edifact.tokens import COMPONENT, ELEMENT, END
 from gateway.mapping.memory import Memory
@@ -119,7 +119,7 @@ class Shape:
                     self._leaves[index] = segment.all(slot.name)[0], slot
 
 
-def _frame(node: Node, rows: Entry) -> Iterator[Node]:
+def _frame(node: Node, rows: Member) -> Iterator[Node]:
     yield node
     for name, children in node.children.items():
         if name != rows.name and isinstance(children, list):

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from gateway.formats.edifact import rows
-from gateway.formats.edifact.grammar import Entry
+from gateway.formats.edifact.grammar import Member
 from gateway.formats.edifact.regular import Alike
 from gateway.formats.edifact.segments import locate, segment_node
 from gateway.formats.edifact.tokens import ELEMENT, END
@@ -19,14 +19,14 @@ _State = tuple[int, ...]  # the index of the last entry matched, in each open gr
 
 class _Move(NamedTuple):
     depth: int  # of the open group that takes the segment
-    opened: tuple[Entry, ...]  # groups to open below it
-    entry: Entry
+    opened: tuple[Member, ...]  # groups to open below it
+    entry: Member
     state: _State
     skipped: tuple[str, ...] = ()  # mandatory segments passed over
     misplaced: bool = False
 
 
-def _descend(group: Entry, start: int, tag: str, implied: bool) -> list[tuple[Entry, int]] | None:
+def _descend(group: Member, start: int, tag: str, implied: bool) -> list[tuple[Member, int]] | None:
     """The way down to the tag; with `implied`, also through groups whose first segment is absent."""
     for index in range(start, len(group.entries)):
         entry = group.entries[index]
@@ -39,7 +39,7 @@ def _descend(group: Entry, start: int, tag: str, implied: bool) -> list[tuple[En
 
 
 @lru_cache(maxsize=4096)
-def _move(root: Entry, state: _State, tag: str) -> _Move | None:
+def _move(root: Member, state: _State, tag: str) -> _Move | None:
     groups = [root]
     for index in state[:-1]:
         groups.append(groups[-1].entries[index])
@@ -67,7 +67,7 @@ def _move(root: Entry, state: _State, tag: str) -> _Move | None:
 class Builder:
     """Takes the segments of one message, or of one run of rows, in turn."""
 
-    def __init__(self, grammar_root: Entry, root: Node, report: Report, tables: bool = True) -> None:
+    def __init__(self, grammar_root: Member, root: Node, report: Report, tables: bool = True) -> None:
         self.grammar, self.report, self.tables = grammar_root, report, tables
         self.open = [root]
         self.state: _State = (-1,)
@@ -111,11 +111,11 @@ class Builder:
         for tag in () if move.misplaced else move.skipped:
             self.report.breach("missing-segment", f"{tag} is missing before {node.name}.", locate(node))
 
-    def _check_count(self, entry: Entry, node: Node, code: str) -> None:
+    def _check_count(self, entry: Member, node: Node, code: str) -> None:
         if node.parent and len(node.parent.all(entry.name)) == entry.most + 1:
             self.report.breach(code, f"{entry.tag} may stand here {entry.most} times at most.", locate(node))
 
-    def _take_rows(self, group: Entry, move: _Move, text: str, start: int, number: int) -> tuple[int, int]:
+    def _take_rows(self, group: Member, move: _Move, text: str, start: int, number: int) -> tuple[int, int]:
         parent = self.open[-1]
         stop = _run_end(group).search(text, start)
         end = (
@@ -133,7 +133,7 @@ class Builder:
 
 
 @cache
-def _run_end(group: Entry) -> re.Pattern[str]:
+def _run_end(group: Member) -> re.Pattern[str]:
     return re.compile(f"{END}(?!{'|'.join(entry.name for entry in group.entries)})")
 
 
@@ -141,7 +141,7 @@ class Run(Table):
     """Consecutive groups of one kind, such as the values of a load profile."""
 
     def __init__(
-        self, group: Entry, parent: Node, text: str, number: int, report: Report, segments: int = 0
+        self, group: Member, parent: Node, text: str, number: int, report: Report, segments: int = 0
     ) -> None:
         self.group, self.parent, self.text, self.number, self.report = group, parent, text, number, report
         self._nodes: list[Node] | None = None
@@ -194,7 +194,7 @@ class Run(Table):
         self._build(self.group, row, text, report, (0,))
         return None if report.findings or self.group.tag in row.children else row
 
-    def _build(self, grammar_root: Entry, root: Node, text: str, report: Report, state: _State) -> None:
+    def _build(self, grammar_root: Member, root: Node, text: str, report: Report, state: _State) -> None:
         builder = Builder(grammar_root, root, report, tables=False)
         builder.state = state
         start, number = 0, self.number
@@ -203,5 +203,7 @@ class Run(Table):
 
 
 @cache
-def _holder(group: Entry) -> Entry:
-    return Entry("", group.grammar, entries=[Entry(group.name, group.grammar, True, 1 << 30, group.entries)])
+def _holder(group: Member) -> Member:
+    return Member(
+        "", group.grammar, entries=[Member(group.name, group.grammar, True, 1 << 30, group.entries)]
+    )

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 
-from gateway.formats.edifact.grammar import Entry, Grammar, of_context
+from gateway.formats.edifact.grammar import Grammar, Member, of_context
 from gateway.formats.edifact.tokens import UNA
 from gateway.formats.market import CODES
 from gateway.mapping.codecs import digest
@@ -21,7 +21,7 @@ def party_qualifier(party: Party) -> str:
     return _QUALIFIERS[party.scheme or identifiers.party_scheme(party.id) or "bdew"]
 
 
-def _structure(root: Node, context: Context) -> Entry:
+def _structure(root: Node, context: Context) -> Member:
     structure = of_context(context).structure_of(root.all("UNH")[0])
     assert structure, "the linter has checked the mapping's message type"
     return structure
@@ -38,7 +38,7 @@ def row_text(row: Node, context: Context) -> str:
     return "".join(_segments(row, entry, context))
 
 
-def _segments(node: Node, group: Entry, context: Context) -> list[str]:
+def _segments(node: Node, group: Member, context: Context) -> list[str]:
     texts = []
     for entry in group.entries:
         children = node.children.get(entry.name)
@@ -51,7 +51,7 @@ def _segments(node: Node, group: Entry, context: Context) -> list[str]:
     return texts
 
 
-def _groups(nodes: list[Node], entry: Entry, context: Context) -> list[str]:
+def _groups(nodes: list[Node], entry: Member, context: Context) -> list[str]:
     """What a group of positions says before the first is not said again by a group that says the same."""
     texts, said = [], None
     for node in nodes:
@@ -66,7 +66,7 @@ def _groups(nodes: list[Node], entry: Entry, context: Context) -> list[str]:
 
 
 @cache
-def _positions(group: Entry) -> Entry | None:
+def _positions(group: Member) -> Member | None:
     """The group further down whose entries each hold a run of values."""
     for entry in group.entries:
         if any(inner.rows for inner in entry.entries):
@@ -76,7 +76,7 @@ def _positions(group: Entry) -> Entry | None:
     return None
 
 
-def _in_order(groups: list[Node], entry: Entry) -> list[Node]:
+def _in_order(groups: list[Node], entry: Member) -> list[Node]:
     """A group that holds positions with values follows those that only say whose the values are."""
     positions = _positions(entry)
     if positions is None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, get_args
 
-from gateway.formats.edifact.grammar import Entry, Grammar
+from gateway.formats.edifact.grammar import Grammar, Member
 from gateway.formats.edifact.guides import demands
 from gateway.formats.edifact.guides.checks import CHECKS
 from gateway.formats.edifact.guides.conditions import condition
@@ -26,7 +26,7 @@ class Linter:
         self.guide, self.grammar = guide, grammar
         self.findings: list[Finding] = []
         self.lists = guide.lists(None)
-        self.way: list[Entry] = []  # from the message to the rule at hand
+        self.way: list[Member] = []  # from the message to the rule at hand
 
     def run(self) -> list[Finding]:
         guide = self.guide

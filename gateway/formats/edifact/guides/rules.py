@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from gateway.formats.edifact.grammar import Entry
+from gateway.formats.edifact.grammar import Member
 from gateway.formats.edifact.guides import demands
 from gateway.formats.edifact.guides.conditions import Term, condition
 from gateway.formats.edifact.guides.demands import Demand
@@ -23,7 +23,7 @@ KEYWORDS = {"occurs", "cases", "checks", "application", *FACTS}
 class Template:
     """A guide as it holds for one use case and one mapping. The guide must have passed its lint."""
 
-    def __init__(self, guide: Guide, use_case: str | None, structure: Entry, departures: Departures) -> None:
+    def __init__(self, guide: Guide, use_case: str | None, structure: Member, departures: Departures) -> None:
         self.guide, self.use_case, self.departures = guide, use_case, departures
         self.name = f"{guide.name}, use case {use_case}" if use_case else guide.name
         self.ahb_title = f"use case {use_case}" if use_case else guide.title
@@ -67,7 +67,7 @@ class Rule:
     """One segment or group of the MIG, with what the AHB adds to it. `spot` has the guide's own codes."""
 
     def __init__(
-        self, key: str, spot: Spot, entry: Entry, mig: Source, ahb: Source, template: Template
+        self, key: str, spot: Spot, entry: Member, mig: Source, ahb: Source, template: Template
     ) -> None:
         self.key, self.spot, self.entry, self.template = key, spot, entry, template
         self._mig, self._ahb = _stated(mig), _stated(ahb)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import msgspec
 
@@ -17,8 +17,6 @@ from gateway.mapping.mapping import Mapping
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import Node
 from gateway.model.series import Nature, Quality, SeriesKind
-
-
 
 _VALUE = "SG5/SG6/SG9/SG10"
 _SECTORS = {"293": "electricity", "332": "gas"}  # by who issues the parties' ids
