@@ -4,7 +4,7 @@ import asyncio
 import logging
 from collections.abc import AsyncIterator, Coroutine, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,13 @@ from gateway.bus.embedded import EmbeddedBus
 from gateway.config import Config, ConfigError, Settings
 from gateway.handlers import formula, ident, locations, meter, timeseries
 from gateway.model.findings import TranslationError, errors
-from gateway.pipeline import inboxes, replies
+from gateway.pipeline import replies
 from gateway.pipeline.admission import Queue
 from gateway.pipeline.bursts import Bursts
 from gateway.pipeline.courier import Courier
 from gateway.pipeline.dispatch import Dispatcher
 from gateway.pipeline.handler import Handler
+from gateway.pipeline.inboxes import Porter
 from gateway.pipeline.intake import Intake
 from gateway.pipeline.offload import Offload
 from gateway.pipeline.waiting import Waiting
@@ -89,7 +90,7 @@ async def running(settings: Settings, features: Sequence[Feature] = FEATURES) ->
         )
         for partner in config.partners if settings.workers else ():
             if partner.inbox:
-                take = partial(inboxes.take, intake, partner)
+                take = Porter(intake, partner).take
                 watcher = Watcher(partner.name, partner.inbox, config.limits.body_bytes, take)
                 await stack.enter_async_context(_in_background(watcher.run()))
         if settings.workers:

@@ -114,6 +114,7 @@ def _submission(connection: Connection, entry: Entry) -> Submission:
         expect=payloads.outline(connection, entry.id).mapping if is_json else None,
         acknowledge="delivery",
         receiver=entry.receiver,
+        position=int(entry.id, 36) if entry.format == "edifact" else 0,  # its call may have brought others
     )
 
 

@@ -22,7 +22,7 @@ from gateway.pipeline.drafts import Addressed, Drafts, is_test, link, locations
 from gateway.pipeline.submission import Submission
 from gateway.store.forwarded import Link
 from gateway.store.journal import Entry
-from gateway.store.schema import from_ms
+from gateway.store.schema import from_ms, storable
 from gateway.translation import inspect
 from gateway.translation.results import PASSED, Reading, Transaction
 
@@ -48,12 +48,20 @@ def draft(
 ) -> Drafts:
     """With its `source`, the message goes as it came wherever it can."""
     drafts = Drafts()
-    chosen = [each for each in transactions if is_forwarded(config, *each[:2], each.transaction.kind)]
+
+    def is_wanted(each: Addressed) -> bool:
+        return is_forwarded(config, each.sender, each.receiver, each.transaction.kind)
+
+    # An interchange with a message that has no mapping can only travel as a whole.
+    whole = {each[:2] for each in transactions if each.transaction.summary and entry.format == "edifact"}
+    chosen = [each for each in transactions if each[:2] in whole or is_wanted(each)]
     chosen = [each for each in chosen if not _would_lose_its_mark(config, entry, each, drafts)]
     if chosen and source:
-        chosen = originals.send(config, entry, *source, chosen, drafts)
+        chosen = list(filter(is_wanted, originals.send(config, entry, *source, chosen, drafts)))
     for (sender, receiver, _), group in groupby(chosen, lambda each: (*each[:2], each.transaction.message)):
-        _Leg(config, entry, sender, receiver, drafts).add([each.transaction for each in group])
+        leg, members = _Leg(config, entry, sender, receiver, drafts), [each.transaction for each in group]
+        for together in ([one] for one in members) if members[0].kind == "cancellation" else [members]:
+            leg.add(together)
     return drafts
 
 
@@ -106,7 +114,7 @@ class _Leg:
         return None
 
     def _write(self, members: list[Transaction]) -> TranslationError | None:
-        reference = _reference(self.entry.id, members[0].message)
+        reference = _reference(self.entry.id, len(self.drafts.documents))
         message = self._message(members, reference)
         try:
             result = outgoing.written(self.config, message, self.receiver, self.format, reference)
@@ -164,4 +172,7 @@ def _links(delivery_id: str, originals: list[Transaction], sent: list[Transactio
             items = by_id[one.id]
         else:
             items = {item for place in locations(one) for item in by_location.get(place, ())}
-        yield link(delivery_id, number, one, originals[0].message, items or everything)
+        own = link(delivery_id, number, one, originals[0].message, items or everything)
+        if (name := originals[0].header.id) and one.header.id not in (name, None):
+            own = own._replace(original_id=storable(name), location=storable(one.location or "") or None)
+        yield own

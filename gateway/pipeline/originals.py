@@ -127,7 +127,7 @@ def _takes(
         assert each.content is not None
         day = time.german_day(each.header.created or time.now())
         wanted = mappings.writer(reading.format or "", each.content, theirs.dialect, day)
-        if wanted is None or not _is_version(wanted, theirs.dialect, reading, each):
+        if wanted and not _is_version(wanted, theirs.dialect, reading, each):
             return False
     return True
 

@@ -29,7 +29,7 @@ class Submission(msgspec.Struct, frozen=True):
     read: Callable[[bytes, Options], Reading] = inspect_or_pass  # it may run in another process
     subject: str = ""  # what the route says the bytes are about; with another, they are another message
     addressee: str | None = None  # if a transport has proven both parties: any others raise Misaddressed
-    position: int = 0  # of the interchange, where a file has several
+    position: int = 0  # tells apart the interchanges that came in one call
 
 
 class Incomplete(Exception):

@@ -20,8 +20,10 @@ from sqlalchemy import (
 )
 
 from gateway.store.bulk import insert_rows
-from gateway.store.schema import metadata
+from gateway.store.deliveries import deliveries
+from gateway.store.schema import metadata, storable
 
+_RENAMED = text("original_id IS NOT NULL")
 _AWAITED = text("answer_by IS NOT NULL")
 
 forwarded = Table(
@@ -39,6 +41,9 @@ forwarded = Table(
     Column("verbatim", Boolean, nullable=False, server_default=false()),
     Column("test", Boolean, nullable=False, server_default=false()),
     Column("answer_by", BigInteger),
+    Column("original_id", Text),
+    Column("location", Text),
+    Index("forwarded_original", "original_id", sqlite_where=_RENAMED, postgresql_where=_RENAMED),
     Index("forwarded_name", "name"),
     Index("forwarded_document", "document_id", "delivery_id"),
     Index("forwarded_awaited", "answer_by", sqlite_where=_AWAITED, postgresql_where=_AWAITED),
@@ -63,6 +68,8 @@ class Link(NamedTuple):
     verbatim: bool = False  # the receiver got the sender's own bytes
     test: bool = False
     answer_by: int | None = None  # set until the receiver answers, if it has a deadline
+    original_id: str | None = None  # both are set if `document_id` is not the sender's own number
+    location: str | None = None
 
 
 def add(connection: Connection, links: Sequence[Link]) -> None:
@@ -94,3 +101,16 @@ def remove(connection: Connection, delivery_ids: Collection[str]) -> None:
 def stop_waiting(connection: Connection, delivery_id: str) -> None:
     awaited = (forwarded.c.delivery_id == delivery_id) & forwarded.c.answer_by.is_not(None)
     connection.execute(update(forwarded).where(awaited).values(answer_by=None))
+
+
+def renamings(
+    connection: Connection, sender: str | None, receiver: str | None, original_id: str
+) -> dict[str, str | None]:
+    """The other numbers under which a message went to this receiver, each with its location."""
+    query = select(forwarded.c.document_id, forwarded.c.location).where(
+        forwarded.c.original_id == storable(original_id),
+        forwarded.c.delivery_id == deliveries.c.id,
+        deliveries.c.sender == sender,
+        deliveries.c.receiver == receiver,
+    )
+    return dict(sorted(map(tuple, connection.execute(query)), key=lambda row: row[0]))

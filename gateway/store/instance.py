@@ -27,7 +27,7 @@ class References:
 
     def __init__(self, prefix: int) -> None:
         self._prefix = _base36(prefix, 6)
-        self._counter = itertools.count(1)
+        self._counter = itertools.count(1 + secrets.randbelow(36**7))  # unlike another installation's
 
     def issue(self) -> str:
         return self._prefix + _base36(next(self._counter), 8)

@@ -3,6 +3,7 @@
 import asyncio
 import os
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 from gateway.config import Folder
@@ -16,19 +17,21 @@ class FolderTransport:
 
     async def send(self, parcel: Parcel) -> Attempt:
         file = self._folder / parcel.name
-        await asyncio.get_running_loop().run_in_executor(
-            self._thread, _write, file, parcel.body, parcel.attempt
-        )
+        file = await asyncio.get_running_loop().run_in_executor(self._thread, _write, file, parcel)
         return Attempt("delivered", file.name)
 
     async def close(self) -> None:
         self._thread.shutdown(wait=False, cancel_futures=True)
 
 
-def _write(file: Path, content: bytes, attempt: int) -> None:
+def _write(file: Path, parcel: Parcel) -> Path:
     """The name appears only when the whole content is on disk."""
+    content, attempt = parcel.body, parcel.attempt
+    with suppress(OSError):
+        if file.read_bytes() != content:  # another document with this reference has not been fetched yet
+            file = file.with_stem(f"{file.stem}-{parcel.id}")
     left_by_a_crash, draft = (
-        file.with_name(f".{file.name}.{number}.tmp") for number in (attempt - 1, attempt)
+        file.with_name(f".{parcel.id}.{number}.tmp") for number in (attempt - 1, attempt)
     )
     left_by_a_crash.unlink(missing_ok=True)
     try:
@@ -44,3 +47,4 @@ def _write(file: Path, content: bytes, attempt: int) -> None:
         os.fsync(folder)
     finally:
         os.close(folder)
+    return file

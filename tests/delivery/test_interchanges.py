@@ -6,8 +6,9 @@ import re
 import pytest
 
 from gateway import read
+from gateway.formats.edifact import interchanges
 from gateway.formats.edifact.interchanges import split
-from tests.support.gateways import GRID, METERING
+from tests.support.gateways import GRID, METERING, SUPPLIER
 from tests.support.markets import case, renumbered
 from tests.support.partners import drop, visible
 from tests.support.services import eventually, on
@@ -126,3 +127,46 @@ def test_a_file_is_cut_where_an_interchange_begins(data, count):
     pieces = split(data, 2**20)
     assert len(pieces) == count
     assert all(re.sub(rb"\s", b"", piece).startswith((b"UNA", b"UNB")) for piece in pieces[1:])
+
+
+@on("embedded")
+async def test_a_file_that_was_stored_whole_is_still_a_repeat(market_of, monkeypatch):
+    market, data = await market_of({METERING: {}, GRID: {}}), SOUND + STANDARD
+    with monkeypatch.context() as patch:  # as release 0.1.0 stored it
+        patch.setattr(interchanges, "may_be_several", lambda data: False)
+        first = await market[METERING].send(data)
+    assert len(await market.fetch(GRID)) == 1
+    for same in (data, data.replace(b"\n", b"\r\n")):
+        reply = await market[METERING].send(same)
+        assert (reply.body, reply.headers["Location"]) == (first.body, first.headers["Location"])
+    assert await market.fetch(GRID) == []
+
+
+@on("embedded")
+async def test_one_interchange_of_a_call_can_be_replayed(market_of):
+    market = await market_of({METERING: {}}, ours=[GRID])
+    elsewhere = STANDARD.replace(GRID.encode(), SUPPLIER.encode())
+    reply = await market[METERING].send(
+        SOUND + elsewhere, transactionId="6f0c1f0e-7c53-4b0a-9d55-3e0a51d3a7c4"
+    )
+    assert answers(reply.body) == [("WD", "312"), ("STD", "4")]
+    mended = await market_of({METERING: {}}, ours=[GRID, SUPPLIER])
+    await mended.operator.post(re.findall("<([^>]+)>", reply.headers["Link"])[1] + "/replay")
+    assert answers((await mended.awaited(METERING))[0]) == [("STD", "312")]
+
+
+@on("embedded")
+async def test_files_of_an_inbox_keep_their_order(market_of, tmp_path):
+    (tmp_path / "in").mkdir()
+    pieces = [renumbered(SOUND, f"R{number}") for number in range(9)]
+    for name, together in {"a": pieces[:3], "b": pieces[3:4], "c": pieces[4:8], "d": pieces[8:]}.items():
+        drop(tmp_path / "in", b"".join(together), name)
+    market = await market_of(
+        {METERING: {"inbox": {"path": str(tmp_path / "in"), "quiet_seconds": 0.05}}, GRID: {}}
+    )
+
+    async def arrived():
+        return len(await market[GRID].mailbox()) == len(pieces)
+
+    await eventually(arrived)
+    assert await market.fetch(GRID) == pieces

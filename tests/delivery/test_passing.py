@@ -6,9 +6,13 @@ import re
 
 import pytest
 
+from gateway import translate
+from gateway.model.messages import to_json
+from gateway.model.series import Cancellation
 from tests.support.gateways import GRID, METERING, SUPPLIER
 from tests.support.markets import case, renumbered
 from tests.support.partners import CIM, EDI, REST, series, visible
+from tests.support.recording import header, profile
 from tests.support.services import eventually, on
 from tests.support.shared import shared
 
@@ -199,3 +203,53 @@ async def test_a_test_is_forwarded_only_with_its_mark(market_of, profile, mode, 
     if mode == "ignore":  # and it leaves its reference to the live message
         assert (await market[METERING].send(MSCONS)).status == 200
         assert len(await market.fetch(SUPPLIER)) == 1
+
+
+@on("embedded")
+async def test_an_interchange_with_and_without_a_mapping_is_handled_and_travels_whole(market_of):
+    market = await market_of({METERING: EDIFACT}, ours=[SUPPLIER])
+    other = case("utilmd-to-backend.edi")
+    message = (
+        other[other.index(b"UNH") : other.index(b"UNZ")]
+        .replace(b"UNH+1", b"UNH+2")
+        .replace(b"11+1'", b"11+2'")
+    )
+    data = MSCONS.replace(b"UNZ+1", message + b"UNZ+2")
+    reply = await market[METERING].send(data)
+    assert (reply.status, re.findall(rb"RFF\+AGO:(\w+)", reply.body)) == (200, [b"Y1"])
+    assert await market.fetch(SUPPLIER) == [data]
+    assert (
+        len((await market[SUPPLIER].get("/v1/time-series?marketLocationId=51000000508")).json["timeSeries"])
+        == 1
+    )
+
+
+@on("embedded")
+async def test_a_message_that_was_split_is_cancelled_under_each_new_number(market_of):
+    market = await market_of({EDI: {}, SUPPLIER: EDIFACT})
+    places = ["51238696781", "41373559241"]
+    await market[EDI].send(to_json([profile("DOC", places, receiver=SUPPLIER)]))
+    sent = re.findall(rb"BGM\+\w+\+([^+]+).*?LOC\+172\+(\d+)", b"".join(await market.fetch(SUPPLIER)))
+    assert [place.decode() for _, place in sent] == places
+    cancellation = Cancellation(header("UNDO", receiver=SUPPLIER), "DOC", places[0])
+    assert (await market[EDI].send(translate(to_json([cancellation]), "edifact").documents[0])).status == 200
+    documents = await market.fetch(SUPPLIER)
+    assert re.findall(rb"RFF\+ACW:([^']+).*?LOC\+172\+(\d+)", b"".join(documents)) == sent
+    assert len({re.search(rb"UNZ.*", each)[0] for each in documents}) == 2
+
+
+@on("embedded")
+async def test_two_documents_with_one_reference_are_two_files(market_of, tmp_path):
+    (folder := tmp_path / "out").mkdir()
+    market = await market_of(
+        {METERING: {}, SUPPLIER: {"delivery": {"transport": "folder", "path": str(folder)}}}
+    )
+    for count, data in enumerate((MSCONS, AS_TEST), 1):
+        await market[METERING].send(data)
+
+        async def arrived(count=count):
+            return len(visible(folder)) == count
+
+        await eventually(arrived)
+    assert {file.read_bytes() for file in visible(folder)} == {MSCONS, AS_TEST}
+    assert (folder / f"MSCONS_TL_{METERING}_{SUPPLIER}_20261220_Y1.txt").read_bytes() == MSCONS
