@@ -242,6 +242,8 @@ async def examine(url: str) -> str:
             await connection.channel()
     except Exception as error:
         cause = str(error).rstrip(".") or "no answer"
+        if "Connection.Close" in cause:
+            cause = "it refuses the virtual host"
         raise ConfigError(
             f"{address} cannot be used ({cause}): check that it runs, its user and its virtual host."
         ) from None

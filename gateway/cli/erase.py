@@ -65,7 +65,7 @@ def _show(plan: "Plan") -> None:
     typer.echo(f"Meters: {', '.join(sorted(subject.meters)).upper() or 'none'}")
     if subject.surnames:
         typer.echo(f"Customers: {', '.join(sorted(subject.surnames))}")
-    typer.echo("To be removed:" if plan.counts() else "No personal data were found.")
+    typer.echo("To be removed:" if plan.counts() else "No personal data were found. Is the id spelled right?")
     for name, count in plan.counts().items():
         typer.echo(f"{count:8,}  {name}")
     if plan.needed_documents:

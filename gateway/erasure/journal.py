@@ -110,12 +110,13 @@ def traces(connection: Connection, subject: Subject, message: Candidate) -> Trac
     return found
 
 
-def erase(connection: Connection, subject: Subject, message: Candidate) -> None:
+def erase(connection: Connection, subject: Subject, message: Candidate, found: Traces) -> None:
     """The message's row stays, with its keys and digests, so a repeat is still recognised."""
     journal.lock(connection, [message.id])
-    found = traces(connection, subject, message)
     mask = found.mask
     for number, stored in payloads.numbered(connection, message.id, "canonical"):
+        if message.kind == "locations" and not any(each.encode() in stored for each in subject.places):
+            continue  # an import may have a million others, and the gateway waits for this commit
         part = msgspec.json.decode(stored, type=list[Transaction])
         cleaned = _cleaned(connection, subject, message, part, mask)
         if cleaned != part:

@@ -65,8 +65,8 @@ async def carry_out(store: Store, plan: Plan, operator: str) -> None:
     """The handlers' tables come last: after an interruption, they tell the next run whom to look for."""
 
     def erase_messages(connection: Connection, some: list[tuple[journal.Candidate, journal.Traces]]) -> None:
-        for row, _ in some:
-            journal.erase(connection, plan.subject, row)
+        for row, traces in some:
+            journal.erase(connection, plan.subject, row, traces)
 
     def finish(connection: Connection) -> None:
         records.erase(connection, plan.subject, plan.records)

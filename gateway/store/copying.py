@@ -54,7 +54,7 @@ def copy_store(file: Path, target: URL, progress: Progress) -> int | None:
         raise CopyError(f"{file} cannot be read: {error}") from None
     except (DBAPIError, psycopg.Error) as error:
         cause = str(getattr(error, "orig", error)).strip().splitlines()[0]
-        raise CopyError(f"PostgreSQL failed, and another run will continue the copy: {cause}") from None
+        raise CopyError(f"PostgreSQL failed ({cause}): mend that, and run this again.") from None
     finally:
         engine.dispose()
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 from sqlalchemy import URL, Connection
 from sqlalchemy.exc import DBAPIError
 
-from gateway.config import Settings
+from gateway.config import ConfigError, Settings
 from gateway.store import engines, instance, requirements
 
 log = logging.getLogger(__name__)
@@ -197,7 +197,14 @@ def examine(settings: Settings) -> str:
                 _warn_of_store_left_behind(connection, settings)
             return f"{engines.described(url)}; {state}"
     except DBAPIError as error:
-        raise _unavailable(error) from error
+        advice = (
+            "check that it runs, and the URL"
+            if settings.database
+            else "check the file's rights, or restore a backup"
+        )
+        raise ConfigError(
+            f"{engines.described(url)} cannot be used ({_unavailable(error)}): {advice}."
+        ) from None
     finally:
         engine.dispose()
 

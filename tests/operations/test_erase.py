@@ -121,7 +121,7 @@ def check_digit(digits):
 
 
 @on("embedded", "embedded-postgres")
-async def test_the_name_is_nowhere_and_all_else_stays(setup, grid):
+async def test_the_name_is_nowhere_and_all_else_stays(setup, grid, start_gateway):
     metering, portal = await fill(grid)
     before = (await grid.get("/v1/messages?pageSize=1000")).json["messages"]
     neighbour = (await grid.get(f"/v1/locations/{NEXT_DOOR}")).body
@@ -142,10 +142,11 @@ async def test_the_name_is_nowhere_and_all_else_stays(setup, grid):
     assert "No personal data" in (await command("erase", *way, setup=setup)).stdout
 
     assert (await grid.get("/v1/messages?pageSize=1000")).json["messages"] == before
-    originals = {}
+    originals, console = {}, await start_gateway(demo=True)
     for each in before:
         assert (await grid.get(f"/v1/messages/{each['id']}")).status == 200
         assert (await grid.get(f"/v1/messages/{each['id']}/canonical")).status == 200
+        assert (await console.get(f"/console/messages/{each['id']}")).status == 200
         originals[each["reference"]] = (await grid.get(f"/v1/messages/{each['id']}/original")).status
     assert (originals["PLAIN"], originals["NAMED"]) == (200, 410)
     assert (await grid.get(f"/v1/locations/{NEXT_DOOR}")).body == neighbour
