@@ -8,15 +8,20 @@ from functools import lru_cache
 from itertools import chain
 from typing import Any
 
-from sqlalchemy import Connection, Dialect, Table
+import msgspec
+from sqlalchemy import Connection, Dialect, LargeBinary, Table
 
 _PARAMETERS = 2000  # in one statement
+_JSON_BYTES = 128 * 1024  # larger blobs are better sent as they are
 
 
 def insert_rows(
     connection: Connection, table: Table, rows: Sequence[Sequence[Any]], *, skip_taken: bool = False
 ) -> int:
     """Each row has all columns, in the table's order. Returns how many were stored."""
+    if rows and connection.dialect.name == "postgresql" and _are_small(table, rows):
+        statement = _insert_from_json(connection.dialect, table, skip_taken)
+        return connection.exec_driver_sql(statement, (msgspec.json.encode(rows).decode(),)).rowcount
     step, stored = _PARAMETERS // len(table.columns), 0
     for start in range(0, len(rows), step):
         chunk = rows[start : start + step]
@@ -41,6 +46,27 @@ def _insert(dialect: Dialect, table: Table, count: int, skip_taken: bool) -> str
     row = f"({', '.join([_mark(dialect)] * len(table.columns))})"
     conflict = " ON CONFLICT DO NOTHING" if skip_taken else ""
     return f"INSERT INTO {quote(table.name)} ({names}) VALUES {', '.join([row] * count)}{conflict}"
+
+
+@lru_cache(maxsize=64)
+def _insert_from_json(dialect: Dialect, table: Table, skip_taken: bool) -> str:
+    """The same statement for any number of rows. A list of parameters takes psycopg far longer."""
+    quote = dialect.identifier_preparer.quote
+    names = ", ".join(quote(column.name) for column in table.columns)
+    values = ", ".join(
+        f"decode(item ->> {index}, 'base64')"
+        if isinstance(column.type, LargeBinary)
+        else f"CAST(item ->> {index} AS {column.type.compile(dialect)})"
+        for index, column in enumerate(table.columns)
+    )
+    source = "jsonb_array_elements(CAST(%s AS jsonb)) AS item"
+    conflict = " ON CONFLICT DO NOTHING" if skip_taken else ""
+    return f"INSERT INTO {quote(table.name)} ({names}) SELECT {values} FROM {source}{conflict}"
+
+
+def _are_small(table: Table, rows: Sequence[Sequence[Any]]) -> bool:
+    blobs = [index for index, column in enumerate(table.columns) if isinstance(column.type, LargeBinary)]
+    return sum(len(row[index] or b"") for index in blobs for row in rows) <= _JSON_BYTES
 
 
 @lru_cache(maxsize=64)

@@ -13,9 +13,9 @@ from sqlalchemy import (
     LargeBinary,
     Table,
     Text,
+    bindparam,
     delete,
     select,
-    tuple_,
     update,
 )
 
@@ -40,6 +40,11 @@ Stage = Literal["original", "outline", "canonical", "excerpt"]
 
 _RECEIPT = "receipt "  # and a document's id
 _TRANSACTIONS = msgspec.json.Decoder(list[Transaction])
+_PARTS = select(payloads).where(
+    payloads.c.message_id.in_(bindparam("ids", expanding=True)),
+    payloads.c.stage == "canonical",
+    payloads.c.part.in_(bindparam("parts", expanding=True)),
+)
 
 
 class Payload(NamedTuple):
@@ -121,13 +126,12 @@ def parts(
     connection: Connection, keys: Sequence[tuple[str, int]]
 ) -> dict[tuple[str, int], list[Transaction]]:
     """Canonical parts by message id and number."""
-    query = select(payloads).where(
-        payloads.c.message_id.in_({message_id for message_id, _ in keys}),
-        payloads.c.stage == "canonical",
-        tuple_(payloads.c.message_id, payloads.c.part).in_(keys),
-    )
-    rows = connection.execute(query)
-    return {(row.message_id, row.part): _TRANSACTIONS.decode(_unpack(row.encoding, row.data)) for row in rows}
+    wanted = {"ids": list({message_id for message_id, _ in keys}), "parts": list({part for _, part in keys})}
+    return {
+        (message_id, part): _TRANSACTIONS.decode(_unpack(encoding, data))
+        for message_id, _, part, encoding, data in connection.execute(_PARTS, wanted)
+        if (message_id, part) in keys
+    }
 
 
 def numbered(connection: Connection, message_id: str, stage: Stage) -> list[tuple[int, bytes]]:
