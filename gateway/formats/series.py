@@ -26,11 +26,11 @@ _SAME_FLOW = {"withdrawal": "consumption", "feed_in": "generation"}
 
 def recast(source: msgspec.Struct, shape: type[_Shape], **changes: Any) -> _Shape:
     """The fields that two classes share, as an object of the second."""
-    if shape.__base__ is type(source) and type(source) in (
-        Series,
-        Values,
-    ):  # a wire form that only adds fields
+    # A wire form of these two only adds fields at the end, so the shared ones go by position.
+    if shape.__base__ is type(source) and type(source) in (Series, Values):
         return replace(shape(*astuple(source)), **changes)
+    if type(source).__base__ is shape and shape in (Series, Values):
+        return replace(shape(*astuple(source)[: len(shape.__struct_fields__)]), **changes)
     names, values_of = _shared_fields(type(source), shape)
     fields = dict(zip(names, values_of(source), strict=True))
     fields.update(changes)

@@ -164,8 +164,16 @@ def _number(convert: Callable[[Decimal], Any]) -> Callable[[str, Context], Any]:
     return decode
 
 
+class _Plain(tuple[Any, ...]):
+    """Quantities that `_plain_column` has passed, so that writing need not check them again."""
+
+    __slots__ = ()
+
+
 def _plain_column(texts: Sequence[Any], mark: str) -> Sequence[Any] | None:
     """Nearly all quantities are already plain decimals: one match proves it for the whole column."""
+    if type(texts) is _Plain and mark == ".":
+        return texts
     present = texts if all(texts) else [text for text in texts if text is not None]
     if not present:
         return texts
@@ -177,10 +185,10 @@ def _plain_column(texts: Sequence[Any], mark: str) -> Sequence[Any] | None:
     if not _PLAIN_COLUMN.fullmatch(joined) or joined.count("\n") != len(present):
         return None
     if mark == ".":
-        return texts
+        return _Plain(texts)
     converted = joined[:-1].split("\n")
     if present is texts:
-        return converted
+        return _Plain(converted)
     remaining = iter(converted)
     return [text and next(remaining) for text in texts]
 

@@ -27,7 +27,7 @@ def texts(column: Grid, convert: Callable[[int], str], day_width: int) -> list[s
     result: list[str] = []
     for day in range(first_day, column[-1] // _DAY + 1):
         date = convert(day * _DAY + phase)[:day_width]
-        result += [date + clock for clock in clocks]
+        result += (date + f"\n{date}".join(clocks)).split("\n")
     return result[skipped // step : skipped // step + len(column)]
 
 

@@ -111,7 +111,7 @@ class Rows(Rule):
             whole = codec.column(texts, context.decimal_mark)
             if whole is None:
                 whole = [codec.decode(text, context) if text else None for text in texts]
-            return tuple(whole)
+            return whole if isinstance(whole, tuple) else tuple(whole)
         memo = self._decoded.get(codec)
         if memo is None:
             blank = Context(context.syntax, Report(), context.options)  # keeps no tree alive

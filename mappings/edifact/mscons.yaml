@@ -11,6 +11,8 @@ settings:
   by_nature: {balanced: ["13014"], delivery_note: ["13019", "13016"]}
   # For a series that has neither a use case nor a location, but one of these labels.
   by_label: {balancingArea: ["13005", "13026"], profile: ["13010"], profileFamily: ["13011"]}
+  # Likewise for the products of the redispatch, which are no OBIS codes.
+  by_product: {AUA: ["13022", "13023"], FPA: ["13022"], SOL: ["13021"], WID: ["13021"]}
   # Earlier versions follow other rules, so their messages are fitted to today's.
   archive_before: 2.4a
   now_gas: ["13002", "13008", "13009"]  # they once held electricity too
@@ -22,7 +24,8 @@ settings:
     "13018": ["13018", "13025"]
   lists: ["13013"]  # they hold many locations, and state one version in their head
   several_locations: true  # a message that came with several stays one
-  nearest_quality:
+  nearest_quality:  # followed on, where the use case does not have that either
+    measured: sum
     validated: measured
     unspecified: measured
     delivered: measured

@@ -161,6 +161,18 @@ def test_a_series_finds_its_use_case_by_its_labels_or_its_nature(use_case):
     assert written(canonical, dialect="2.4c") == body(mscons_of(use_case))
 
 
+@pytest.mark.parametrize("use_case", ["13005", "13010", "13014", "13021", "13022", "13023", "13026"])
+def test_what_is_no_load_profile_does_not_become_one_by_way_of_json(use_case):
+    as_json = b"\n".join(gateway.translate(mscons_of(use_case), "json").documents)
+    (back,) = gateway.translate(as_json, "edifact", dialect="2.4c").documents
+    kept = ("BGM+", "RFF+Z13", "LOC", "PIA", "QTY")
+    assert having(body(back), *kept) == having(body(mscons_of(use_case)), *kept)
+
+
+def test_csv_warns_that_it_has_no_place_for_the_month_of_a_maximum():
+    assert "no-time" in codes(gateway.translate(mscons_of("13015"), "csv"), "warning")
+
+
 def test_a_forecast_is_no_load_profile_unless_that_loss_is_allowed():
     (canonical,) = gateway.translate(mscons_of("13025"), "canonical").documents
     forecast = canonical.replace(b'"location":', b'"nature":"forecast","location":')

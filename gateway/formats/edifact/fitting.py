@@ -1,7 +1,7 @@
 """Fits one series to what a use case of MSCONS allows, or says why it does not fit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable
 from decimal import Decimal
 
 from msgspec.structs import replace
@@ -102,7 +102,10 @@ def with_times_of_use(series: Series, use_case: UseCase, context: Context) -> Se
 
 
 def with_allowed_qualities(
-    series: Series, allowed: set[Quality], nearest: Mapping[Quality, Quality], context: Context
+    series: Series,
+    allowed: set[Quality],
+    nearest: Callable[[Quality, set[Quality]], Quality | None],
+    context: Context,
 ) -> Series:
     values = series.values
     found = set(values.qualities)
@@ -110,10 +113,11 @@ def with_allowed_qualities(
         values = _without_missing(series, context)
     changed: dict[Quality, Quality] = {}
     for quality in sorted(found - allowed - {"missing"}):
-        if nearest.get(quality) not in allowed:
+        near = nearest(quality, allowed)
+        if near is None:
             raise ValueError(f"this use case of MSCONS cannot mark a value as {quality}")
-        changed[quality] = nearest[quality]
-        message = f"MSCONS cannot mark a value as {quality} here; it was written as {nearest[quality]}."
+        changed[quality] = near
+        message = f"MSCONS cannot mark a value as {quality} here; it was written as {near}."
         context.report.warning("approximated", message, count=values.qualities.count(quality))
     if changed:
         values = replace(values, qualities=tuple(map(changed.get, values.qualities, values.qualities)))

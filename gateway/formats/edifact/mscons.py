@@ -115,13 +115,15 @@ def _unusual_product_list(wire: WireSeries, context: Context) -> str | None:
 
 
 def _stated_unit(wire: WireSeries) -> str | None:
+    if not any(wire.values.units):
+        return None
     found = set(wire.values.units)
     stated = sorted(filter(None, found))
     if len(stated) > 1:
         raise Fault("mixed-units", f"The values of one position come in {' and '.join(stated)}")
-    if stated and None in found and stated[0] != units.obis_meaning(wire.product).unit:
+    if None in found and stated[0] != units.obis_meaning(wire.product).unit:
         raise Fault("mixed-units", f"Only some values of the position state the unit {stated[0]}")
-    return stated[0] if stated else None
+    return stated[0]
 
 
 def _kind(values: Values, product: str | None, usual: SeriesKind | None) -> SeriesKind:

@@ -135,23 +135,19 @@ def _with_use_cases(message: SeriesMessage, context: Context) -> Iterator[tuple[
     for one in series:
         name = successors[one.location] or choice.successor(message, [one], context)
         name = name or choice.fitting_use_case(one, context)
-        if message.use_case and name != message.use_case:
-            _report_upgrade(message, one, name, context)
-        elif (use_case := use_cases(context).get(name)) and use_case.refuses_product(
-            fitting.load_profile_code(one) or ""
-        ):
-            text = f"Use case {name} has no product {one.product}, so a partner may reject the message."
-            context.report.warning("product-not-allowed", text)
+        if name != message.use_case:
+            _report_choice(message, one, name, context)
         yield one, name
 
 
-def _report_upgrade(message: SeriesMessage, series: Series, name: str, context: Context) -> None:
-    is_old = choice.is_from_archive(message, context.settings.of(MsconsSettings))
-    tell = context.report.note if is_old else context.report.warning
-    tell("use-case-changed", f"What was sent as use case {message.use_case} is {name} today.")
-    use_case = use_cases(context).get(name)
-    if use_case and not use_case.allows_product(fitting.load_profile_code(series) or ""):
-        text = f"No use case of today has the product {series.product}. It was written as it is, in {name}."
+def _report_choice(message: SeriesMessage, series: Series, name: str, context: Context) -> None:
+    if message.use_case:
+        is_old = choice.is_from_archive(message, context.settings.of(MsconsSettings))
+        tell = context.report.note if is_old else context.report.warning
+        tell("use-case-changed", f"What was sent as use case {message.use_case} is {name} today.")
+    use_case, products = use_cases(context).get(name), (series.product, fitting.load_profile_code(series))
+    if use_case and not any(use_case.allows_product(product or "") for product in products):
+        text = f"Use case {name} comes nearest, but does not have the product {series.product}."
         context.report.warning("product-not-allowed", text)
 
 
@@ -171,10 +167,29 @@ def _document(name: str, message: SeriesMessage, context: Context) -> str | None
     return None
 
 
+def _narrowing_document(series: Series, name: str, context: Context) -> str | None:
+    """The document code that the series is going to get, where that decides how its values are marked."""
+    use_case, span = use_cases(context).get(name), series.values.span()
+    if use_case and series.nature != "actual":
+        return _document_of_nature(use_case, series, context)
+    if not (use_case and use_case.kind == "sum" and span):
+        return None
+    nearest = context.settings.of(MsconsSettings).nearest
+    for code in (
+        _monthly(use_case, context) if series.balancing_month or _whole_month(_period([span])) else ()
+    ):
+        allowed = set(_narrowed(use_case, code, context).qualities)
+        if all(nearest(quality, allowed) for quality in set(series.values.qualities)):
+            return code
+    return None
+
+
+def _monthly(use_case: UseCase, context: Context) -> list[str]:
+    return [code for code in use_case.documents if _narrowed(use_case, code, context).month]
+
+
 def _fitted_series(series: Series, name: str, message: SeriesMessage, context: Context) -> Series:
-    document = _document(name, message, context)
-    if document is None and series.nature != "actual" and (whole := use_cases(context).get(name)):
-        document = _document_of_nature(whole, series, context)
+    document = _document(name, message, context) or _narrowing_document(series, name, context)
     use_case = _rules(name, series, document, context)
     form = {key: text for key, text in series.form.items() if key == "productList"}
     series = fitting.with_one_owner(replace(series, form=form), use_case, context)
@@ -182,13 +197,13 @@ def _fitted_series(series: Series, name: str, message: SeriesMessage, context: C
         return series
     is_own = name == message.use_case
     series = fitting.with_allowed_product(series, use_case, is_own, context)
+    if not is_own and len(use_case.product_lists) == 1 and use_case.allows_product(series.product or ""):
+        series = replace(series, form={"productList": use_case.product_lists[0]})
     series = fitting.with_times_of_use(series, use_case, context)
-    nearest = context.settings.of(MsconsSettings).nearest_quality
-    allowed: set[Quality] = set(use_case.qualities or series.values.qualities)
+    nearest, found = context.settings.of(MsconsSettings).nearest, set(series.values.qualities)
+    allowed: set[Quality] = set(use_case.qualities or found)
     if is_own:  # what has no near quality stays as the sender marked it
-        allowed |= {one for one in set(series.values.qualities) if nearest.get(one) not in allowed} - {
-            "missing"
-        }
+        allowed |= {one for one in found if nearest(one, allowed) is None} - {"missing"}
     series = fitting.with_allowed_qualities(series, allowed, nearest, context)
     if use_case.reasons:
         fitting.check_substitutes(series.values, context)
@@ -233,7 +248,9 @@ def _with_period(part: _Part, message: SeriesMessage, context: Context) -> _Part
     if use_case.version:
         changes["version"] = first.version or message.header.created
     document = part.document or _document_of_nature(use_case, first, context)
-    monthly = [code for code in use_case.documents if _narrowed(use_case, code, context).month]
+    if use_case.version:
+        changes["version"] = first.version or message.header.created
+    monthly = _monthly(use_case, context)
     if monthly and use_case.kind == "sum":
         month = first.balancing_month or _whole_month(period)
         others = [code for code in use_case.documents if code not in monthly]

@@ -65,6 +65,8 @@ def _parsed(text: str, known: Grammar) -> tuple[str, list[tuple[str, str]], list
 
 def is_sound(slot: grammar.Slot, value: str) -> bool:
     """Whether the data element would be read as it stands, and without a finding."""
+    if value.isalnum() and not slot.numeric:
+        return len(value) <= slot.longest
     return bool(value) and value == value.strip(" \t") and _fault("", slot, value) is None
 
 

@@ -14,12 +14,18 @@ class MsconsSettings(msgspec.Struct, frozen=True):
 
     by_nature: dict[Nature, tuple[str, ...]] = {}
     by_label: dict[str, tuple[str, ...]] = {}
+    by_product: dict[str, tuple[str, ...]] = {}
     archive_before: str = ""
     now_gas: tuple[str, ...] = ()
     successors: dict[str, tuple[str, ...]] = {}
     lists: tuple[str, ...] = ()
     several_locations: bool = False
     nearest_quality: dict[Quality, Quality] = {}
+
+    def nearest(self, quality: Quality, allowed: set[Quality]) -> Quality | None:
+        first = self.nearest_quality.get(quality)
+        second = self.nearest_quality.get(first) if first else None
+        return next((one for one in (quality, first, second) if one in allowed), None)
 
 
 def source_version(message: SeriesMessage) -> str | None:
@@ -74,7 +80,10 @@ def fitting_use_case(series: Series, context: Context) -> str:
     for name in names if not series.location else ():
         if (case := known.get(name)) and case.allows_product(series.product or ""):
             return name
-    for name in settings.by_nature.get(series.nature, ()):
+    for name in (
+        *settings.by_nature.get(series.nature, ()),
+        *settings.by_product.get(series.product or "", ()),
+    ):
         if (case := known.get(name)) and _holds(case, series):
             return name
     case = known.choose(series.kind, series.location, fitting.load_profile_code(series))
