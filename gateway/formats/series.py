@@ -12,7 +12,7 @@ from msgspec.structs import astuple, replace
 
 from gateway.mapping.syntax import Context
 from gateway.model import grid, identifiers, numbers, time, units
-from gateway.model.findings import quoted
+from gateway.model.findings import Leftover, quoted
 from gateway.model.series import Quality, Series, Values
 
 _Shape = TypeVar("_Shape", bound=msgspec.Struct)
@@ -208,6 +208,7 @@ def _resolution(values: Values, declared: str | None, context: Context) -> str |
         row = next(row for row, start in enumerate(starts) if _step(start, declared) != ends[row])
         message = f"The interval is not as long as the resolution {declared[:20]} says."
         context.report.breach("resolution", message, context.row_place(row))
+        context.report.leftovers.append(Leftover("resolution", declared, message=context.report.message))
     return found
 
 

@@ -12,6 +12,7 @@ from gateway.mapping.codecs import Block
 from gateway.mapping.syntax import Context
 from gateway.model import identifiers, time, units
 from gateway.model.base import Period
+from gateway.model.findings import Leftover
 from gateway.model.grid import grid
 from gateway.model.series import Detail, Direction, Nature, Quality, Series, SeriesMessage, Values
 
@@ -126,6 +127,8 @@ def _read_positions(wire: WireSeries, values: Values, form: dict[str, str], cont
     elif wrong:
         message = "The position does not fit the time of the interval. The time was taken."
         context.report.warning("position", message, context.row_place(wrong[0]), len(wrong))
+        positions = " ".join(map(str, stated))
+        context.report.leftovers.append(Leftover("position", positions, message=context.report.message))
 
 
 def _counted(count: int) -> tuple[int, ...]:
