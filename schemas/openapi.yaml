@@ -1125,7 +1125,7 @@ components:
       required: [id, state, format, kind, sender, receiver, client, channel, size, receivedAt, finishedAt]
       properties:
         {id: *text, state: *state, format: *maybe, kind: *maybe, sender: *maybe, receiver: *maybe, reference: *maybe,
-         documentId: *maybe, type: *maybe, pruefidentifikatoren: {type: array, items: *text},
+         documentId: *maybe, type: *maybe, test: {type: boolean}, pruefidentifikatoren: {type: array, items: *text},
          client: *text, channel: *text, size: *count, receivedAt: *time, finishedAt: {<<: *time, type: [string, "null"]}}
     Story:
       $ref: "#/components/schemas/Message"

@@ -33,12 +33,23 @@ class Chart(NamedTuple):
     stretches: list[Stretch]  # the first that are not regular
 
 
-def chart(values: Values) -> Chart | None:
+def mark_of(quality: str) -> str:
+    return _MARKS.get(quality, "regular")
+
+
+def columns_of(start: int, end: int, period: tuple[int, int]) -> tuple[float, float]:
+    """From where to where a time lies in the chart of a period."""
+    first, last = period
+    left, right = ((min(max(at, first), last) - first) * WIDTH / (last - first) for at in (start, end))
+    return round(left, 2), round(right, 2)
+
+
+def chart(values: Values, period: tuple[int, int] | None = None) -> Chart | None:
     """None unless every value has an interval. Floats only place the ink."""
     if not values or None in values.starts or None in values.ends:
         return None
-    rows = list(_rows(values))
-    first, last = rows[0][0], max(row[1] for row in rows)
+    first, last = period or values.span() or (0, 0)
+    rows = list(_rows(values, first, last))
     amounts = [amount for _, _, amount, _ in rows if amount is not None]
     low, high = -_round_up(-min([0.0, *amounts])), _round_up(max([0.0, *amounts]))
     high = high if high > low else 1.0
@@ -46,7 +57,7 @@ def chart(values: Values) -> Chart | None:
     for start, end, amount, quality in rows:
         left = (start - first) * WIDTH // (last - first)
         columns = (left, max((end - first) * WIDTH // (last - first), left + 1))
-        known = extents["missing" if amount is None else _MARKS.get(quality, "regular")]
+        known = extents["missing" if amount is None else mark_of(quality)]
         least, most = known.get(columns, (0.0, 0.0))
         known[columns] = (low, high) if amount is None else (min(least, amount), max(most, amount))
 
@@ -68,22 +79,24 @@ def chart(values: Values) -> Chart | None:
             for value in (high, (high + low) / 2, low)
         ],
         [time.instant(moment) for moment in (first, (first + last) // 2, last)],
-        Counter("gap" if quality == "gap" else _MARKS.get(quality, "regular") for *_, quality in rows),
+        Counter("gap" if quality == "gap" else mark_of(quality) for *_, quality in rows),
         _stretches(rows),
     )
 
 
-def _rows(values: Values) -> Iterator[tuple[int, int, float | None, str]]:
-    """With a row for each time that has none."""
-    reached = None
+def _rows(values: Values, first: int, last: int) -> Iterator[tuple[int, int, float | None, str]]:
+    """Cut to the period, and with a row for each time that has none."""
+    reached = first
     for start, end, quantity, quality in zip(
         values.starts, values.ends, values.quantities, values.qualities, strict=True
     ):
         assert start is not None and end is not None
-        if reached is not None and start > reached:
+        if start > reached:
             yield reached, start, None, "gap"
-        yield start, end, None if quantity is None else float(quantity), quality
-        reached = end if reached is None else max(reached, end)
+        yield max(start, first), min(end, last), None if quantity is None else float(quantity), quality
+        reached = max(reached, end)
+    if reached < last:
+        yield reached, last, None, "gap"
 
 
 def _round_up(value: float) -> float:

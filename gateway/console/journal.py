@@ -96,7 +96,11 @@ async def show_message(visit: Visit) -> web.Response:
         gateway.settings.config.options(entry.sender), int(first) if re.fullmatch("[0-9]{1,9}", first) else 0,
     )  # fmt: skip
     marks = await gateway.store.read(backlog.marks, story.deliveries)
-    return visit.render("message", story=story, marks=marks, stages=stages, per_page=views.PER_PAGE)
+    # The journal of release 0.1.0 has no mark of its own.
+    is_test = entry.is_test or any(each.header.envelope and each.header.envelope.test for each in messages)
+    return visit.render(
+        "message", story=story, marks=marks, stages=stages, per_page=views.PER_PAGE, is_test=is_test
+    )
 
 
 @routes.get(MESSAGES + "/{id}/{stage:original|canonical|answer}")

@@ -10,7 +10,7 @@ from gateway.console.pages import HOME, Visit, page, redirect
 from gateway.pipeline.backlog import backlog
 from gateway.pipeline.dead_letters import dead_letters
 from gateway.pipeline.submission import Submission
-from gateway.store import overview, search
+from gateway.store import journal, overview, search
 from gateway.store.schema import now_ms
 from gateway.web.auth import DEMO_CLIENT
 from gateway.web.responses import Problem
@@ -44,6 +44,8 @@ async def show_overview(visit: Visit) -> web.Response:
     for (hour, state), count in figures.by_hour.items():
         states[state] += count
         hours[min(hour, len(hours) - 1)]["faulty" if state in FAULTY else "sound"] += count
+    letters, waiting = await read(dead_letters, _LISTED_DEAD), await read(backlog, None, _LISTED_DEAD)
+    listed = {*waiting.message_ids(), *(row.message_id for row in letters)}
     return visit.render(
         "overview",
         figures=figures,
@@ -51,9 +53,10 @@ async def show_overview(visit: Visit) -> web.Response:
         hours=[(figures.since + index * overview.HOUR_MS, counts) for index, counts in enumerate(hours)],
         busiest=max(counts.total() for counts in hours),
         latest=latest,
-        letters=await read(dead_letters, _LISTED_DEAD),
+        letters=letters,
         faulty=sorted(faulty, key=lambda row: -row.received_at)[:_LISTED],
-        backlog=await read(backlog, None, _LISTED_DEAD),
+        backlog=waiting,
+        tests=await read(journal.tests_among, listed),
         bus_ready=visit.gateway.bus.ready,
     )
 

@@ -4,11 +4,11 @@ import logging
 import secrets
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 import jinja2
 from aiohttp import web
@@ -156,6 +156,9 @@ def _templates() -> jinja2.Environment:
     environment.filters |= {
         "german": german,
         "clock": _clock,
+        "day": time.german_day,
+        "instant": time.parse_iso,
+        "segment": partial(quote, safe="", errors="replace"),  # of a URL's path
         "grouped": "{:,}".format,
     }
     return environment

@@ -22,7 +22,7 @@ from gateway.translation.formats import catalog
 PER_PAGE = 4  # series or formulas
 _EXPLAINED_BYTES = 128 * 1024  # beyond this, reading row by row would take too long
 _FIRST_LINES, _MOST_MARKS, _LONGEST_LINE = 250, 100, 600
-_TABLE_ROWS, _MOST_ENTRIES = 12, 50
+_TABLE_ROWS, MOST_ENTRIES = 12, 50
 
 
 class SeriesView(NamedTuple):
@@ -125,10 +125,6 @@ def _series(series: Series, message: SeriesMessage, words: Words) -> SeriesView:
     starts, ends = (
         [None if at is None else time.instant(at) for at in column] for column in (head.starts, head.ends)
     )
-    is_energy = series.unit in units.UNITS and units.UNITS[series.unit][0] == units.energy_unit(series.unit)
-    total = (
-        numbers.plain(numbers.total(values.quantities)) if is_energy and series.kind != "reading" else None
-    )
     rows = list(zip(starts, ends, head.quantities, map(str, head.qualities), strict=True))
     stated = {
         "nature": series.nature if series.nature != "actual" else None,
@@ -137,17 +133,25 @@ def _series(series: Series, message: SeriesMessage, words: Words) -> SeriesView:
         **series.labels,
     }
     facts = [(name, text, words.of_code(name, text)) for name, text in stated.items() if text]
-    return SeriesView(replace(series, values=Values()), len(values), total, drawn, rows, facts)
+    return SeriesView(
+        replace(series, values=Values()), len(values), total_of(series, values), drawn, rows, facts
+    )
+
+
+def total_of(series: Series, values: Values) -> str | None:
+    """None where adding makes no sense."""
+    is_energy = series.unit in units.UNITS and units.UNITS[series.unit][0] == units.energy_unit(series.unit)
+    return numbers.plain(numbers.total(values.quantities)) if is_energy and series.kind != "reading" else None
 
 
 def _formula(formula: Formula) -> FormulaView:
     slices = sorted(formula.slices, key=lambda one: one.start)
     return FormulaView(
-        formula.location, list(map(_slice, slices[:_MOST_ENTRIES])), len(slices[_MOST_ENTRIES:])
+        formula.location, list(map(slice_view, slices[:MOST_ENTRIES])), len(slices[MOST_ENTRIES:])
     )
 
 
-def _slice(time_slice: TimeSlice) -> SliceView:
+def slice_view(time_slice: TimeSlice) -> SliceView:
     meters: dict[tuple[str, str], str] = {}
     written = []
     if time_slice.status == "formula":

@@ -47,6 +47,10 @@ class Backlog(NamedTuple):
     last_received_at: int | None  # the last contact in each direction
     last_delivered_at: int | None
 
+    def message_ids(self) -> set[str]:
+        listings = (self.waiting, self.blocked, self.dead, self.overdue)
+        return {document.message_id for listing in listings for document in listing.oldest}
+
 
 def backlog(connection: Connection, parties: Sequence[str] | None = None, limit: int = 50) -> Backlog:
     """Of one partner, given its `ids`; of all receivers together without them."""

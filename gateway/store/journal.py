@@ -68,6 +68,7 @@ messages = Table(
     Column("forwards", Boolean, nullable=False, server_default=false()),
     Column("document_type", Text),
     Column("use_cases", Text),
+    Column("is_test", Boolean, nullable=False, server_default=false()),
     Index("messages_received", "received_at"),
     *(Index(f"messages_{name}", name, "received_at") for name in ("state", "sender", "receiver")),
     *(Index(f"messages_{name}", name) for name in ("reference", "document_id")),
@@ -142,6 +143,7 @@ class Entry(msgspec.Struct):
     forwards: bool = False  # it has documents for other partners, which are held until it is finished
     document_type: str | None = None  # such as UTILMD, or the root of an XML document
     use_cases: str | None = None  # its Prüfidentifikatoren, separated by spaces
+    is_test: bool = False  # its sender marked it so, whatever this installation does with tests
 
 
 _AS_JSON: dict[str, msgspec.json.Decoder[Any]] = {
@@ -201,6 +203,10 @@ def key_holders(connection: Connection, entry: Entry) -> list[Entry]:
     keys = {"document_key": entry.document_key, "request_key": entry.request_key}
     taken = or_(*(messages.c[name] == key for name, key in keys.items() if key))
     return [entry_of(row) for row in connection.execute(select(messages).where(taken))]
+
+
+def tests_among(connection: Connection, ids: Collection[str]) -> set[str]:
+    return set(connection.scalars(select(messages.c.id).where(messages.c.id.in_(ids), messages.c.is_test)))
 
 
 def lock(connection: Connection, ids: Collection[str]) -> dict[str, Entry]:

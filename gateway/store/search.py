@@ -14,7 +14,7 @@ from gateway.store.schema import storable, to_ms
 
 _LISTED = (
     "id", "received_at", "finished_at", "state", "client", "channel", "format", "kind",
-    "sender", "receiver", "reference", "document_id", "size", "document_type", "use_cases",
+    "sender", "receiver", "reference", "document_id", "size", "document_type", "use_cases", "is_test",
 )  # fmt: skip
 
 

@@ -44,10 +44,10 @@ def partner_certificates(partner: Partner) -> list[Expiry]:
 
 def all_certificates(config: Config) -> list[Expiry]:
     of_partners = (each for partner in config.partners for each in partner_certificates(partner))
-    return list(dict.fromkeys([*_own_certificates(config), *of_partners]))
+    return list(dict.fromkeys([*own_certificates(config), *of_partners]))
 
 
-def _own_certificates(config: Config) -> Iterator[Expiry]:
+def own_certificates(config: Config) -> Iterator[Expiry]:
     if config.as4 is None:
         return
     for identity in config.as4.identities:

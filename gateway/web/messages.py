@@ -127,6 +127,7 @@ def _summary(entry: Any) -> dict[str, Any]:
         "documentId": entry.document_id,
         "type": entry.document_type,
         "pruefidentifikatoren": (entry.use_cases or "").split(),
+        "test": entry.is_test,
         "receivedAt": timestamp(entry.received_at),
         "finishedAt": entry.finished_at and timestamp(entry.finished_at),
     }

@@ -31,6 +31,7 @@ AnyMessage = TypeVar("AnyMessage", bound=BaseMessage)
 # The mappings that the routes answer with, whatever newer ones a user adds for partners.
 SERIES_JSON, READINGS_JSON, OTHER_JSON = "stored-series-json", "stored-readings-json", "stored-other-json"
 ADVICE = "The parameter allowLoss=true accepts named losses; sender and receiver name missing parties."
+_JSON_LISTS = {SERIES_JSON: "timeSeries", READINGS_JSON: "meterValues", OTHER_JSON: "otherSeries"}
 INLINE_VALUES = 20_000  # more are written in another process
 _DEMO_PARTIES = ("9900000000011", "9900000000029")
 _NAMED_IN_HEADER = 20
@@ -206,6 +207,15 @@ def _rendered(
     ]
     documents = [document for result in results for document in result.documents]
     return documents, [finding for result in results for finding in result.findings]
+
+
+def json_lists(messages: Sequence[SeriesMessage], result: Written) -> dict[str, Any]:
+    """The members of a JSON answer that hold the series."""
+    kept = [message for index, message in enumerate(messages) if index not in result.omitted]
+    lists: dict[str, list[msgspec.Raw]] = {"timeSeries": []}
+    for message, document in zip(kept, result.documents, strict=True):
+        lists.setdefault(_JSON_LISTS[json_mapping(message)], []).append(msgspec.Raw(document))
+    return lists
 
 
 def json_mapping(message: SeriesMessage) -> str:

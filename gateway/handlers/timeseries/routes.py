@@ -47,11 +47,6 @@ routes = web.RouteTableDef()
 MOST_SERIES = 10_000  # in one request
 LONGEST_POINT = 100  # characters, so that the journal keeps the whole path
 _TYPES = [name.upper() for name in (*get_args(Direction), "calculated")]
-_LISTS = {
-    export.SERIES_JSON: "timeSeries",
-    export.READINGS_JSON: "meterValues",
-    export.OTHER_JSON: "otherSeries",
-}
 _Token = tuple[Position, int | None]  # and the count of the first page
 
 
@@ -136,10 +131,7 @@ async def query_series(request: web.Request) -> web.Response:
     result.findings.extend(findings)
     if format != "json":
         return export.file_response(result, format, options, headers)
-    kept = [index for index in range(len(messages)) if index not in result.omitted]
-    lists: dict[str, list[Any]] = {"timeSeries": []}
-    for index, document in zip(kept, result.documents, strict=True):
-        lists.setdefault(_LISTS[export.json_mapping(messages[index])], []).append(msgspec.Raw(document))
+    lists = export.json_lists(messages, result)
     count = {} if total is None else {"totalCount": total}
     body = lists | count | {"pagination": {"pageSize": query.size, "nextPageToken": token} | count}
     if result.omitted:

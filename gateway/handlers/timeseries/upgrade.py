@@ -17,6 +17,7 @@ from gateway.model.series import SeriesMessage, Values
 from gateway.pipeline.handler import number_of
 from gateway.store import payloads
 from gateway.store.database import Store
+from gateway.store.journal import messages
 from gateway.store.ownership import Origin
 from gateway.translation import inspect
 
@@ -114,6 +115,8 @@ def _as_today(row: Version, read_again: dict[int, SeriesMessage]) -> Version:
 
 
 def _save(connection: Connection, changes: Changes) -> None:
+    tests = {new.message_id for _, new in changes if new.void == "test"}
+    connection.execute(update(messages).where(messages.c.id.in_(tests)).values(is_test=True))
     for old, new in changes:
         change = update(series).where(series.c.message_id == old.message_id, series.c.number == old.number)
         connection.execute(change.values({name: getattr(new, name) for name in _WORKED_OUT}))
