@@ -101,17 +101,11 @@ class Work:
         documents = outgoing.documents(
             self.config, self.references, self.entry, message, receiver, format, dialect
         )
-        for index, document in enumerate(documents):
-            self.documents.append(
-                replace(
-                    document,
-                    path=f"{path}?{urlencode(query)}" if path and query else path,
-                    transaction_id=transaction_id
-                    if transaction_id and not index
-                    else document.transaction_id,
-                    reference_id=reference_id or document.reference_id,
-                )
-            )
+        if transaction_id and documents:
+            documents[0] = replace(documents[0], transaction_id=transaction_id)
+        path = f"{path}?{urlencode(query)}" if path and query else path
+        for each in documents:
+            self.documents.append(replace(each, path=path, reference_id=reference_id or each.reference_id))
         return [document.id for document in documents]
 
 

@@ -31,7 +31,7 @@ class _Token(msgspec.Struct):
 class WebhookTransport:
     def __init__(self, settings: Webhook) -> None:
         self._settings = settings
-        self._secret = settings.oauth and secret_from_environment(settings.oauth)
+        self._secret = secret_from_environment(settings.oauth) if settings.oauth else ""
         self._token, self._token_until = "", 0.0
         self._signing_in = asyncio.Lock()
         self._session = aiohttp.ClientSession(
@@ -90,7 +90,7 @@ class WebhookTransport:
         async with self._signing_in:
             if time.monotonic() >= self._token_until:
                 form = {"grant_type": "client_credentials"} | ({"scope": oauth.scope} if oauth.scope else {})
-                basic = aiohttp.encode_basic_auth(quote_plus(oauth.client_id), quote_plus(self._secret or ""))
+                basic = aiohttp.encode_basic_auth(quote_plus(oauth.client_id), quote_plus(self._secret))
                 async with self._session.post(
                     oauth.token_url,
                     data=form,

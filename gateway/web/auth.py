@@ -83,7 +83,7 @@ class Authority:
     def certified(self, request: web.Request) -> Client | None:
         """The client whose certificate the TLS handshake has verified."""
         connection = request.get_extra_info("ssl_object")
-        certificate = connection and connection.getpeercert(binary_form=True)
+        certificate = connection.getpeercert(binary_form=True) if connection else None
         return self._certified.get(hashlib.sha256(certificate).hexdigest()) if certificate else None
 
     def issue(self, login: Login, scopes: frozenset[str]) -> str:

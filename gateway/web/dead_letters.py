@@ -1,15 +1,12 @@
 """The operator's routes. They reach the messages of all partners."""
 
-from collections.abc import Awaitable, Callable
-
 from aiohttp import web
 
-from gateway.pipeline.dead_letters import NotFound, NotPossible, dead_letters, replay, resend, skip
-from gateway.pipeline.intake import Intake
+from gateway.pipeline.dead_letters import dead_letters, replay, resend, skip
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
 from gateway.web.requests import page_size
-from gateway.web.responses import Problem, json_response, timestamp
+from gateway.web.responses import json_response, timestamp
 
 routes = web.RouteTableDef()
 
@@ -28,26 +25,10 @@ async def list_dead_letters(request: web.Request) -> web.Response:
 
 
 @routes.post("/v1/messages/{id}/replay")
-async def post_replay(request: web.Request) -> web.Response:
-    return await _again(request, replay)
-
-
 @routes.post("/v1/deliveries/{id}/resend")
-async def post_resend(request: web.Request) -> web.Response:
-    return await _again(request, resend)
-
-
 @routes.post("/v1/deliveries/{id}/skip")
-async def post_skip(request: web.Request) -> web.Response:
-    return await _again(request, skip)
-
-
-async def _again(request: web.Request, verb: Callable[[Intake, str], Awaitable[str]]) -> web.Response:
+async def apply_remedy(request: web.Request) -> web.Response:
     await authorize(request, "operator")
-    try:
-        message_id = await verb(request.app[GATEWAY].intake, request.match_info["id"])
-    except NotFound as error:
-        raise Problem(404, str(error)) from None
-    except NotPossible as error:
-        raise Problem(409, str(error)) from None
+    remedy = {"replay": replay, "resend": resend, "skip": skip}[request.rel_url.name]
+    message_id = await remedy(request.app[GATEWAY].intake, request.match_info["id"])
     return json_response({"messageId": message_id}, 202, {"Location": f"/v1/messages/{message_id}"})

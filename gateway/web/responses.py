@@ -11,7 +11,8 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from gateway.model.findings import Finding, TranslationError, quoted
-from gateway.pipeline.offload import Overloaded
+from gateway.pipeline.dead_letters import NotFound, NotPossible
+from gateway.pipeline.offload import Overloaded, TooLarge
 from gateway.store.database import StoreUnavailable
 from gateway.store.schema import from_ms, storable
 
@@ -121,6 +122,10 @@ async def problems(request: web.Request, handler: Handler) -> web.StreamResponse
         return await handler(request)
     except Problem as raised:
         problem = raised
+    except (NotFound, NotPossible) as error:
+        problem = Problem(404 if isinstance(error, NotFound) else 409, str(error))
+    except TooLarge as error:
+        problem = Problem(413, str(error))
     except TranslationError as error:
         problem = Problem(422, str(error), findings=error.findings)
     except web.HTTPMethodNotAllowed as error:

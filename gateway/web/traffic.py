@@ -8,7 +8,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from gateway import telemetry
-from gateway.pipeline.offload import LARGE, TooLarge
+from gateway.pipeline.offload import LARGE
 from gateway.web.responses import Problem
 
 _RETRY = {"Retry-After": "5"}
@@ -43,8 +43,6 @@ class Traffic:
         self._idle.clear()
         try:
             return await handler(request)
-        except TooLarge as error:
-            raise Problem(413, str(error)) from None
         finally:
             self._free += self._held.pop(id(request))
             if not self._held:
