@@ -54,13 +54,18 @@ def _read_series(wire: WireSeries, context: Context) -> Series:
         kind=_kind(values, wire.product, use_case.kind if use_case else None),
         period=period,
         labels=labels,
-        attributes=_attributes(wire, use_case),
-        form=_form(wire, values, unit, context),
+        attributes=_attributes(wire, use_case, context),
+        form=_form(wire, values, unit),
     )
 
 
-def _attributes(wire: WireSeries, use_case: UseCase | None) -> dict[str, str]:
+def _attributes(wire: WireSeries, use_case: UseCase | None, context: Context) -> dict[str, str]:
+    """What the source states otherwise than we would."""
     attributes = dict(wire.attributes)
+    if product_list := _unusual_product_list(wire, context):
+        attributes["productList"] = product_list
+    if wire.position and "profileFamily" not in wire.labels and wire.position != _place_in_location(context):
+        attributes["position"] = wire.position
     if wire.delivery_point not in (None, use_case.party if use_case else USUAL_DELIVERY_POINT):
         attributes["deliveryPoint"] = str(wire.delivery_point)
     if wire.start is None and wire.end is not None:
@@ -70,15 +75,11 @@ def _attributes(wire: WireSeries, use_case: UseCase | None) -> dict[str, str]:
     return attributes
 
 
-def _form(wire: WireSeries, values: Values, unit: str | None, context: Context) -> dict[str, str]:
-    """What we would spell, number or order in another way."""
+def _form(wire: WireSeries, values: Values, unit: str | None) -> dict[str, str]:
+    """What we would spell or order in another way."""
     form = dict(wire.form)
     if unit and unit == units.obis_meaning(wire.product).unit:
         form["unit"] = "stated"
-    if product_list := _unusual_product_list(wire, context):
-        form["productList"] = product_list
-    if wire.position and "profileFamily" not in wire.labels and wire.position != _place_in_location(context):
-        form["position"] = wire.position
     if not grid.step_of(values.starts, values.ends):
         rows = sorted(range(len(values)), key=lambda row: values.starts[row] or 0)
         if rows != sorted(rows):
@@ -171,8 +172,9 @@ def _write_series(series: Series, context: Context) -> WireSeries:
     """A series that its message has placed is a WireSeries already, and keeps what it has as such."""
     placed, labels, attributes = recast(series, WireSeries), dict(series.labels), dict(series.attributes)
     # Release 0.1.0 held the list as a label.
-    product_list = labels.pop("productList", series.form.get("productList"))
+    product_list = labels.pop("productList", attributes.pop("productList", None))
     temperature = labels.pop("temperature", None) if "profileFamily" in labels else None
+    position = attributes.pop("position", placed.position)
     start, end = (_bound(attributes.pop(name, None)) for name in ("periodStart", "periodEnd"))
     delivery_point = attributes.pop("deliveryPoint", placed.delivery_point)
     has_other_owner = series.balancing_group or any(name in labels for name in OWNER_LABELS)
@@ -185,7 +187,7 @@ def _write_series(series: Series, context: Context) -> WireSeries:
         end=time.seconds(series.period.end) if series.period else end,
         labels=labels,
         attributes=attributes,
-        position=temperature or series.form.get("position") or placed.position or str(context.index + 1),
+        position=temperature or position or str(context.index + 1),
         delivery_point=delivery_point,
     )
 

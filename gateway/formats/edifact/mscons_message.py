@@ -191,14 +191,14 @@ def _monthly(use_case: UseCase, context: Context) -> list[str]:
 def _fitted_series(series: Series, name: str, message: SeriesMessage, context: Context) -> Series:
     document = _document(name, message, context) or _narrowing_document(series, name, context)
     use_case = _rules(name, series, document, context)
-    form = {key: text for key, text in series.form.items() if key == "productList"}
-    series = fitting.with_one_owner(replace(series, form=form), use_case, context)
+    attributes = {name: text for name, text in series.attributes.items() if name != "position"}
+    series = fitting.with_one_owner(replace(series, attributes=attributes, form={}), use_case, context)
     if use_case is None:
         return series
     is_own = name == message.use_case
     series = fitting.with_allowed_product(series, use_case, is_own, context)
     if not is_own and len(use_case.product_lists) == 1 and use_case.allows_product(series.product or ""):
-        series = replace(series, form={"productList": use_case.product_lists[0]})
+        series = replace(series, attributes=series.attributes | {"productList": use_case.product_lists[0]})
     series = fitting.with_times_of_use(series, use_case, context)
     nearest, found = context.settings.of(MsconsSettings).nearest, set(series.values.qualities)
     allowed: set[Quality] = set(use_case.qualities or found)
