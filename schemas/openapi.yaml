@@ -594,7 +594,7 @@ paths:
       security: [oauth: [timeseries.read]]
       parameters: [*location, {<<: *at, required: true}, *sentBy]
       responses:
-        <<: [*found, *invalid]
+        <<: [*found, *queried, *invalid]
         "200":
           description: The candidates that the client may read. In each register, the one that holds comes first
           content:
