@@ -8,7 +8,7 @@ from aiohttp import web
 
 from gateway.pipeline.backlog import backlog
 from gateway.pipeline.handler import Handler
-from gateway.transports.webhook import _retry_after
+from gateway.transports.base import retry_after_of
 from tests.support import recording
 from tests.support.partners import CIM, EDI, REST, series
 from tests.support.services import eventually, on
@@ -86,7 +86,7 @@ async def test_a_dead_letter_holds_back_only_what_depends_on_it(market_of, hook,
 
 @on("embedded")
 async def test_retry_after_is_bounded_stops_no_other_document_and_yields_to_a_resend(market_of, hook):
-    assert _retry_after("86400") == 600
+    assert retry_after_of("86400") == 600
     receiver = Receiver(hook, "DOC1", status=429, headers={"Retry-After": "86400"})
     market = await market_of(
         {CIM: {}, REST: {"format": "json", "delivery": hook.delivery(retry_seconds=3600)}}
