@@ -14,7 +14,7 @@ fields:
     each: SG5
     required: true
     as: utilts_series
-    implied: [kind, unit, direction, product, resolution, period]
+    implied: [kind, unit, direction, product, resolution, period, nature]
     fields:
       location: {at: "IDE[7495=24]/7402", required: true}
       values:

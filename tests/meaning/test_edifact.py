@@ -135,6 +135,15 @@ def test_values_that_are_not_actual_ones_say_so(use_case, nature):
     assert {one.nature for one in gateway.read(mscons_of(use_case)).messages[0].series} == {nature}
 
 
+def test_a_series_of_forecast_values_is_a_forecast_and_can_be_written_as_one():
+    assert [one.nature for one in gateway.read(mscons_of("13008")).messages[0].series] == [
+        "actual",
+        "forecast",
+    ]
+    as_json = gateway.translate(mscons_of("13008"), "json").documents[0]
+    assert "QTY+187:11.563" in written(as_json)
+
+
 def test_the_version_tuple_of_a_transfer_series_is_in_the_model():
     (series,) = gateway.read(mscons_of("13005")).messages[0].series
     assert (series.balancing_group, series.version.isoformat()) == (

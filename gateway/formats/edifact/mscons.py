@@ -11,10 +11,11 @@ from gateway.formats.edifact import value_times
 from gateway.formats.edifact.guides.use_cases import UseCase, use_cases
 from gateway.formats.series import recast
 from gateway.mapping.codecs import Block, Fault
+from gateway.mapping.rules import report_left_out
 from gateway.mapping.syntax import Context
 from gateway.model import grid, time, units
 from gateway.model.base import Period
-from gateway.model.series import Detail, Series, SeriesKind, Values
+from gateway.model.series import Detail, Nature, Series, SeriesKind, Values
 
 USUAL_DELIVERY_POINT = "DP"
 # Each of these labels stands in LOC, in place of a location.
@@ -52,11 +53,18 @@ def _read_series(wire: WireSeries, context: Context) -> Series:
         values=values,
         unit=unit,
         kind=_kind(values, wire.product, use_case.kind if use_case else None),
+        nature=evident_nature(values),
         period=period,
         labels=labels,
         attributes=_attributes(wire, use_case, context),
         form=_form(wire, values, unit),
     )
+
+
+def evident_nature(values: Values) -> Nature:
+    """Values that are all marked as forecast are one, in whatever use case."""
+    qualities = values.qualities
+    return "forecast" if qualities[:1] == ("forecast",) and len(set(qualities)) == 1 else "actual"
 
 
 def _attributes(wire: WireSeries, use_case: UseCase | None, context: Context) -> dict[str, str]:
@@ -208,7 +216,9 @@ def _read_bare_series(wire: WireSeries, context: Context) -> Series:
     if wire.values.positions != tuple(range(1, len(values) + 1)) and any(wire.values.positions):
         message = "The values are not numbered from 1 without a gap; their numbers were left out."
         context.report.warning("unexpected-value", message, context.place())
-    return recast(wire, Series, values=values, unit=_stated_unit(wire), kind="profile")
+    return recast(
+        wire, Series, values=values, unit=_stated_unit(wire), kind="profile", nature=evident_nature(values)
+    )
 
 
 def _write_bare_series(series: Series, context: Context) -> WireSeries:
@@ -218,6 +228,8 @@ def _write_bare_series(series: Series, context: Context) -> WireSeries:
         context.report.warning(
             "left-out", "UTILTS D:10A says neither direction nor product; they were left out."
         )
+    if series.nature not in ("actual", evident_nature(series.values)):
+        report_left_out("nature", series.nature, context.report)
     count = len(series.values)
     values = recast(
         series.values, WireValues, units=(series.unit,) * count, positions=tuple(range(1, count + 1))

@@ -9,7 +9,7 @@ from gateway.formats import series as shared
 from gateway.formats.edifact import fitting
 from gateway.formats.edifact import use_cases as choice
 from gateway.formats.edifact.guides.use_cases import UseCase, use_cases
-from gateway.formats.edifact.mscons import OWNER_LABELS, USUAL_DELIVERY_POINT, WireSeries
+from gateway.formats.edifact.mscons import OWNER_LABELS, USUAL_DELIVERY_POINT, WireSeries, evident_nature
 from gateway.formats.edifact.use_cases import MsconsSettings
 from gateway.formats.market import CODES
 from gateway.mapping.codecs import Block, fitted
@@ -38,7 +38,12 @@ def _read_message(message: SeriesMessage, context: Context) -> SeriesMessage:
     nature = _nature(message.use_case, message.document_type, context)
     if nature == "actual" and not message.version:
         return message
-    series = (replace(one, nature=nature, version=one.version or message.version) for one in message.series)
+    series = (
+        replace(
+            one, nature=one.nature if nature == "actual" else nature, version=one.version or message.version
+        )
+        for one in message.series
+    )
     return replace(message, series=tuple(series))
 
 
@@ -281,10 +286,10 @@ def _message(message: SeriesMessage, part: _Part, context: Context) -> SeriesMes
     use_case = use_cases(context).get(part.use_case)
     settings, envelope = context.settings.of(MsconsSettings), message.header.envelope or Envelope()
     document = part.document or (use_case.documents[0] if use_case else "7")
-    for nature in sorted({one.nature for one in part.series} - {_nature(part.use_case, document, context)}):
-        report_left_out("nature", nature, context.report)
-    if use_case and part.use_case != message.use_case:
-        _check_sector(use_case, message, context)
+    stated = _nature(part.use_case, document, context)
+    for one in part.series:
+        if one.nature != stated and (stated != "actual" or one.nature != evident_nature(one.values)):
+            report_left_out("nature", one.nature, context.report)
     version = message.version
     if part.use_case in settings.lists:
         version = version or part.series[0].version
