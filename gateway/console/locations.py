@@ -32,7 +32,9 @@ routes = web.RouteTableDef()
 LOCATIONS = "/console/locations"
 LONGEST_DAYS = 400
 DOWNLOADS = {"csv": "CSV", "labelled": "Labelled CSV", "json": "JSON", "edifact": "MSCONS", "cim": "CIM XML"}
-_DEFAULT_DAYS, _LISTED = 7, 100
+_WEEK = timedelta(days=6)  # from its first day to its last
+_YEARS = range(1900, 9001)
+_LISTED = 100
 
 
 class Days(NamedTuple):
@@ -87,8 +89,8 @@ def _first_names(connection: Connection) -> list[str]:
 @page()
 async def show_location(visit: Visit) -> web.Response:
     store, viewer, name = visit.gateway.store, _viewer(visit), visit.request.match_info["id"]
-    last = await store.read(registers.last_instant, name)
-    days = _days(visit, last)
+    extent = await store.read(registers.extent, name)
+    days = _days(visit, extent)
     return visit.render(
         "location",
         name=name,
@@ -96,25 +98,32 @@ async def show_location(visit: Visit) -> web.Response:
         part_of=await store.read(master_data.having, [f"melo:{folded(name)}", f"tranche:{name}"]),
         formula=await store.read(_formula_terms, viewer, name),
         registers=await store.read_at_length(registers.registers, viewer, name, days.period),
-        last=last and time.instant(last),
+        last=extent and time.instant(extent[1]),
         days=days,
         downloads=DOWNLOADS,
     )
 
 
-def _days(visit: Visit, last_instant: int | None) -> Days:
-    """By default, the last week that has values."""
+def _days(visit: Visit, extent: Interval | None) -> Days:
     first, last = _day(visit, "from"), _day(visit, "until")
-    week = timedelta(days=_DEFAULT_DAYS - 1)
-    if last is None and first:
-        last = first + week
-    elif last is None:
-        latest = min(last_instant - 1, _midnight(date(time.YEARS[-1], 1, 1))) if last_instant else None
-        last = time.german_day(time.instant(latest) if latest else time.now())
-    days = Days(first or last - week, last)
+    if first:
+        days = Days(first, last or first + _WEEK)
+    elif last:
+        days = Days(last - _WEEK, last)
+    else:
+        days = _last_week_of(extent)
     if not 0 <= (days.last - days.first).days < LONGEST_DAYS:
         raise invalid("until", f"The period must end after it starts, and have {LONGEST_DAYS} days at most.")
     return days
+
+
+def _last_week_of(extent: Interval | None) -> Days:
+    if extent is None:
+        today = time.german_day(time.now())
+        return Days(today - _WEEK, today)
+    limit = _midnight(date(_YEARS[-1], 1, 1))  # an open end lies beyond what a date can be moved to
+    first, last = (time.german_day(time.instant(min(at, limit))) for at in (extent[0], extent[1] - 1))
+    return Days(max(first, last - _WEEK), last)
 
 
 def _day(visit: Visit, name: str) -> date | None:
@@ -125,8 +134,8 @@ def _day(visit: Visit, name: str) -> date | None:
         day = date.fromisoformat(text)
     except ValueError:
         raise invalid(name, f"{quoted(text)} is not a day like 2026-12-01.") from None
-    if not 1900 <= day.year <= 9000:
-        raise invalid(name, f"The year of {quoted(text)} must lie between 1900 and 9000.")
+    if day.year not in _YEARS:
+        raise invalid(name, f"The year of {quoted(text)} must lie between {_YEARS[0]} and {_YEARS[-1]}.")
     return day
 
 
@@ -166,7 +175,7 @@ async def download(visit: Visit) -> web.Response:
     choice = request.query.get("format", "csv")
     if choice not in DOWNLOADS:
         raise invalid("format", f"format must be one of {', '.join(DOWNLOADS)}.")
-    days = _days(visit, await store.read(registers.last_instant, name))
+    days = _days(visit, await store.read(registers.extent, name))
     found = await store.read_at_length(listing.page, _viewer(visit), registers.query(name, days.period))
     if found.more:
         raise Problem(422, "This period has too many values for one file. Choose a shorter one.")

@@ -63,14 +63,13 @@ def query(location: str, period: Interval) -> listing.Query:
     return listing.Query(location=location, period=period, size=MOST_SERIES)
 
 
-def last_instant(connection: Connection, location: str) -> int | None:
-    """Up to which the location has values that count."""
+def extent(connection: Connection, location: str) -> Interval | None:
+    """From the first to the last of the location's values."""
     key = search_key(location)
-    ends = (
-        connection.scalar(select(func.max(series.c.ends)).where(column == key, COUNTS))
-        for column in (series.c.location, series.c.meter_location)
-    )
-    return max(filter(None, ends), default=None)
+    here = (series.c.location == key) | (series.c.meter_location == key)
+    bounds = select(func.min(series.c.starts), func.max(series.c.ends)).where(here, COUNTS)
+    start, end = connection.execute(bounds).one()
+    return None if start is None or end is None else (start, end)
 
 
 def registers(connection: Connection, viewer: Viewer, location: str, period: Interval) -> Registers:

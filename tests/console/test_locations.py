@@ -4,9 +4,12 @@ import csv
 import io
 import json
 import re
+import subprocess
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
 import pytest
+from cryptography import x509
 from lxml import etree
 from playwright.async_api import expect
 
@@ -94,7 +97,7 @@ async def test_the_period_is_downloaded_in_each_format(demo, visit):
 async def test_a_long_period_is_listed_by_german_days(demo, visit):
     await demo.send(with_reasons(mscons(*["1"] * 96, *["2"] * 96, *["67:0.5"] * 20)))
     page = await visit(demo).get(PAGE)
-    assert page.all("//input[@type='date']/@value") == ["2026-11-27", "2026-12-03"]
+    assert page.all("//input[@type='date']/@value") == ["2026-12-01", "2026-12-03"]
     assert page.all("//section[contains(@class, 'register')]//td") == [
         *("2026-12-01", "96", "0", "0", "96"),
         *("2026-12-02", "96", "0", "0", "192"),
@@ -159,12 +162,28 @@ async def test_a_partner_s_page_shows_what_waits_and_what_blocks_it(start_gatewa
     await expect(page.locator("#waiting")).to_contain_text(blocker)
 
 
+async def test_a_partner_s_page_gives_the_end_of_its_certificate(start_gateway, visit, tmp_path):
+    certificate, key = tmp_path / "tls.crt", tmp_path / "tls.key"
+    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 3 -subj /CN=ours"
+    subprocess.run(["openssl", *request.split(), "-out", certificate, "-keyout", key], check=True)
+    url = "https://127.0.0.1:9/in"
+    delivery = {"transport": "webhook", "url": url, "certificate": str(certificate), "key": str(key)}
+    partner = {"name": "backend", "ids": [RECEIVER], "delivery": delivery}
+    demo = await start_gateway(demo=True, config={"partners": [partner]})
+    page = await visit(demo).get(f"/console/partners/{RECEIVER}")
+    end = x509.load_pem_x509_certificate(certificate.read_bytes()).not_valid_after_utc
+    german = end.astimezone(ZoneInfo("Europe/Berlin"))
+    assert page.all("//*[@id='certificates']//td")[1:] == ["CN=ours", f"{german:%Y-%m-%d %H:%M %Z} soon"]
+
+
 async def test_these_pages_fit_a_phone(demo, browser_page):
     page = browser_page
     await page.set_viewport_size({"width": 360, "height": 740})
-    await demo.post("/v1/locations", (SAMPLES / "locations.json").read_bytes())
+    known = json.loads((SAMPLES / "locations.json").read_bytes())[0]
+    await demo.post("/v1/locations", json=known)
     await fill(demo)
-    paths = [PAGE, f"{PAGE}/values?at=2026-11-30T23:15:00Z", "/console/locations", "/console/partners"]
+    paths = [f"/console/locations/{known['stammdaten']['MARKTLOKATION'][0]['marktlokationsId']}"]
+    paths += [PAGE, f"{PAGE}/values?at=2026-11-30T23:15:00Z", "/console/locations", "/console/partners"]
     for path in [*paths, f"/console/partners/{SENDER}"]:
         assert (await page.goto(demo.url + path)).status == 200
         await page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
