@@ -74,7 +74,7 @@ class Syntax:
         """Yields each message in turn, and reports faults of syntax rather than raising them."""
         raise NotImplementedError
 
-    def parse_in_turn(self, text: str, report: Report) -> Iterator[Document]:
+    def parse_in_turn(self, text: str, report: Report, options: Options) -> Iterator[Document]:
         """For a caller who is done with each tree before it asks for the next, which may be the same."""
         return self.parse(text, report)
 

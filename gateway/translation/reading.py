@@ -71,7 +71,7 @@ class FileReader:
                 self._add_whole(message, message.header, message.kind)
             return
         syntax = mappings.syntax(SYNTAX_OF[found])
-        for document in syntax.parse_in_turn(text, self.report):
+        for document in syntax.parse_in_turn(text, self.report, self.options):
             self.envelope = self.envelope or document.envelope
             if document.broken and document.envelope and document.root.name == "UNB":
                 self.interchanges[document.root.number] = document.envelope

@@ -1,6 +1,6 @@
 """Reads interchanges: their envelopes, and each message as a tree."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from datetime import UTC, datetime
 
 from msgspec.structs import replace
@@ -23,9 +23,13 @@ _IDENTIFIER = ("0065", "0052", "0054", "0051", "0057")
 
 
 class Reader:
-    def __init__(self, report: Report, grammar: Grammar, reuses_trees: bool = False) -> None:
+    def __init__(
+        self, report: Report, grammar: Grammar, reuses_trees: bool = False, profile: Hashable = None
+    ) -> None:
+        """Files that are read under one `profile` and come from one sender share their shapes."""
         self.report, self.grammar, self.reuses_trees = report, grammar, reuses_trees
-        self.shapes = Shapes()
+        self.shapes, self.profile = Shapes(), profile
+        self.borrowed_as: Hashable = None
         self.text, self.start, self.number = "", 0, 1
         self.decimal_mark = "."
         self.envelope: Envelope | None = None  # while an interchange is open
@@ -55,12 +59,18 @@ class Reader:
             self.start, self.number = end + 1, self.number + 1
             if node.name == "UNB" and self.envelope is None:
                 self.envelope, self.messages = self._opened(node), 0
+                if self.profile is not None:
+                    self.borrowed_as = (self.profile, self.envelope.sender, self.decimal_mark)
+                    self.shapes = Shapes.borrow(self.borrowed_as, self.report)
                 yield Document(node, self.envelope, broken=True)  # lets even an empty file be answered
             elif node.name == "UNZ" and self.envelope:
                 self._check_trailer(node, "0036", self.messages, "0020", self.envelope.reference)
                 if not self.messages:
                     self.report.error("no-message", "The interchange holds no message.", locate(node))
                 self.envelope = None
+                if self.borrowed_as is not None:
+                    self.shapes.give_back(self.borrowed_as)
+                    self.shapes, self.borrowed_as = Shapes(), None
             elif node.name not in ("UNG", "UNE") or not self.envelope:
                 self.report.error("segment-not-allowed", f"{node.name} is not allowed here.", locate(node))
 
@@ -110,7 +120,8 @@ class Reader:
         closed = self._take_segments(root, builder)
         is_sound = closed and self.report.told == told
         yield self._document(root, closed)
-        if self.reuses_trees and builder and is_sound and self._tag() == "UNH":
+        more_may_follow = self.borrowed_as is not None or self._tag() == "UNH"
+        if self.reuses_trees and builder and is_sound and more_may_follow:
             self.shapes.learn(root, builder.runs, self.text, start, self.start)
 
     def _take_segments(self, root: Root, builder: Builder | None) -> bool:

@@ -4,7 +4,7 @@ The frame of a message is all that stands outside its runs of values. Two messag
 frames differ only in data elements that are sound, and on which no choice of a rule has depended.
 """
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import compress
 from operator import ne
 from typing import NamedTuple
@@ -15,8 +15,12 @@ from gateway.formats.edifact.structure import Run
 from gateway.formats.edifact.tokens import COMPONENT, ELEMENT, END
 from gateway.mapping.memory import Memory
 from gateway.mapping.tree import Node
+from gateway.model.findings import Report
+
+SMALL_FILE = 32 * 1024  # characters
 
 _MOST_SHAPES = 8
+_MOST_KEPT = 64
 _RUN = "\0"  # stands for a run in a frame; the text of a file cannot hold it
 _TRAILER = f"{END}UNT{ELEMENT}"
 
@@ -134,6 +138,19 @@ class Shapes:
         self._cutter: _Cutter | None = None
         self._known: list[Shape] = []
 
+    @staticmethod
+    def borrow(key: Hashable, report: Report) -> "Shapes":
+        """Those that an earlier file left. No other reader gets them until they are given back."""
+        shapes = _kept.pop(key, None) or Shapes()
+        for run in (run for shape in shapes._known for run in shape.runs):
+            run.report = report
+        return shapes
+
+    def give_back(self, key: Hashable) -> None:
+        if len(_kept) >= _MOST_KEPT:
+            _kept.clear()
+        _kept[key] = self
+
     def take(self, text: str, start: int, number: int) -> tuple[Shape, int, int] | None:
         """The shape that now holds the message at `start`, with the next segment's start and number."""
         if self._cutter and (cut := self._cutter.cut(text, start)):
@@ -152,3 +169,6 @@ class Shapes:
         cut = self._cutter.cut(text, start)
         if cut and cut.end == end and cut.runs == [run.text for run in runs]:
             self._known = [Shape(root, cut, runs), *self._known[: _MOST_SHAPES - 1]]
+
+
+_kept: dict[Hashable, Shapes] = {}

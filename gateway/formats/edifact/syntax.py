@@ -12,6 +12,7 @@ from gateway.formats.edifact import (
     mscons,
     mscons_message,
     segments,
+    shapes,
     times,
     tokens,
     utilts,
@@ -25,6 +26,7 @@ from gateway.formats.edifact.reader import Reader
 from gateway.mapping import mapping
 from gateway.mapping.codecs import COMMON, Block
 from gateway.mapping.folders import File
+from gateway.mapping.options import Options
 from gateway.mapping.syntax import Context, Document, Guide, Syntax
 from gateway.mapping.tree import Node
 from gateway.model import identifiers
@@ -73,8 +75,10 @@ class Edifact(grammar.WithGrammar):
     def parse(self, text: str, report: Report) -> Iterator[Document]:
         return Reader(report, self.grammar).documents(text)
 
-    def parse_in_turn(self, text: str, report: Report) -> Iterator[Document]:
-        return Reader(report, self.grammar, reuses_trees=True).documents(text)
+    def parse_in_turn(self, text: str, report: Report, options: Options) -> Iterator[Document]:
+        # A partner sends one small file after another, all of one shape.
+        is_one_of_many = options.live and len(text) <= shapes.SMALL_FILE
+        return Reader(report, self.grammar, True, options if is_one_of_many else None).documents(text)
 
     def locate(self, node: Node) -> Place:
         return segments.locate(node)
