@@ -83,11 +83,12 @@ class Store:
 
     async def read(self, query: Callable[..., Result], *arguments: Any) -> Result:
         """Runs `query(connection, *arguments)` on a reader."""
-        return await _in_time(self.read_at_length(query, *arguments))
+        loop = asyncio.get_running_loop()
+        return await _in_time(loop.run_in_executor(self._readers, self._read, query, arguments, False))
 
     def read_at_length(self, query: Callable[..., Result], *arguments: Any) -> asyncio.Future[Result]:
         """Like `read`, for work that must not be taken for an outage, however long it takes."""
-        return asyncio.get_running_loop().run_in_executor(self._readers, self._read, query, arguments)
+        return asyncio.get_running_loop().run_in_executor(self._readers, self._read, query, arguments, True)
 
     async def write(self, change: Callable[..., Result], *arguments: Any) -> Result:
         """Runs `change(connection, *arguments)` atomically, and returns once that is on disk."""
@@ -151,13 +152,18 @@ class Store:
             return self._commit(group, tries - 1, apart=apart)
         return results
 
-    def _read(self, query: Callable[..., Result], arguments: tuple[Any, ...], tries: int = TRIES) -> Result:
+    def _read(
+        self, query: Callable[..., Result], arguments: tuple[Any, ...], streams: bool, tries: int = TRIES
+    ) -> Result:
         try:
             with self._read_engine.connect() as connection:
+                if connection.dialect.name == "postgresql":
+                    # Each statement has its own snapshot anyway, so only a cursor needs BEGIN and ROLLBACK.
+                    connection.connection.dbapi_connection.autocommit = not streams  # type: ignore[union-attr]
                 return query(connection, *arguments)
         except Exception as error:
             if tries > 1 and engines.is_passing(error):
-                return self._read(query, arguments, tries - 1)
+                return self._read(query, arguments, streams, tries - 1)
             if engines.is_outage(error):
                 raise _unavailable(error) from error
             raise
