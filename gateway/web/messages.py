@@ -1,5 +1,6 @@
 """Sending a message in any format, and looking it up in the journal."""
 
+from http import HTTPStatus
 from typing import Any, get_args
 
 import msgspec
@@ -15,6 +16,7 @@ from gateway.pipeline.submission import Receipt, Submission
 from gateway.store import payloads, search
 from gateway.store.clients import Client
 from gateway.translation import MEDIA_TYPES
+from gateway.translation.answering import PROBLEM
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
 from gateway.web.mailbox import delivery_summary
@@ -60,7 +62,19 @@ def receipt_response(receipt: Receipt) -> web.Response:
         return web.Response(status=202, headers=headers)
     # An interchange too broken to be answered in EDIFACT has its answer in the journal.
     own = [each for each in answered if each.answer_format == "edifact"] or answered[:1] or [receipt.entry]
-    return document_response(b"".join(each.answer for each in own), own[0].answer_media_type, status, headers)
+    body, media_type = b"".join(each.answer for each in own), own[0].answer_media_type
+    if media_type == PROBLEM and status >= 400:
+        body = b"\n".join(_with_status(problem, status) for problem in body.splitlines())
+    return document_response(body, media_type, status, headers)
+
+
+def _with_status(problem: bytes, status: int) -> bytes:
+    """A stored problem was written before the response's status was known."""
+    members = msgspec.json.decode(problem)
+    if members.get("status", status) == status:
+        return problem
+    title = HTTPStatus(status).phrase
+    return msgspec.json.encode(members | {"type": "about:blank", "title": title, "status": status})
 
 
 @routes.get("/v1/messages")
