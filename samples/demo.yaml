@@ -1,5 +1,5 @@
 # What `marktgate serve --demo` runs with, and a starting point for a configuration of your own.
-# The demo client is not listed: it exists only under --demo. Every key is in docs/operations.md.
+# The demo client is not listed: it exists only under --demo. Every key is in docs/configuration.md.
 
 # The gateway's own market partner ids. The first receives messages that name no receiver.
 # parties: ["9900000000029"]

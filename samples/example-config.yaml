@@ -1,4 +1,4 @@
-# A grid operator's gateway with a partner on each transport. docs/operations.md explains every key.
+# A grid operator's gateway with a partner on each transport. docs/configuration.md explains every key.
 # Folders are relative to this file, and must exist.
 parties: ["9900000000029"]
 retention_days: 400

@@ -53,14 +53,20 @@ def compare(
     findings = merged(result.report.findings)
     common.tell(findings)
     if result.differences or unread or errors(findings):
-        counts = f"{len(result.differences):,} differences, {unread:,} unreadable files"
+        counts = _counted({"difference": len(result.differences), "unreadable file": unread})
         print(f"Not the same: {counts}.", file=sys.stderr)
         raise typer.Exit(1)
-    counts = f"{result.values:,} values, {result.formulas:,} formulas, {result.others:,} other transactions"
+    counts = _counted(
+        {"value": result.values, "formula": result.formulas, "other transaction": result.others}
+    )
     if result.is_complete:
         print(f"The same: {counts}.", file=sys.stderr)
     else:
         print(f"Equal, but with loss: {counts} agree, and the findings name the rest.", file=sys.stderr)
+
+
+def _counted(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count:,} {noun}{'' if count == 1 else 's'}" for noun, count in counts.items())
 
 
 def _side(root: Path, other: Path, options: Options) -> tuple[list["Source"], int]:

@@ -88,7 +88,7 @@ def test_validate_names_its_guide(file, guide):
 @pytest.fixture(scope="module")
 def version(tmp_path_factory):
     """MSCONS 2.6 as the manual shows it: a moved qualifier, a new use case and a new rule."""
-    files = example_files("mappings.md", "mscons-2.6.yaml") | example_files("guides.md")
+    files = example_files("mappings.md", "mscons-2.6.yaml") | example_files("rules.md")
     files["mscons-2.6.yaml"] += "guide: mscons-2.6\n"
     return folder_of(tmp_path_factory.mktemp("version"), files)
 

@@ -1,4 +1,4 @@
-# MIG 2.4c, AHB 3.1f and the list of OBIS codes 2.5c. The notation is in docs/guides.md.
+# MIG 2.4c, AHB 3.1f and the list of OBIS codes 2.5c. The notation is in docs/rules.md.
 # [n] is the AHB's number of a condition. What depends on a party's market role is allowed to every party.
 message: MSCONS
 version: 2.4c

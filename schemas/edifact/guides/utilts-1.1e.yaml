@@ -1,4 +1,4 @@
-# MIG 1.1e and AHB 1.0. The notation is in docs/guides.md; [n] is the AHB's number of a condition.
+# MIG 1.1e and AHB 1.0. The notation is in docs/rules.md; [n] is the AHB's number of a condition.
 # The rules for steps and for references to time slices hold in every version, and are the reader's.
 message: UTILTS
 version: 1.1e
