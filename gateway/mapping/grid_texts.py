@@ -21,14 +21,22 @@ def suits(column: Grid) -> bool:
 
 def texts(column: Grid, convert: Callable[[int], str], day_width: int) -> list[str]:
     """What `convert` gives for each instant. Its first `day_width` characters name the day in UTC."""
-    step, phase = column.step, column.start % column.step
+    make = _made_and_kept if len(column) <= _LONGEST_KEPT else _made
+    return make(column.start, column.step, len(column), convert, day_width)
+
+
+def _made(start: int, step: int, count: int, convert: Callable[[int], str], day_width: int) -> list[str]:
+    phase = start % step
     clocks = [convert(moment)[day_width:] for moment in range(phase, _DAY, step)]
-    first_day, skipped = divmod(column.start - phase, _DAY)
+    first_day, skipped = divmod(start - phase, _DAY)
     result: list[str] = []
-    for day in range(first_day, column[-1] // _DAY + 1):
+    for day in range(first_day, (start + step * (count - 1)) // _DAY + 1):
         date = convert(day * _DAY + phase)[:day_width]
         result += (date + f"\n{date}".join(clocks)).split("\n")
-    return result[skipped // step : skipped // step + len(column)]
+    return result[skipped // step : skipped // step + count]
+
+
+_made_and_kept = lru_cache(maxsize=8)(_made)
 
 
 def recognised(column: Sequence[str | None], decode: Callable[[Any], Any], codec: Codec) -> Grid | None:

@@ -39,6 +39,7 @@ class Memory:
     changed: set[Node] = field(default_factory=set)  # leaves, since the message before
     mapping: Any = None
     guide: Any = None  # what the guide remembers
+    rests: dict[str, dict[str, list[Any]]] = field(default_factory=dict)  # by rule and text; see `Columns`
     _unused: list[Node] | None = None
     _steps: dict[tuple[int, Node], list[_Step]] = field(default_factory=dict)
     _open: list[_Step] = field(default_factory=list)  # the steps whose first run is under way

@@ -91,11 +91,19 @@ class Rows(Rule):
             if likeness and index != likeness.varying and not rule.codec.column:
                 known[rule.keys[0]] = columns[rule.keys[0]]
         if found.rests is not None:
-            rests = Memo(lambda text: _read_rest(table.rest(text), others, context))
-            extras = list(map(rests.__getitem__, found.rests))
-            for index, other in enumerate(others):
-                columns[other.keys[0]] = tuple(extra and extra[index] for extra in extras)
+            columns |= self._read_rests(table, found.rests, others, context)
         return columns
+
+    def _read_rests(
+        self, table: Table, rests: Sequence[str], rules: list[Rule], context: Context
+    ) -> dict[str, tuple[Any, ...]]:
+        """Each distinct one is read once, and once for all messages of one shape."""
+        known = context.memory.rests.setdefault(self.label, {}) if context.memory else {}
+        distinct = set(rests) - {""}
+        for text in distinct - known.keys():
+            known[text] = _read_rest(table.rest(text), rules, context)
+        by_rule = ({text: known[text][index] for text in distinct} for index in range(len(rules)))
+        return {rule.keys[0]: tuple(map(read.get, rests)) for rule, read in zip(rules, by_rule, strict=True)}
 
     def _sort(self) -> _Sorted:
         """The rules for single texts with their paths, and the others, if they can read a row's rest."""
