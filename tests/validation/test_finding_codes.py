@@ -9,7 +9,7 @@ from gateway.handlers.timeseries.selection import REMARKS
 from tests.support import finding_codes
 from tests.support.shared import ROOT
 
-PAGE = ROOT / "docs/validation.md"
+PAGE = ROOT / "docs/findings.md"
 # These reach their finding through a table or a tuple, which the collector does not follow.
 INDIRECT = {
     *REMARKS,
@@ -23,7 +23,7 @@ def collected():
 
 
 def rows():
-    lines = PAGE.read_text().partition("## Finding codes")[2].splitlines()
+    lines = PAGE.read_text().splitlines()
     cells = [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line.startswith("| `")]
     return [(code, row[2:]) for row in cells for code in re.findall("`(.+?)`", row[0])]
 

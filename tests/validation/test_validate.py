@@ -132,5 +132,6 @@ def test_each_json_schema_is_one(file):
 
 def test_the_published_schema_of_the_model_is_current():
     published = json.loads((resources.SCHEMAS / "json" / "canonical.schema.json").read_bytes())
-    assert published == json.loads(json.dumps(json_schema())), "regenerate it: see docs/validation.md"
+    advice = "write json.dumps(gateway.model.messages.json_schema(), indent=1) to that file"
+    assert published == json.loads(json.dumps(json_schema())), advice
     jsonschema.validate(json.loads(gateway.translate(message("25001"), "canonical").documents[0]), published)
