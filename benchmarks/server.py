@@ -24,6 +24,7 @@ from tests.support.processes import Process
 
 CONNECTIONS = 32
 WARM_UP = 200
+HELPER_START = 3  # seconds, for the second process that the first burst starts
 
 
 class Caller:
@@ -78,7 +79,9 @@ def cpu_seconds(processes: list[Process]) -> float:
 
 async def throughput(caller: Caller, processes: list[Process], bodies: list[bytes]) -> tuple[float, float]:
     """Messages a second, and milliseconds of these processes' CPU time for each."""
-    await caller.rate(bodies[:WARM_UP])
+    await caller.rate(bodies[: WARM_UP // 2])
+    await asyncio.sleep(HELPER_START)
+    await caller.rate(bodies[WARM_UP // 2 : WARM_UP])
     before = cpu_seconds(processes)
     rate = await caller.rate(bodies[WARM_UP:])
     return rate, (cpu_seconds(processes) - before) * 1000 / len(bodies[WARM_UP:])
