@@ -24,9 +24,9 @@ from gateway.store.forwarded import Link
 from gateway.store.journal import Entry
 from gateway.store.schema import from_ms, storable
 from gateway.translation import inspect
+from gateway.translation.formats import MARK_TESTS
 from gateway.translation.results import PASSED, Reading, Transaction
 
-_MARK_TESTS = ("edifact", "canonical")
 KINDS = ("series", "cancellation", "formula", "definitions")
 
 
@@ -71,7 +71,7 @@ def _would_lose_its_mark(config: Config, entry: Entry, each: Addressed, drafts: 
         return False
     recipient = outgoing.recipient(config, each.receiver, is_ours=config.partner(each.receiver) is None)
     format = outgoing.format_for(config, recipient, entry)
-    if format in _MARK_TESTS:
+    if format in MARK_TESTS:
         return False
     text = f"This test is not passed on to {each.receiver}, who takes {format}, which cannot mark a test."
     drafts.findings.append(Finding("warning", "test-not-forwarded", text))
@@ -146,6 +146,8 @@ class _Leg:
             sender=self._party(header.sender, self.sender),
             receiver=self._party(header.receiver, self.receiver),
         )
+        if header.envelope and self.config.test_messages == "apply" and self.format not in MARK_TESTS:
+            header = replace(header, envelope=replace(header.envelope, test=False))  # it counts as live here
         return replace(message, header=header)
 
     def _party(self, named: Party | None, known: str | None) -> Party | None:

@@ -17,6 +17,7 @@ MEDIA_TYPES = {
     "csv": "text/csv",
 }
 FORMATS = tuple(MEDIA_TYPES)
+MARK_TESTS = ("edifact", "canonical")  # the formats that can say that a message is a test
 SUFFIXES = dict.fromkeys(FORMATS, ".json") | {"edifact": ".edi", "cim": ".xml", "csv": ".csv"}
 
 _OPENINGS = {

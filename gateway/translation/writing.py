@@ -17,7 +17,7 @@ from gateway.model.base import Channel, Contact, Party
 from gateway.model.findings import Report, TranslationError, errors, merged, refusal
 from gateway.model.messages import Message, to_json
 from gateway.model.series import SeriesMessage
-from gateway.translation.formats import FORMATS, catalog
+from gateway.translation.formats import FORMATS, MARK_TESTS, catalog
 from gateway.translation.results import Translation
 
 _MANY = 50  # messages; for fewer, a stencil does not pay
@@ -51,6 +51,8 @@ def _mapped(messages: Sequence[Message], to: str, options: Options, report: Repo
     is_json = context.syntax.name == "json"
     stencils = Stencils(context) if is_json and len(messages) >= _MANY else None
     for whole in messages:
+        if to not in MARK_TESTS:
+            _report_test(whole, report)
         if not is_json:
             whole = _identified(whole, _NUMBER_AND_DATE, report)
         for message in _by_kind(whole, report) if is_json else [whole]:
@@ -76,6 +78,17 @@ def _writer(message: Message, to: str, options: Options) -> Mapping:
             "no-such-document", f"There is no {to} document for a message of the kind {message.kind}."
         )
     return mapping
+
+
+def _report_test(message: Message, report: Report) -> None:
+    envelope = message.header.envelope
+    if envelope is None or not envelope.test:
+        return
+    text = "The message is a test. The target cannot say so, and it would pass for a live one."
+    if isinstance(message, Acknowledgement):  # it has no values, and a test must get its answer
+        report.warning("test-lost", text)
+    else:
+        report.loss("test-lost", text)
 
 
 def _without_side_values(message: Message, mapping: Mapping, report: Report) -> Message:

@@ -8,9 +8,10 @@ settings:
   # What a document's type, or else its process, says of its values.
   natures: {A01: schedule, A02: schedule, A03: schedule, A04: schedule, A05: schedule, A06: schedule, A09: schedule,
             A14: schedule, A15: schedule, A30: schedule, A55: schedule, A56: schedule, A57: schedule, A58: schedule,
-            A67: schedule, B02: schedule, A69: forecast, A70: forecast, A71: forecast, B14: forecast}
+            A28: schedule, A67: schedule, B02: schedule, B16: schedule, B17: schedule, B26: schedule, B27: schedule,
+            A69: forecast, A70: forecast, A71: forecast, B14: forecast, B39: forecast}
   forecast_processes: [A14, A01, A31, A32, A33, A45]
-  process_natures: {A02: schedule, A17: schedule, A18: schedule, A19: schedule, A06: balanced}
+  process_natures: {A02: schedule, A12: schedule, A17: schedule, A18: schedule, A19: schedule, A40: schedule, A06: balanced}
 rules:
   unit:
     codes: {KWH: KWH, MWH: MWH, GWH: GWH, KWT: KW, MAW: MW, WTT: W, KVR: KVAR, MAR: MVAR, MAH: MVARH, MTQ: M3, MTS: M/S}

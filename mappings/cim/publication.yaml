@@ -7,7 +7,7 @@ settings:
   kind: capacity
   kinds: {A11: profile, A09: schedule}
   forecast_processes: [A14]  # a price for the day ahead is no forecast
-  process_natures: {A02: ~, A17: ~, A18: ~, A19: ~, A06: ~}
+  process_natures: {A02: ~, A12: ~, A17: ~, A18: ~, A19: ~, A40: ~, A06: ~}
 fields:
   series:
     fields:
