@@ -125,7 +125,7 @@ async def _in_background(work: Coroutine[Any, Any, None]) -> AsyncIterator[None]
 
 
 def load_mappings(config: Config) -> None:
-    """A faulty mapping or dialect stops the start, and no message has to wait for the compiler."""
+    """Compiles all mappings, so that a faulty one stops the start and no message waits for the compiler."""
     profiles = {f"partners[{index}].": partner for index, partner in enumerate(config.partners)}
     for key, partner in {"": None, **profiles}.items():
         folders = config.options(partner.ids[0] if partner else None).mappings

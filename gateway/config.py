@@ -57,11 +57,11 @@ class Limits(Section, frozen=True):
     burst: Count = 200
     body_bytes: Count = 64 * 2**20  # before and after unpacking
     readers: Annotated[int, Meta(gt=0, le=64)] = 1  # processes for large inputs
-    reader_bytes: Annotated[int, Meta(ge=128 * 2**20)] = 512 * 2**20  # of memory, for each
-    stall_seconds: Seconds = 10  # of silence during an upload
-    answer_seconds: Seconds = 10  # that a request waits for its handler
+    reader_bytes: Annotated[int, Meta(ge=128 * 2**20)] = 512 * 2**20  # the memory of each such process
+    stall_seconds: Seconds = 10  # how long an upload may be silent
+    answer_seconds: Seconds = 10  # how long a request waits for its handler
     token_seconds: Count = 3600
-    attempts: Count = 5  # of a handler, before the dead letter
+    attempts: Count = 5  # how often a handler is tried before the message is a dead letter
     retry_seconds: Seconds = 1  # after the first failed attempt; it doubles
 
 
@@ -77,7 +77,7 @@ class Mailbox(Delivery, frozen=True, tag="mailbox"):
 
 class Pushed(Delivery, frozen=True, kw_only=True):
     timeout_seconds: Seconds = 30
-    attempts: Count = 24  # before the dead letter
+    attempts: Count = 24  # how often a document is tried before it is a dead letter
     retry_seconds: Seconds = 1  # after the first failed attempt; it doubles, up to an hour
 
 
@@ -147,11 +147,12 @@ class Partner(Section, frozen=True):
     tolerate: frozenset[str] = frozenset()
     mappings: tuple[str, ...] = ()
     pos: Literal["absolute", "positive"] = "absolute"
-    allow_loss: bool = False  # in what is written for it
-    default_receiver: Name | None = None  # of its formulas and series that name none
+    allow_loss: bool = False  # permits the named losses in what is written for this partner
+    default_receiver: Name | None = None  # the receiver of its formulas and series that name none
     delivery: AnyDelivery = Mailbox()
     inbox: Inbox | None = None
-    answer_within_hours: Annotated[float, Meta(gt=0, le=87_600)] | None = None  # then a document is overdue
+    # After this, an unanswered document is overdue.
+    answer_within_hours: Annotated[float, Meta(gt=0, le=87_600)] | None = None
 
 
 class ConfiguredClient(Section, frozen=True):
@@ -188,7 +189,8 @@ class Config(Section, frozen=True):
     backend: Name | None = None  # the partner that gets what is passed through to our own parties
     test_messages: Literal["ignore", "apply", "refuse"] = "ignore"
     retention_days: Annotated[int, Meta(gt=0, le=36_500)] | None = None
-    require_exp_or_jti: frozenset[Literal["kundenportal", "stromzaehler"]] = frozenset()  # in their tokens
+    # Who must have one of these claims in the meter portal.
+    require_exp_or_jti: frozenset[Literal["kundenportal", "stromzaehler"]] = frozenset()
     queue_prefix: Name = "marktgate"
     as4: As4 | None = None
     certificate_warning_days: Count = 30
@@ -203,7 +205,10 @@ class Config(Section, frozen=True):
         return not self.parties or party in self.parties or self.partner(party) is not None
 
     def options(self, party: str | None) -> Options:
-        """How to read what this party sends, and to write what it gets, but for the dialect."""
+        """Returns the options for reading from this party and writing to it.
+
+        The dialect is not among them.
+        """
         partner = self.partner(party)
         if partner is None:
             return Options(mappings=tuple(map(Path, self.mappings)), max_bytes=self.limits.body_bytes)
@@ -271,7 +276,7 @@ def _folders(file: Path, names: tuple[str, ...], key: str) -> tuple[str, ...]:
 
 
 def _located(file: Path, partner: Partner, key: str) -> Partner:
-    """With its folders and files as absolute paths."""
+    """Returns the partner with its folders and files as absolute paths."""
     delivery, inbox = partner.delivery, partner.inbox
     if isinstance(delivery, Folder):
         delivery = replace(delivery, path=_folders(file, (delivery.path,), f"{key}.delivery.path")[0])
@@ -311,7 +316,7 @@ def _located_as4(file: Path, as4: As4) -> As4:
 
 
 def _check_inboxes(partners: tuple[Partner, ...]) -> None:
-    """A file's folder says who sent it, and what we write must not come back in."""
+    """Refuses a shared folder. An inbox says who sent a file, and what we write must not come back in."""
     taken = {partner.delivery.path for partner in partners if isinstance(partner.delivery, Folder)}
     for index, partner in enumerate(partners):
         if partner.inbox:
@@ -393,7 +398,7 @@ def _check_clients(config: Config) -> None:
 
 
 def secret_from_environment(holder: ConfiguredClient | OAuth) -> str:
-    """Looked up only by the process that needs it."""
+    """Reads a secret from its variable. Only the process that needs the secret does so."""
     if secret := os.environ.get(holder.secret_env or ""):
         return secret
     raise ConfigError(f"The variable {holder.secret_env}, named by `secret_env`, is not set")

@@ -1,4 +1,4 @@
-"""What both back ends offer, and what they need."""
+"""The interface that both buses offer, and the consumer that they call."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -7,7 +7,7 @@ from gateway.store.jobs import Job
 
 
 class Consumer(Protocol):
-    """Both calls return once the outcome is committed, and wait out a database that is down."""
+    """Handles jobs. Both calls return once the outcome is committed, and wait while the database is down."""
 
     async def handle(self, job: Job) -> None: ...
 
@@ -15,7 +15,7 @@ class Consumer(Protocol):
 
 
 class Bus(Protocol):
-    """Built with a `Consumer`, or without one in a process that only takes messages in."""
+    """Carries jobs to a `Consumer`. A process that only takes messages in has a bus without one."""
 
     async def start(self) -> None: ...
 

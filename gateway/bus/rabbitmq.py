@@ -29,14 +29,17 @@ POLL_SECONDS = 0.25
 UNSENT_AFTER_MS = 750  # until then, a job is left to the process that committed it
 LOST_AFTER_MS = 30_000  # a published job that is still open when its queue is empty is published again
 JOBS_PER_MESSAGE = 32
-PREFETCH = 256  # room for small messages behind the parts of a large file
+PREFETCH = 256  # large enough that small messages get through behind the parts of a large file
 DELIVERY_LIMIT = 20
 DEAD = "dead"
 REPLIES = "amq.rabbitmq.reply-to"  # RabbitMQ's way back to the channel that published, without a queue
 
 
 class _Tickets(msgspec.Struct):
-    """One AMQP message names the jobs that were ready together: a message costs more than a small job."""
+    """The jobs of one AMQP message.
+
+    Jobs that are ready together share one, since it costs more than a small job.
+    """
 
     jobs: list[str]
     bulk: bool = False
@@ -66,7 +69,8 @@ class RabbitBus:
         self._published_to: dict[str, AbstractQueue] = {}
         self._wake = asyncio.Event()
         self._sessions: dict[str, asyncio.Task[None]] = {}
-        self._up: dict[str, bool] = {}  # by role, once it has been tried
+        # Whether each connection is up, by its role; absent until it has been tried.
+        self._up: dict[str, bool] = {}
 
     @property
     def ready(self) -> bool:
@@ -154,7 +158,8 @@ class RabbitBus:
             with suppress(StoreUnavailable):
                 if time.monotonic() >= next_poll or len(confirmed) >= jobs.DUE_AT_ONCE:
                     next_poll = time.monotonic() + POLL_SECONDS
-                    # Marked late and together: most are done by now, and no commit stands between two sends.
+                    # Jobs are marked as published later and together. Most are done by then, and no send
+                    # waits for a commit.
                     if confirmed:
                         await self._store.write(jobs.mark_published, confirmed)
                         confirmed = {}
@@ -176,7 +181,7 @@ class RabbitBus:
         return waiting + [job for job in old if job.queue in empty]
 
     async def _send(self, channel: AbstractChannel, batch: list[Job]) -> None:
-        """Returns once the broker has confirmed them all."""
+        """Publishes the jobs, and returns once the broker has confirmed them all."""
         confirms = (
             channel.default_exchange.publish(
                 aio_pika.Message(
@@ -221,7 +226,10 @@ class RabbitBus:
             await message.ack()
 
     async def _reply(self, done: AbstractIncomingMessage) -> None:
-        """Only a hint, so that the request need not wait for a poll. It may get lost."""
+        """Tells the publisher that its jobs are done.
+
+        If this gets lost, the waiting request's poll finds it out.
+        """
         if done.reply_to and self._replying:
             with suppress(Exception):
                 async with asyncio.timeout(POLL_SECONDS):

@@ -54,7 +54,7 @@ class Leftover(Record, frozen=True):
 
     name: str  # its path, without counters
     text: str
-    says_nothing: bool = False  # about the values, by the word of the mapping
+    says_nothing: bool = False  # true if the mapping declares that it says nothing about the values
     message: int | None = None  # as in `Place`
 
 
@@ -78,7 +78,7 @@ def errors(findings: Iterable[Finding]) -> list[Finding]:
 
 
 def merged(findings: Iterable[Finding]) -> list[Finding]:
-    """Counts findings that say the same, at the place of the first."""
+    """Merges findings that say the same into one, which has their count and the place of the first."""
     seen: dict[tuple[str, str, str], Finding] = {}
     for finding in findings:
         key = (finding.severity, finding.code, finding.message)
@@ -88,7 +88,7 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
 
 
 def quoted(value: object, limit: int = 60) -> str:
-    """A partner's text, safe and short enough for a sentence."""
+    """Quotes a partner's text so that it is safe and short enough for a sentence."""
     text = str(value)
     return repr(text if len(text) <= limit else text[:limit] + "...")
 
@@ -110,12 +110,12 @@ class Report:
     ) -> None:
         self.strict, self.live, self.allow_loss, self.tolerate = strict, live, allow_loss, tolerate
         self.names_flags = names_flags
-        self.judging = judging  # as a partner would who excuses nothing
-        self.message: int | None = None  # stamped on each place: what is being read now
+        self.judging = judging  # whether to judge like a partner who excuses no breach
+        self.message: int | None = None  # the message that is being read; it is put into each finding's place
         self.item: int | None = None
         self._messages = 0
-        self.faults = 0  # errors under any policy: what was being built is unusable
-        self.told = 0  # findings of any kind
+        self.faults = 0  # counts what is an error under any policy, and so makes the result unusable
+        self.told = 0  # counts the findings of any severity
         self.leftovers: list[Leftover] = []
         self._groups: dict[tuple[str, str, int | None, int | None], list[Finding]] = {}
 
@@ -129,7 +129,7 @@ class Report:
         return [finding for key in keys for finding in self._groups[key]]
 
     def withdraw(self, finding: Finding) -> None:
-        """For one who can say the same more exactly."""
+        """Removes a finding, so that the caller can add a more exact one in its place."""
         place = finding.place
         self._groups[finding.severity, finding.code, place.message, place.item].remove(finding)
 
@@ -144,7 +144,7 @@ class Report:
         self.add(Finding("error" if refused else "warning", code, message, place, count))
 
     def breach(self, code: str, message: str, place: Place = NOWHERE, count: int = 1) -> None:
-        """A warning in an archive, but a reason to reject in live traffic."""
+        """Reports a breach of the rules. It is a warning in an archive, and an error in live traffic."""
         refused = (self.strict or self.live) and code not in self.tolerate
         self.add(Finding("error" if refused else "warning", code, message, place, count))
 

@@ -35,7 +35,10 @@ Operand = Metered | Constant | Variable | StepResult
 
 
 class Step(Record, frozen=True):
-    """`quotient` divides from left to right; `absolute` is |x| and `positive` is max(0, x)."""
+    """One operation of a formula.
+
+    `quotient` divides from left to right, `absolute` is |x|, and `positive` is max(0, x).
+    """
 
     id: int
     operation: Literal["sum", "product", "quotient", "absolute", "positive"]
@@ -57,7 +60,7 @@ class Formula(Record, frozen=True):
     slices: tuple[TimeSlice, ...]
     id: str | None = None  # of the transaction
     direction: Literal["consumption", "production"] | None = None  # of the location; until UTILTS 1.1c
-    purposes: tuple[str, ...] = ()  # likewise
+    purposes: tuple[str, ...] = ()  # the uses of the values; only until UTILTS 1.1c
     # How the source ordered and spelled its operands, where we would do otherwise. It changes no result.
     form: tuple[tuple[str, str], ...] = ()
 

@@ -1,4 +1,4 @@
-"""Regular columns of instants. Nearly every series has them, and they need no look at single values."""
+"""Evenly spaced columns of instants. Nearly every series has them, and they can be checked without a loop."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -7,7 +7,7 @@ _LONGEST_SHARED = 10_000  # longer columns are not kept for reuse, which bounds 
 
 
 class Grid(tuple[int, ...]):
-    """`start`, `start + step` and so on. To all who do not ask for more, it is a plain tuple."""
+    """The instants `start`, `start + step` and so on. Code that knows nothing of grids sees a plain tuple."""
 
     start: int
     step: int
@@ -17,7 +17,7 @@ class Grid(tuple[int, ...]):
 
 
 def grid(start: int, step: int, count: int) -> Grid:
-    """`step` and `count` are above 0. The series of one period share one object."""
+    """Returns a grid; `step` and `count` must be above 0. Series of the same period share one object."""
     return _shared(start, step, count) if count <= _LONGEST_SHARED else _made(start, step, count)
 
 
@@ -36,7 +36,7 @@ def intervals(start: int, step: int, count: int) -> tuple[Grid, Grid]:
 
 
 def as_grid(column: Sequence[int | None]) -> Grid | None:
-    """The same column as a grid, if it is regular. A single instant has no step, and is none."""
+    """Returns the column as a grid, or None if it is not evenly spaced or has only one instant."""
     if type(column) is Grid:
         return column
     if len(column) < 2 or column[0] is None or column[1] is None:

@@ -7,7 +7,10 @@ from gateway.model.locations import Location
 
 
 class Process(Record, frozen=True):
-    """How the supplier's backend knows the matter. Only messages to and from a backend have it."""
+    """The ids by which the supplier's backend knows a request.
+
+    Only messages to and from a backend have them.
+    """
 
     id: str | None = None
     business_key: str | None = None  # the transactionId of the request
@@ -28,7 +31,7 @@ class Refusal(Record, frozen=True):
 
 class IdentRequest(BaseMessage, frozen=True, kw_only=True, tag="ident-request"):
     date: datetime
-    wanted: Location  # as far as the supplier knows it
+    wanted: Location  # the location, as far as the supplier can describe it
     process: Process | None = None
 
     @property

@@ -28,12 +28,12 @@ def parse(text: str) -> Decimal:
 
 
 def plain(number: Decimal) -> str:
-    """Without exponent, and with the places that it has."""
+    """Writes a number without an exponent, and keeps its decimal places."""
     return format(number, "f")
 
 
 def shortest(number: Decimal) -> str:
-    """Without exponent and trailing zeros."""
+    """Writes a number without an exponent and without trailing zeros."""
     return format(number.normalize(EXACT), "f") if number else "0"
 
 

@@ -47,7 +47,7 @@ def anonymous_location(location: Location) -> Location:
 
 
 def anonymous(message: AnyMessage) -> AnyMessage:
-    """Without names, addresses and a meter's log. Ids, roles and measured values stay."""
+    """Returns the message without names, addresses and a meter's log. Ids, roles and measured values stay."""
     if isinstance(message, LocationMessage):
         return replace(message, locations=tuple(map(anonymous_location, message.locations)))
     if isinstance(message, IdentRequest):

@@ -136,8 +136,10 @@ class Series(Record, frozen=True):
     labels: dict[str, str] = field(default_factory=dict)  # what else tells it apart: fuel, domains, tariff
     nature: Nature = "actual"
     revision: int | None = None  # a version that is a number, where `version` is a time
-    attributes: dict[str, str] = field(default_factory=dict)  # as in `Header`
-    form: dict[str, str] = field(default_factory=dict)  # likewise
+    # What the source states that does not tell series apart.
+    attributes: dict[str, str] = field(default_factory=dict)
+    # How the source laid it out, so that it can be written as it was sent.
+    form: dict[str, str] = field(default_factory=dict)
 
     def name(self) -> str:
         """Its id or, failing that, a stable one made of what and when it measures."""
@@ -173,7 +175,10 @@ class SeriesMessage(BaseMessage, frozen=True, tag="series"):
 
     @property
     def is_void(self) -> bool:
-        """Its values must never be taken for valid ones."""
+        """Whether the document is cancelled or withdrawn.
+
+        Its values must then never be taken for valid ones.
+        """
         return self.status in VOID_STATUSES
 
 

@@ -73,7 +73,10 @@ def _check_degree(steps: list[Step]) -> None:
 
 
 def evaluate(steps: list[Step], of_leaf: Callable[[Leaf], T], of_step: Callable[[Step, list[T]], T]) -> T:
-    """The one walk over `ordered` steps. `of_step` gets what its operands gave, the subtracted ones last."""
+    """Walks over `ordered` steps.
+
+    `of_step` gets the results of a step's operands, with the subtracted ones last.
+    """
     results: dict[int, T] = {}
     for step in steps:
         operands = step.operands + step.subtracted
@@ -83,7 +86,7 @@ def evaluate(steps: list[Step], of_leaf: Callable[[Leaf], T], of_step: Callable[
 
 
 def leaves(time_slice: TimeSlice) -> list[Leaf]:
-    """Each operand of the result that is not a step, once."""
+    """Returns each meter location, constant and variable that the result uses, once."""
     found = (op for step in ordered(time_slice) for op in step.operands + step.subtracted)
     return list(dict.fromkeys(operand for operand in found if not isinstance(operand, StepResult)))
 
@@ -111,7 +114,7 @@ def _apply(step: Step, values: list[Fraction]) -> Fraction:
 
 @lru_cache(maxsize=4096)
 def _product(*factors: Decimal) -> Fraction:
-    """They are the same for every interval of a calculation."""
+    """Multiplies the factors. It is cached, because they are the same for every interval of a calculation."""
     return math.prod(map(Fraction, factors), start=Fraction(1))
 
 

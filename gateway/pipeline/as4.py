@@ -31,7 +31,7 @@ class _Overtaken(Exception):
 
 
 async def accept(intake: Intake, opened: Opened) -> bytes:
-    """Returns the receipt, and only after the commit."""
+    """Stores the message, and returns its receipt only after the commit."""
     message = opened.message
     if message.purpose is Purpose.TEST:
         log.info("The AS4 test service was called", extra={"partner": opened.partner.name})
@@ -74,7 +74,10 @@ def _remember(opened: Opened, connection: Connection, entry: Entry) -> None:
 
 
 def _answer_repeat(connection: Connection, opened: Opened, first: as4.Received) -> bytes:
-    """Other content under a used id is not stored, so it gets the first receipt, whose digests tell so."""
+    """Returns the receipt for a MessageId that is already known.
+
+    Other content under that id is not stored. It gets the first receipt, whose digests show the difference.
+    """
     if first.digest == _digest(opened):
         journal.add_event(connection, first.message_id, "repeated", CHANNEL)
         return opened.receipt

@@ -40,7 +40,7 @@ class Marks(NamedTuple):
 
 
 class Backlog(NamedTuple):
-    waiting: Listing  # for their transport, their turn, or their message's handler
+    waiting: Listing  # documents that wait for their transport, their turn, or their message's handler
     blocked: Listing  # those of them that wait for an earlier document
     dead: Listing
     overdue: Listing  # not acknowledged within the partner's `answer_within_hours`
@@ -53,7 +53,7 @@ class Backlog(NamedTuple):
 
 
 def backlog(connection: Connection, parties: Sequence[str] | None = None, limit: int = 50) -> Backlog:
-    """Of one partner, given its `ids`; of all receivers together without them."""
+    """Returns the backlog of the partner with these ids, or without ids that of all receivers."""
     theirs = [] if parties is None else [_column.receiver.in_(parties)]
     listings = {name: _listing(connection, [each, *theirs], limit) for name, each in _conditions().items()}
     received = [
@@ -68,12 +68,12 @@ def backlog(connection: Connection, parties: Sequence[str] | None = None, limit:
 
 
 def count_of(connection: Connection, name: str) -> int:
-    """Of one of the backlog's listings, over all receivers."""
+    """Counts the documents in one of the backlog's listings, over all receivers."""
     return _listing(connection, [_conditions()[name]], 0).total
 
 
 def marks(connection: Connection, documents: Sequence[Any]) -> Marks:
-    """Of some rows of `deliveries`."""
+    """Finds out which of these rows of `deliveries` are blocked, and which are overdue."""
     found = Marks({}, set())
     for start in range(0, len(documents), 1000):
         transports = {each.id: each.transport for each in documents[start : start + 1000]}

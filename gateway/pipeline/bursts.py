@@ -1,4 +1,7 @@
-"""Gives small inputs to a second process when many come at once. One alone is quicker where it is."""
+"""Gives small inputs to a second process when many come at once.
+
+A single input is read faster in this process, because handing it over takes time too.
+"""
 
 import asyncio
 import logging
@@ -14,13 +17,16 @@ log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 
-FEWEST = 3  # inputs that are worth the way
-MOST = 8  # in one batch, so that the first can be stored while the next are read
-LANES = 2  # so that the process finds its next batch waiting
+FEWEST = 3  # with fewer waiting inputs, handing them over costs more than it saves
+MOST = 8  # inputs in one batch; small batches let the first be stored while the next are read
+LANES = 2  # batches under way at once, so that the process always finds the next one waiting
 
 
 class Bursts:
-    """For calls without side effects: whatever the other process cannot do is done here again."""
+    """Runs calls in a second process.
+
+    They must have no side effects, because one that fails there is repeated here.
+    """
 
     def __init__(self, memory: int) -> None:
         self._waiting: list[tuple[Callable[[], Any], asyncio.Future[Any]]] = []
@@ -65,7 +71,7 @@ class Bursts:
             return None
 
     async def _start(self, sample: Callable[[], Any]) -> None:
-        """Nobody waits while the process starts and compiles its mappings."""
+        """Starts the process with a sample call, so that no request waits while it compiles its mappings."""
         try:
             await asyncio.wrap_future(await asyncio.to_thread(self._pool.submit, _each, [sample]))
         except Exception:
@@ -74,7 +80,7 @@ class Bursts:
 
 
 def _each(calls: list[Callable[[], Any]]) -> list[Any]:
-    """None for a call that raises."""
+    """Returns the result of each call, or None for a call that raises."""
     results = [None] * len(calls)
     for index, call in enumerate(calls):
         with suppress(Exception):

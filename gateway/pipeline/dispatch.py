@@ -1,4 +1,4 @@
-"""Runs jobs through their handlers: mark, effect, replies and answer in one commit."""
+"""Runs jobs through their handlers. One commit ends the job and stores its effect, replies and answer."""
 
 import asyncio
 import logging
@@ -45,12 +45,15 @@ class Dispatcher:
         self._handlers = handlers
         self._batches = {handler.name: partial(self._run, handler) for handler in handlers}
         self._preparers = {handler.name: handler.prepare for handler in handlers if handler.prepare}
-        self._preparing = asyncio.Lock()  # so that queries keep the other readers
+        # Only one job prepares at a time, which leaves the other readers to queries.
+        self._preparing = asyncio.Lock()
         self._bulk_lane = asyncio.Lock()  # one part at a time, so that small messages get in between
         self._remembered: dict[str, list[Transaction]] = {}
 
     def remember(self, job: Job, transactions: list[Transaction]) -> None:
-        """Saves loading them again, should the job come to this process."""
+        """Keeps a job's transactions in memory, so that they need not be loaded if the job comes to this
+        process.
+        """
         self._remembered[job.id] = transactions
         if len(self._remembered) > REMEMBERED:
             del self._remembered[next(iter(self._remembered))]
@@ -83,7 +86,7 @@ class Dispatcher:
 
     def _prepare(self, connection: Connection, job: Job) -> Any:
         row = jobs.find(connection, job.id)
-        if row is None:  # it came twice, and is done
+        if row is None:  # the job was delivered twice, and is already done
             return None
         key, entry = (row.message_id, row.part), journal.get(connection, row.message_id)
         transactions = payloads.parts(connection, [key])[key]
@@ -145,7 +148,7 @@ class Dispatcher:
         release(connection, self._config, finished)
 
     def _deadlines(self, work: Work) -> Iterator[Link]:
-        """In EDIFACT and CIM, what a handler sends is acknowledged like any other document."""
+        """Yields the deadlines for acknowledging the EDIFACT and CIM documents that a handler has sent."""
         for document in work.documents:
             answer_by = outgoing.answer_by(self._config, document.receiver)
             if answer_by and document.format in ("edifact", "cim") and not work.is_test:
@@ -166,7 +169,10 @@ class Dispatcher:
 
 
 async def _patiently(write: Callable[[], Awaitable[Result]]) -> Result:
-    """An outage is not the message's fault, and costs it no attempt."""
+    """Repeats a write until the database is back.
+
+    An outage does not count as a failed attempt of the message.
+    """
     while True:
         try:
             return await write()

@@ -1,4 +1,4 @@
-"""The documents that a message causes for other partners, with their links and their turns."""
+"""The documents that a message causes for other partners, their links to it, and their order of delivery."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -43,7 +43,10 @@ class Drafts(msgspec.Struct):
         held: Sequence[Transaction],
         links: Iterable[Link],
     ) -> None:
-        """A document that holds these transactions. It takes its turn by the arrival of its message."""
+        """Adds a document with these transactions.
+
+        The arrival of its message decides its place in the order.
+        """
         self.documents.append(replace(document, created_at=entry.received_at + 1))
         test = is_test(config, held[0])
         answer_by = None if test or is_answer(held[0]) else outgoing.answer_by(config, document.receiver)
@@ -97,7 +100,7 @@ def locations(transaction: Transaction) -> set[str]:
 
 
 def _subjects(transaction: Transaction) -> set[str]:
-    """What a later document may build on: its locations, or without any, the document of that number."""
+    """Returns what the order of delivery is kept for: the locations, or without any, the document number."""
     if places := locations(transaction):
         return places
     if transaction.kind == "definitions":

@@ -14,7 +14,10 @@ from gateway.translation.results import Reading
 
 
 def document_key(owner: str, reading: Reading, *, is_test: bool = False) -> str | None:
-    """A test does not use up the reference of a live message."""
+    """Returns the key that the message's own reference gives.
+
+    A test gets another key, so that it does not use up the reference of a live message.
+    """
     header, envelope = reading.header, reading.header.envelope or Envelope()
     marks = ("test",) if is_test else ()
     if reading.format == "edifact" and envelope.reference:
@@ -45,7 +48,7 @@ def bytes_digest(submission: Submission) -> bytes:
 
 
 def are_same(first: Entry, second: Entry) -> bool:
-    """Other line breaks, another encoding or gzip do not make another message."""
+    """Whether two entries are the same message. Line breaks, encoding and gzip make no difference."""
     alike = first.bytes_digest == second.bytes_digest or first.content_digest == second.content_digest
     return alike and first.kind == second.kind  # a route may read the same bytes as something else
 

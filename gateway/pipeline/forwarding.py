@@ -36,7 +36,8 @@ def is_forwarded(config: Config, sender: str | None, receiver: str | None, kind:
     partner = config.partner(receiver)
     if partner is None or sender in partner.ids:
         return False
-    # Only EDIFACT has the answer to a formula. For others, `verdicts` turns it into theirs.
+    # Only EDIFACT has a message that answers a formula. `verdicts` converts it for partners with other
+    # formats.
     return kind in KINDS or (kind == "formula_answer" and partner.format == "edifact")
 
 
@@ -46,7 +47,10 @@ def draft(
     transactions: Sequence[Addressed],
     source: tuple[Submission, Reading] | None = None,
 ) -> Drafts:
-    """With its `source`, the message goes as it came wherever it can."""
+    """Prepares the documents for other partners.
+
+    Given the `source`, it forwards the original bytes where it can.
+    """
     drafts = Drafts()
 
     def is_wanted(each: Addressed) -> bool:
@@ -66,7 +70,9 @@ def draft(
 
 
 def _would_lose_its_mark(config: Config, entry: Entry, each: Addressed, drafts: Drafts) -> bool:
-    """A test must not reach anybody as a live message."""
+    """Whether this is a test that the receiver's format cannot mark, so that it would arrive as a live
+    message.
+    """
     if not is_test(config, each.transaction):
         return False
     recipient = outgoing.recipient(config, each.receiver, is_ours=config.partner(each.receiver) is None)
@@ -159,7 +165,7 @@ class _Leg:
 
 
 def _reference(message_id: str, number: int) -> str:
-    """14 capitals and digits that follow from the message's own, unique id."""
+    """Derives an interchange reference of 14 capitals and digits from the message's unique id."""
     return base64.b32encode(hashlib.sha256(f"{message_id} {number}".encode()).digest())[:14].decode()
 
 

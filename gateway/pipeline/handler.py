@@ -59,7 +59,10 @@ class Work:
 
     @property
     def is_test(self) -> bool:
-        """Only for a handler that `answers_tests`: it must store nothing, and what it sends is a test."""
+        """Whether this is a test message. Only a handler with `answers_tests` gets one.
+
+        The handler must then store nothing. Whatever it sends is marked as a test.
+        """
         return is_test(self.config, self.transactions[0])
 
     def holds(self, kind: str) -> bool:
@@ -117,18 +120,19 @@ class Handler:
     If it raises, each Work is tried alone, and one that keeps failing becomes a dead letter.
     """
 
-    name: str  # also of its queue
+    name: str  # also the name of its queue
     kinds: tuple[str, ...]  # of the canonical messages that it takes
     handle: Callable[[Connection, Sequence[Work]], None]
-    scope: str | None = None  # that a client needs to send these kinds, by whatever route
+    scope: str | None = None  # the scope that a client needs to send these kinds, by whatever route
     # Long work that only reads. It runs before `handle`, on a reader.
     prepare: Callable[[Connection, Work], Any] | None = None
-    # What to do after another handler, by that one's name, with its batch and in its commit.
+    # Functions to run after another handler, by that handler's name. They get its batch, and share its
+    # commit.
     follows: Mapping[str, Callable[[Connection, Sequence[Work]], None]] = field(default_factory=dict)
     answers_tests: bool = False  # whether it gets test messages too; see `Work.is_test`
     # Restores what a route added to a submission, from the channel that the journal keeps.
     on_replay: Callable[[Submission], Submission] | None = None
-    # Their originals outlast the retention period, since routes give them back.
+    # The kinds whose originals are kept beyond the retention period, because routes give them back.
     kept_kinds: tuple[str, ...] = ()
     # Brings stored data up to date. It runs at every start, after the migrations.
     upgrade: Callable[[Store, Config], Awaitable[None]] | None = None
@@ -140,5 +144,5 @@ def origin_of(work: Work) -> Origin:
 
 
 def number_of(transaction: Transaction) -> int:
-    """Its place in the file, with room for the series that it holds."""
+    """Numbers a transaction by its place in the file. The lowest 20 bits stay free to number its series."""
     return transaction.message << 42 | (transaction.item or 0) << 20

@@ -44,7 +44,10 @@ class Porter:
         return "stored"
 
     async def _submit(self, submission: Submission) -> Receipt:
-        """Files are taken together, but none gets in between the interchanges of an earlier one."""
+        """Submits a file.
+
+        Files go in side by side, but none may get between the interchanges of an earlier one.
+        """
         async with self._turn:
             if may_be_several(submission.data):
                 return await self._intake.submit(submission)

@@ -31,7 +31,7 @@ from gateway.store.schema import now_ms
 
 log = logging.getLogger(__name__)
 
-TOGETHER = 32  # interchanges of one file
+TOGETHER = 32  # how many interchanges of one file are stored at the same time
 Also = Callable[[Connection, Entry], object]
 
 
@@ -63,7 +63,7 @@ class Intake(msgspec.Struct, frozen=True):
         return receipt._replace(further=tuple(further))
 
     async def _interchanges(self, submission: Submission) -> list[Submission]:
-        """Each interchange of a file stands or falls alone."""
+        """Splits a file into its interchanges, since each is accepted or rejected by itself."""
         data, limit = submission.data, self.config.limits.body_bytes
         if submission.expect or not interchanges.may_be_several(data):
             return [submission]
@@ -110,7 +110,10 @@ class Intake(msgspec.Struct, frozen=True):
         return await self._journal(submission, also, duplicates.conflict(holder, entry))
 
     async def _admit_in_order(self, submission: Submission, refusal: Finding | None) -> Admitted:
-        """What is forwarded must not overtake an earlier message of its client that is still being read."""
+        """Admits a message.
+
+        If it is forwarded, it waits for the client's earlier messages that are still being read.
+        """
         under_way = self._admitting.setdefault(submission.client.id, set())
         earlier, mine = set(under_way), asyncio.get_running_loop().create_future()
         under_way.add(mine)
@@ -135,7 +138,10 @@ class Intake(msgspec.Struct, frozen=True):
             return await self.offload.run(True, call, Finding("error", "too-large", str(error)))
 
     async def _reads_alike(self, holder: Entry, submission: Submission, entry: Entry) -> bool:
-        """A digest depends on the release and the mappings, so the holder is read again with today's."""
+        """Whether the stored message with the same key has the same content.
+
+        A digest depends on the release and the mappings, so the stored original is read again with today's.
+        """
         data = await self.store.read(payloads.original, holder.id)
         original = replace(submission, data=data, may_continue=False, addressee=None)
         if duplicates.bytes_digest(original) != holder.bytes_digest:  # erased, or about another subject
@@ -162,7 +168,10 @@ def _job(entry: Entry, part: Part) -> Job:
 
 
 def _store(connection: Connection, items: list[tuple[Admitted, Also | None]]) -> list[Entry | None]:
-    """For each message None if it was stored, else the entry that holds its key."""
+    """Stores the messages.
+
+    For each, it returns None if it was stored, or else the entry that already has its key.
+    """
     known = {each.entry.id: holder for each, _ in items if (holder := _held_as_live(connection, each))}
     stored = journal.add(connection, [each.entry for each, _ in items if each.entry.id not in known])
     holders: list[Entry | None] = []
@@ -209,7 +218,10 @@ def _job_row(entry: Entry, part: Part) -> NewJob:
 
 
 def _stop_waiting(connection: Connection, ids: list[str]) -> list[Entry]:
-    """Under the row's lock, a message is either finished or will have its answer delivered."""
+    """Marks unfinished messages so that their answers go by delivery.
+
+    The rows are locked, so no message can finish in between and lose its answer.
+    """
     entries = journal.lock(connection, ids)
     unfinished = [entry for entry in entries.values() if entry.finished_at is None]
     for entry in unfinished:

@@ -31,7 +31,7 @@ class Matcher(NamedTuple):
     connection: Connection
     config: Config
     party: str | None  # who answers; None: the demo client, which acts as any
-    is_test: bool = False  # a test settles no live document
+    is_test: bool = False  # an answer that is a test must not settle a live document
 
     def find(self, quoted: Header, author: str | None, reference_id: str | None) -> Target | None:
         """`quoted` is what the answer says of the document, and `author` to whom the answer goes."""
@@ -57,7 +57,10 @@ class Matcher(NamedTuple):
         return candidates[-1] if candidates else None
 
     def _sent(self, condition: ColumnElement[bool]) -> list[Target]:
-        """Oldest first. A live answer prefers a live document."""
+        """Returns the sent documents that fit, with the oldest first.
+
+        A live answer prefers live documents.
+        """
         query = _SENT.where(condition, self._is_party(_column.receiver), _column.state != "held")
         first_link = (forwarded.c.delivery_id == _column.id) & (forwarded.c.number == 0)
         is_test = select(forwarded.c.test).where(first_link).correlate(deliveries).scalar_subquery()
@@ -70,7 +73,10 @@ class Matcher(NamedTuple):
         return by_mark[True] if self.is_test else by_mark[False] or by_mark[True]
 
     def _only(self, candidates: Sequence[Target], quoted: Header, author: str | None) -> Target | None:
-        """Two senders can use the same document id, and then the answer must tell them apart."""
+        """Picks the one document that is meant.
+
+        Two senders can use the same id, and then the answer must say whose.
+        """
         candidates = [each for each in candidates if author is None or each.sender in (None, author)]
         if len(candidates) > 1:
             candidates = [each for each in candidates if self._is_open(each, quoted.revision)]

@@ -51,7 +51,7 @@ class Offload:
                 future = await asyncio.to_thread(self._pool.submit, function, *arguments)
                 return await asyncio.wrap_future(future)
             except MemoryError:
-                self._pool.retire()  # its heap stays full of holes
+                self._pool.retire()  # its memory would stay fragmented
                 text = f"The input is too large to read within the limit of {self._memory} bytes of memory."
                 raise TooLarge(text) from None
             except BrokenExecutor as error:

@@ -34,7 +34,8 @@ def send(
 ) -> list[Addressed]:
     """Drafts what can go unchanged, and returns what is left to translate."""
     data = decoding.unpacked(submission.data, config.limits.body_bytes)
-    is_plain = not submission.subject and not data.startswith(b"PK")  # else the bytes do not say it all
+    # Otherwise the bytes alone are not the whole message.
+    is_plain = not submission.subject and not data.startswith(b"PK")
     rest: list[Addressed] = []
     for body, count, members in _pieces(data, reading, chosen):
         sender, receiver, _ = members[0]
@@ -54,7 +55,7 @@ def send(
         if passed:
             text = _obstacle(config, entry, receiver, recipient)
             drafts.reject(passed, text)
-            if len(routes) == 1:  # or a resend would show it what was meant for others
+            if len(routes) == 1:  # otherwise a resend would show this receiver what was meant for others
                 drafts.documents.append(replace(document, cause=text))
         rest += [each for each in members if not each.transaction.summary]
     return rest
@@ -133,7 +134,7 @@ def _takes(
 
 
 def _is_version(wanted: Mapping, dialect: str | None, reading: Reading, transaction: Transaction) -> bool:
-    """A receiver that names no version takes any that stands on its own."""
+    """Whether the message came in a version that the receiver takes as it is."""
     header = transaction.header
     came, is_named = (header.envelope or Envelope()).message_type or "", dialect in wanted.dialects
     if reading.format == "edifact":
@@ -149,6 +150,6 @@ def _is_version(wanted: Mapping, dialect: str | None, reading: Reading, transact
 
 
 def _written(mapping: Mapping, path: str) -> str | None:
-    """Of the values that a mapping reads at a path, it writes the first."""
+    """Returns the value that a mapping writes at a path. It is the first of those that it matches."""
     values = mapping.source["match"].get(path)
     return values[0] if isinstance(values, list) else values  # type: ignore[no-any-return]

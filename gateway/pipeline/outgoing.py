@@ -24,7 +24,7 @@ def written(
     reference: str,
     dialect: str | None = None,
 ) -> Translation:
-    """By the receiver's profile. Raises TranslationError."""
+    """Writes a message as the receiver's profile demands. Raises TranslationError."""
     partner = config.partner(receiver)
     dialect = dialect or (partner.dialect if partner and partner.format in (format, None) else None)
     options = replace(config.options(receiver), strict=False, dialect=dialect, reference=reference)
@@ -92,7 +92,10 @@ def transport_of(config: Config, party: str | None) -> str:
 
 
 def recipient(config: Config, party: str | None, *, is_ours: bool = False) -> str | None:
-    """The backend, if there is one, gets what is passed on to our own parties."""
+    """Returns who gets a document for this party.
+
+    The backend, if there is one, gets those for our own parties.
+    """
     backend = config.backend_partner()
     return backend.ids[0] if backend and (is_ours or party in config.parties) else party
 

@@ -25,7 +25,7 @@ def named(header: Header, role: Role) -> list[str]:
 def of(
     submission: Submission, config: Config, header: Header, kind: str | None
 ) -> tuple[str | None, str | None]:
-    """Sender and receiver, with the defaults for a message that names none."""
+    """Returns the sender and the receiver, with the defaults for a message that names none."""
     sender = _first(*named(header, "sender"), *submission.client.parties)
     receivers: list[str | None] = [*named(header, "receiver")]
     if not receivers and kind in forwarding.KINDS:

@@ -19,7 +19,8 @@ from gateway.store.journal import Entry
 def release(connection: Connection, config: Config, finished: Sequence[Entry]) -> None:
     entries = [entry for entry in finished if entry.forwards]
     for entry in entries:
-        is_cut = any(each.code != "cannot-forward" for each in entry.rejections)  # those are left out already
+        # What cannot be forwarded was left out at admission.
+        is_cut = any(each.code != "cannot-forward" for each in entry.rejections)
         if is_cut or entry.kind == "cancellation":
             _redraft(connection, config, entry, is_cut)
     if entries:
@@ -40,7 +41,7 @@ def _redraft(connection: Connection, config: Config, entry: Entry, is_cut: bool)
         return
     forwarded.remove(connection, deliveries.discard_held(connection, entry.id))
     anew = forwarding.draft(config, entry, as_known)
-    if anew.rejections:  # the profile has changed since admission: a dead letter, rather than a silent gap
+    if anew.rejections:  # the profile has changed since admission; a dead letter shows that, a gap would not
         raise TranslationError(anew.rejections)
     column = deliveries.deliveries.c
     skipped = set(connection.scalars(select(column.id).where(column.message_id == entry.id)))
@@ -51,7 +52,7 @@ def _redraft(connection: Connection, config: Config, entry: Entry, is_cut: bool)
 
 
 def _as_the_receiver_knows_it(connection: Connection, each: Addressed) -> list[Addressed]:
-    """A message that had to be split or renumbered is cancelled under each of its new numbers."""
+    """Rewrites a cancellation for a message that was split or renumbered: one for each of its new numbers."""
     message = each.transaction.content
     if not isinstance(message, Cancellation):
         return [each]

@@ -66,7 +66,10 @@ class _Replies:
                 self.relay.decide(target, reply, verdict, self.source, tell)
 
     def _note(self, transaction: Transaction, reference: str) -> None:
-        """An acknowledgement without a mapping is passed through. What it says is not known here."""
+        """Notes in the journal that an acknowledgement without a mapping has come.
+
+        Its verdict is not known here.
+        """
         if target := self._find(transaction, Header(envelope=Envelope(reference))):
             forwarded.stop_waiting(self.connection, target.id)
             detail = f"document {target.id}, in {self.source}"

@@ -31,7 +31,10 @@ def advance(entry: Entry, event: Event) -> None:
 
 
 def finish(entry: Entry) -> None:
-    """Its verdict stands. A rejected message frees its keys, so that its correction can use them."""
+    """Makes the message's verdict final.
+
+    A rejected one frees its keys, so that its correction can use them.
+    """
     advance(entry, _ENDS[entry.verdict])
     entry.finished_at = now_ms()
     if entry.state == "rejected":

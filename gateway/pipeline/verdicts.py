@@ -33,7 +33,10 @@ class Relay(NamedTuple):
     def acknowledge(
         self, replies: dict[Target, list[Acknowledgement]], source: str, original: tuple[str, bytes] | None
     ) -> None:
-        """`original` has the format and bytes of the replies, if they may go on as they came."""
+        """Records the replies, and passes them on to the sender.
+
+        `original` has their format and bytes, if they may be passed on unchanged.
+        """
         booked = {target: self._book(target, together, source) for target, together in replies.items()}
         first = min(replies, key=lambda target: target.id)
         if original and all(_goes_unchanged(each, first, original[0], booked[each][0]) for each in booked):
@@ -43,7 +46,10 @@ class Relay(NamedTuple):
             self._tell(target.message_id, news)
 
     def _book(self, target: Target, replies: list[Acknowledgement], source: str) -> tuple[list[Link], Judged]:
-        """The transactions that the replies are about, and the verdicts that are new."""
+        """Records the replies to one document.
+
+        Returns the transactions that they cover, and the new verdicts.
+        """
         journal.add_event(
             self.connection, target.message_id, "acknowledged", _summary(target, replies, source)
         )
@@ -74,7 +80,7 @@ class Relay(NamedTuple):
             forwarded.mark(self.connection, target.id, together, verdict=verdict, answer_by=None)
 
     def _pass_on(self, target: Target, format: str, body: bytes, answered: Link) -> None:
-        """Once, however often it comes. It can be answered in turn, as gas does."""
+        """Passes an answer on unchanged, and only once. In gas, that answer gets an answer in turn."""
         name = f"{target.message_id[:14]}-{hashlib.sha256(body).hexdigest()[:12].upper()}"
         if forwarded.of_delivery(self.connection, name):
             return
@@ -119,7 +125,9 @@ class Relay(NamedTuple):
         self._tell(target.message_id, [(link, Judgement("rejected", (reason,))) for link in links])
 
     def _tell(self, message_id: str, judged: Judged) -> None:
-        """The verdicts, as the acknowledgement that the sender would have got from the receiver directly."""
+        """Sends the verdicts as the acknowledgement that the sender would have got from the receiver
+        directly.
+        """
         by_place: dict[tuple[int, int | None], Judgement] = {}
         for link, judgement in judged:
             for item in msgspec.json.decode(link.items):

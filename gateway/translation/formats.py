@@ -34,7 +34,7 @@ def detect(text: str) -> str | None:
 
 @cache
 def syntax_named(name: str) -> Syntax:
-    """Imported on first use: a command that meets no XML need not wait for lxml."""
+    """Imports a syntax on first use, so that a command that meets no XML need not wait for lxml."""
     syntax: Syntax = import_module(f"gateway.formats.{name}.syntax").SYNTAX
     return syntax
 

@@ -41,7 +41,7 @@ def inspect_or_pass(data: bytes, options: Options) -> Reading:
 
 
 def _header_of_broken_xml(data: bytes, options: Options, known: Header) -> Header:
-    """So that its rejection is addressed, and names the document."""
+    """Reads what it can of the header, so that the rejection has an address and names the document."""
     try:
         text = decoding.decoded(decoding.unpacked(data, options.max_bytes), Report())
     except TranslationError:
@@ -56,7 +56,10 @@ class _PassingReader(FileReader):
 
     @cached_property
     def _texts(self) -> list[str]:
-        """Of each message. Only a file that needs them is cut a second time."""
+        """Returns the text of each message.
+
+        That cuts the file a second time, so it is done only on demand.
+        """
         text = decoding.decoded(decoding.unpacked(self._data, self.options.max_bytes), Report())
         if self.format != "edifact":
             return split_documents(text)
@@ -80,7 +83,10 @@ class _PassingReader(FileReader):
 
 
 def _edifact(document: Document, text: str) -> tuple[Header, Summary | None]:
-    """The receiver is the envelope's, since the interchange travels as a whole."""
+    """Summarises an EDIFACT message without a mapping.
+
+    Its receiver is the envelope's, which travels as a whole.
+    """
     text, kind = text.partition(f"{END}UNZ{ELEMENT}")[0], document.root.all("UNH")[0].value("0065")
     if not kind:
         return Header(), None
@@ -120,7 +126,10 @@ def _digest(text: str) -> str:
 
 
 def _is_gas(reading: Reading) -> bool:
-    """The receiver's sector decides. Where its GS1 number tells none, the sender or the content does."""
+    """Whether the file is about gas.
+
+    The receiver's code decides, or for a GS1 number the sender or the content.
+    """
     envelope = reading.header.envelope
     if reading.format != "edifact" or envelope is None:
         return False
@@ -134,7 +143,7 @@ def _is_gas(reading: Reading) -> bool:
 
 
 def document_type(reading: Reading) -> str | None:
-    """By which the journal finds it: the EDIFACT message type, else the XML root or the mapping."""
+    """Returns the type for the journal's search: the EDIFACT message type, the XML root or the mapping."""
     first = next(iter(reading.transactions), None)
     if first and first.summary:
         return first.summary.document_type

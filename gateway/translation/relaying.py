@@ -18,14 +18,14 @@ _IN_PART = "The receiver has accepted this only in part."
 
 
 class Judgement(NamedTuple):
-    """Of one transaction. Partial: it was accepted, but with errors."""
+    """The receiver's verdict on one transaction. `partial` means that it was accepted, but with errors."""
 
     verdict: Verdict
     reasons: tuple[Reason, ...] = ()
     general: tuple[Reason, ...] = ()  # about its whole document
 
     def joined(self, other: "Judgement") -> "Judgement":
-        """Where a transaction travelled as several, the worst verdict on them is its own."""
+        """Joins the verdicts on a transaction that travelled in several parts. The worst one counts."""
         verdict = max(self.verdict, other.verdict, key=("accepted", "partial", "rejected").index)
         reasons, general = self.reasons + other.reasons, self.general + other.general
         return Judgement(verdict, tuple(dict.fromkeys(reasons)), tuple(dict.fromkeys(general)))
@@ -40,7 +40,10 @@ def relay(
     transaction_id: str | None,
     options: Options,
 ) -> Answer:
-    """`judgements` are by message and item. Other transactions are not mentioned."""
+    """Writes the acknowledgement.
+
+    `judgements` are by message and item, and other transactions are not mentioned.
+    """
     judged = [
         (one, judgements[key])
         for one in reading.transactions
@@ -76,7 +79,7 @@ def _acknowledgement(
 
 
 def _spelled_out(reason: Reason, format: str | None) -> Reason:
-    """What the format has no element for goes into the text."""
+    """Moves into the reason's text what the format has no element for."""
     words = [reason.text]
     if format == "edifact" and reason.code.startswith(("cim:", "contrl:", "partner:")):
         words.insert(0, reason.code)

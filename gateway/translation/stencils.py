@@ -1,4 +1,7 @@
-"""A shortcut for positive APERAKs. In a burst only their ids differ, so one is the stencil for the next."""
+"""A shortcut for positive APERAKs.
+
+In a burst only their ids differ, so one serves as a template for the next.
+"""
 
 import re
 from collections.abc import Sequence
@@ -20,7 +23,7 @@ _stencils: dict[tuple[bytes, Options], bytes | None] = {}
 
 
 def render_answers(answers: Sequence[Acknowledgement], to: str, options: Options) -> list[bytes]:
-    """The same documents as `render` gives."""
+    """Gives the same documents as `render`, but from a template where it can."""
     ids = _ids(answers[0], options) if to == "edifact" and len(answers) == 1 else None
     if ids is None:
         return render(answers, to, options).documents
@@ -36,13 +39,16 @@ def render_answers(answers: Sequence[Acknowledgement], to: str, options: Options
         _stencils[key] = None
     elif stencil is None:
         stencil = _written(blank, blank_options)
-        # A user's mapping may do more with an id than copy it.
+        # A user's mapping may do more with an id than copy it. The template is kept only if it gives the same
+        # bytes.
         _stencils[key] = stencil if [_filled(stencil, holes, ids)] == documents else b""
     return documents
 
 
 def _ids(answer: Acknowledgement, options: Options) -> list[str | None] | None:
-    """None for any answer but the acceptance of one transaction with plain ids."""
+    """Returns the ids that differ between answers, or None unless this accepts one transaction with plain
+    ids.
+    """
     if answer.verdict != "accepted" or len(answer.outcomes) != 1 or answer.original.envelope is None:
         return None
     original, outcome = answer.original, answer.outcomes[0]
@@ -67,7 +73,9 @@ def _with_ids(
 
 
 def _hole(index: int, text: str | None) -> str | None:
-    """As long as the longest id that it stands for, so that a limit on the length shows."""
+    """Returns a placeholder as long as the longest id that it stands for, so that any limit on the length
+    shows.
+    """
     return None if text is None else f"~{index}".ljust(_SHORT if len(text) <= _SHORT else _LONG, "~")
 
 
