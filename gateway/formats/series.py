@@ -13,7 +13,7 @@ from msgspec.structs import astuple, replace
 from gateway.mapping.syntax import Context
 from gateway.model import grid, identifiers, numbers, time, units
 from gateway.model.findings import Leftover, quoted
-from gateway.model.series import Quality, Series, Values
+from gateway.model.series import Nature, Quality, Series, Values
 
 _Shape = TypeVar("_Shape", bound=msgspec.Struct)
 _HOUR, _DAY = 3600, 86400
@@ -112,6 +112,14 @@ def _check_untimed(series: Series, context: Context) -> None:
         context.report.warning(
             "no-time", "The value has no time.", context.row_place(lacking[0]), len(lacking)
         )
+
+
+def nature_by_quality(values: Values) -> Nature:
+    """Some formats mark single values as forecast. A series that has no others is a forecast."""
+    qualities = values.qualities
+    if qualities and qualities[0] in ("forecast", "missing") and set(qualities) - {"missing"} == {"forecast"}:
+        return "forecast"
+    return "actual"
 
 
 def flow_of(direction: str | None) -> str | None:

@@ -50,3 +50,8 @@ def test_values_stated_ahead_of_time_are_never_written_as_measured(process):
     assert set(gateway.table(document)["nature"]) <= {"forecast", "schedule"}
     with pytest.raises(gateway.TranslationError):
         gateway.translate(document, "edifact")
+
+
+def test_a_forecast_is_still_one_after_the_plain_table():
+    (table,) = gateway.translate(FORECAST, "csv").documents
+    assert set(gateway.table(table)["nature"]) == {"forecast"}

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from gateway.formats.cim import layout, schedules, series_reader, series_writer, structure
 from gateway.formats.cim.shapes import SeriesSettings, WireMessage, WireSeries
 from gateway.formats.market import CODES
-from gateway.formats.series import recast
+from gateway.formats.series import nature_by_quality, recast
 from gateway.mapping.codecs import Block, Fault
 from gateway.mapping.rules import report_left_out
 from gateway.mapping.syntax import Context
@@ -21,6 +21,7 @@ from gateway.model.series import VOID_STATUSES, Nature, Series, SeriesMessage
 _URI = re.compile(r"[\w:/.#%?=&@+~,;!$'()*-]*")
 _STANDARD_CODE = re.compile("[AB][0-9]{2}")  # neither a national one, nor one of another format
 _STATUSES = ("final", "intermediate", *VOID_STATUSES)
+_UNSETTLED = frozenset({"provisional", "proposed", "forecast", "incomplete"})
 
 
 def with_form(header: Header, context: Context) -> Header:
@@ -116,6 +117,7 @@ def _overlap(group: list[Series]) -> bool:
 
 def _write(message: SeriesMessage, context: Context) -> list[WireMessage]:
     """A document has one process, so each nature gets a document of its own."""
+    message = replace(message, series=tuple(map(_with_evident_nature, message.series)))
     by_nature: dict[Nature, list[Series]] = defaultdict(list)
     for series in message.series:
         by_nature[_nature(series)].append(series)
@@ -130,6 +132,13 @@ def _write(message: SeriesMessage, context: Context) -> list[WireMessage]:
             context.report.note("split", text)
         documents.append(_document(replace(message, header=header, series=tuple(own)), context))
     return documents
+
+
+def _with_evident_nature(series: Series) -> Series:
+    """CIM has no quality for a forecast, so a sum or a result made of forecasts needs the process."""
+    if series.nature == "actual" and nature_by_quality(series.values) == "forecast":
+        return replace(series, nature="forecast")
+    return series
 
 
 def _document(message: SeriesMessage, context: Context) -> WireMessage:
@@ -153,7 +162,7 @@ def _document(message: SeriesMessage, context: Context) -> WireMessage:
         report_left_out("status", status, context.report)
         status = None
     if status is None and settings.other_value == "consumption":
-        is_final = not any("provisional" in one.values.qualities for one in message.series)
+        is_final = all(_UNSETTLED.isdisjoint(one.values.qualities) for one in message.series)
         status = "final" if is_final else "intermediate"
     document_type, process = _codes(message, context)
     return recast(

@@ -14,7 +14,7 @@ from gateway.model import identifiers, time, units
 from gateway.model.base import Period
 from gateway.model.findings import Leftover
 from gateway.model.grid import grid
-from gateway.model.series import Detail, Direction, Nature, Quality, Series, SeriesMessage, Values
+from gateway.model.series import Detail, Direction, Quality, Series, SeriesMessage, Values
 
 PLACES = 6
 State = Literal["confirmed", "estimated", "preliminary", "corrected"]
@@ -71,7 +71,7 @@ def _read_series(wire: WireSeries, context: Context) -> Series:
         meter_location=None if meter_location == location else meter_location,
         product=_read_product(wire, form, context),
         direction=None if wire.direction == "calculated" else wire.direction,
-        nature=_nature(values) if wire.nature == "actual" else wire.nature,
+        nature=shared.nature_by_quality(values) if wire.nature == "actual" else wire.nature,
         labels=labels,
         attributes=attributes,
         form=form,
@@ -102,14 +102,6 @@ def _read_product(wire: WireSeries, form: dict[str, str], context: Context) -> s
         context.report.error("repeated", message, context.place())
     form["obisCode"] = "both" if wire.product else "metadata"
     return wire.metadata_product
-
-
-def _nature(values: Values) -> Nature:
-    """The API marks single values as forecast. A series that has no others is a forecast."""
-    qualities = values.qualities
-    if qualities and qualities[0] in ("forecast", "missing") and set(qualities) - {"missing"} == {"forecast"}:
-        return "forecast"
-    return "actual"
 
 
 def _read_positions(wire: WireSeries, values: Values, form: dict[str, str], context: Context) -> None:
@@ -254,7 +246,7 @@ def _with_nature_marked(series: Series, context: Context) -> Series:
             "forecast" if quality in _PLAIN_QUALITIES else quality for quality in values.qualities
         )
         values = replace(values, qualities=qualities)
-        if _nature(values) == "forecast":
+        if shared.nature_by_quality(values) == "forecast":
             return replace(series, values=values, nature="actual")
     elif _MEASURED.intersection(values.qualities):
         message = (
@@ -309,7 +301,15 @@ def _read_readings(wire: WireSeries, context: Context) -> list[Series]:
     for (product, unit), rows in groups.items():
         own = values.take(rows)
         series.append(
-            recast(wire, Series, kind="reading", product=product, unit=unit, values=own, nature=_nature(own))
+            recast(
+                wire,
+                Series,
+                kind="reading",
+                product=product,
+                unit=unit,
+                values=own,
+                nature=shared.nature_by_quality(own),
+            )
         )
     return series
 

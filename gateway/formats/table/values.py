@@ -10,7 +10,7 @@ import msgspec
 from msgspec import field
 from msgspec.structs import replace
 
-from gateway.formats.series import recast
+from gateway.formats.series import nature_by_quality, recast
 from gateway.mapping.codecs import Block, Fault
 from gateway.mapping.syntax import Context
 from gateway.model import identifiers, time, units
@@ -209,7 +209,7 @@ def _read_series(wire: WireSeries, context: Context) -> Series:
         product=wire.product,
         unit=wire.unit,
         direction=wire.direction,
-        nature=wire.nature or "actual",
+        nature=wire.nature or nature_by_quality(wire.values),
         labels={name.removeprefix(_PREFIX): label for name, label in labels.items()},
         form=form,
     )
