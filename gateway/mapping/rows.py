@@ -138,6 +138,8 @@ class Rows(Rule):
         if not length:
             if self.needed:
                 self.report_unwritable(context)
+            elif self.path.steps[-1].repeats:
+                self.path.reach_holder(node).children.setdefault(self.path.steps[-1].name, [])
             return
         self.fields.report_unwritten(value, context)
         self._writer = self._writer or RowWriter(self.path, self.fields)

@@ -48,6 +48,7 @@ class Outcome(Record, frozen=True):
     location: str | None = None
     slices: tuple[int, ...] = ()  # of a formula
     revision: int | None = None  # of a series
+    values: int | None = None  # how many it is about, where values are accepted one by one
 
 
 class Acknowledgement(BaseMessage, frozen=True, tag="acknowledgement"):

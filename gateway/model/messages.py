@@ -6,6 +6,7 @@ from typing import Any, get_args
 import msgspec
 
 from gateway.model.acknowledgement import Acknowledgement
+from gateway.model.balancing import BalancingSum
 from gateway.model.calculation import CalculationRequest
 from gateway.model.definitions import DefinitionMessage
 from gateway.model.formula import FormulaAnswer, FormulaMessage
@@ -19,6 +20,7 @@ CANONICAL_VERSION = 1
 Message = (  # one kind a line
     Acknowledgement
     | Authorisation
+    | BalancingSum
     | CalculationRequest
     | Cancellation
     | DefinitionMessage

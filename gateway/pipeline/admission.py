@@ -79,6 +79,7 @@ def admit(
         reading = Reading(None, [refusal], unreadable=True)
     else:
         reading = _read(submission, config)
+    reading = replace(reading, answer_with=submission.answer_with)
     parties.require_addressee(submission, reading)
     entry = _entry(submission, config, reading, message_id, received_at)
     transactions = [
@@ -237,7 +238,7 @@ def _excerpts(reading: Reading) -> Iterator[Payload]:
     for number, group in groupby(reading.transactions, lambda each: each.message):
         own = [replace(each, content=None) for each in group]
         excerpt = Reading(reading.format, [], reading.mapping, own[0].header, own, is_gas=reading.is_gas)
-        yield pack("excerpt", _encode(excerpt), number)
+        yield pack("excerpt", _encode(replace(excerpt, answer_with=reading.answer_with)), number)
 
 
 def _cut(

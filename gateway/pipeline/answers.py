@@ -1,9 +1,11 @@
 """The gateway's own acknowledgement of a message."""
 
 from msgspec.structs import replace
+from sqlalchemy import Connection
 
 from gateway.config import Config
 from gateway.pipeline.outgoing import addressed, recipient
+from gateway.store import payloads
 from gateway.store.deliveries import Outgoing
 from gateway.store.journal import Entry
 from gateway.store.schema import from_ms
@@ -32,6 +34,14 @@ def draft(config: Config, entry: Entry, reading: Reading) -> list[Outgoing]:
     return [
         addressed(config, entry, f"{entry.id}-A", receiver, "acknowledgement", reply.format, reply.follow_up)
     ]
+
+
+def rewritten(connection: Connection, config: Config, entry: Entry, mappings: tuple[str, ...]) -> Entry:
+    """A copy with the same answer in the words of these mappings, unless the message has expired."""
+    outline, copy = payloads.outline(connection, entry.id), replace(entry)
+    if outline.transactions:
+        draft(config, copy, replace(outline, answer_with=mappings))
+    return copy
 
 
 def as_delivery(config: Config, entry: Entry, caller: str | None = None) -> list[Outgoing]:

@@ -105,16 +105,17 @@ def _submission(connection: Connection, entry: Entry) -> Submission:
     headers = entry.headers
     if not headers.call_id:  # without a key, a second replay would take effect a second time
         headers = replace(headers, transaction_id=str(uuid.uuid5(_REPLAYS, entry.id)))
-    is_json = entry.format in ("json", "bo4e")
+    outline = payloads.outline(connection, entry.id)
     return Submission(
         payloads.original(connection, entry.id),
         Client(entry.client, (entry.sender,) if entry.sender else (), SCOPES),
         entry.channel,
         headers,
-        expect=payloads.outline(connection, entry.id).mapping if is_json else None,
+        expect=outline.mapping if entry.format in ("json", "bo4e") else None,
         acknowledge="delivery",
         receiver=entry.receiver,
         position=int(entry.id, 36) if entry.format == "edifact" else 0,  # its call may have brought others
+        answer_with=outline.answer_with,
     )
 
 

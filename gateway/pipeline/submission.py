@@ -30,6 +30,7 @@ class Submission(msgspec.Struct, frozen=True):
     subject: str = ""  # what the route says the bytes are about; with another, they are another message
     addressee: str | None = None  # if a transport has proven both parties: any others raise Misaddressed
     position: int = 0  # tells apart the interchanges that came in one call
+    answer_with: tuple[str, ...] = ()  # see `Reading`
 
 
 class Incomplete(Exception):

@@ -14,7 +14,7 @@ from gateway.mapping.options import Options
 from gateway.model.acknowledgement import Acknowledgement, Outcome, Reason, Verdict
 from gateway.model.base import Envelope, Header
 from gateway.model.findings import Finding, TranslationError, errors
-from gateway.translation.formats import MEDIA_TYPES
+from gateway.translation.formats import MEDIA_TYPES, catalog
 from gateway.translation.results import PASSED, Answer, Reading, Transaction
 from gateway.translation.stencils import render_answers
 from gateway.translation.writing import render
@@ -74,6 +74,8 @@ def written(
     if not due:
         return Answer(verdict, b"", MEDIA_TYPES[target], target, answers)
     options = replace(options, reference=reference, strict=False, live=False, sender=None, receiver=None)
+    if target == "json" and reading.answer_with:
+        options = replace(options, dialect=_suiting(reading.answer_with, due[0], options))
     try:
         documents = render_answers(due, target, options)
     except TranslationError:  # too little is known of the sender to address it in its own format
@@ -81,6 +83,12 @@ def written(
     is_problem = target == "json" and verdict == "rejected" and answers[0].original_kind != "formula"
     body = (b"" if target == "edifact" else b"\n").join(documents)
     return Answer(verdict, body, PROBLEM if is_problem else MEDIA_TYPES[target], target, answers)
+
+
+def _suiting(names: Sequence[str], one: Acknowledgement, options: Options) -> str:
+    """The first of these mappings whose `when` fits, else the last."""
+    mappings = {each.name: each for each in catalog(options.mappings).of_syntax("json")}
+    return next((name for name in names if mappings[name].suits(one)), names[-1])
 
 
 def _is_due(one: Acknowledgement, reading: Reading) -> bool:

@@ -49,6 +49,8 @@ class Reading(msgspec.Struct, frozen=True):
     leftovers: list[Leftover] = []
     guides: tuple[str, ...] = ()  # the rules that were applied, such as "mscons-2.5, use case 13025"
     is_gas: bool = False  # and so answered by other rules
+    # The JSON mappings that its route answers with. Without any, the date decides.
+    answer_with: tuple[str, ...] = ()
 
     @property
     def sound(self) -> list[Transaction]:

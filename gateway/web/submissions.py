@@ -9,6 +9,7 @@ import msgspec
 from aiohttp import web
 
 from gateway.model.findings import errors
+from gateway.pipeline import answers
 from gateway.pipeline.submission import Receipt, Submission
 from gateway.store.clients import Client
 from gateway.web.context import GATEWAY
@@ -17,16 +18,24 @@ from gateway.web.responses import Problem, findings_header
 
 Members = dict[str, msgspec.Raw]
 
+PROBLEM_JSON = "problem-json"
+
 
 async def json_submission(
-    request: web.Request, client: Client, mapping: str, *, headers_required: bool = False
+    request: web.Request,
+    client: Client,
+    mapping: str,
+    answer_with: tuple[str, ...] = (),
+    *,
+    headers_required: bool = False,
 ) -> Submission:
+    """A route that gives the stored acknowledgement names its mappings, so no newer one changes its shape."""
     headers = api_headers(request, required=headers_required)
     require_json(request)
     body = await read_body(request)
     if _holds_several(body.removeprefix(codecs.BOM_UTF8).lstrip()):
         raise Problem(400, "The body must be one JSON object.")
-    return Submission(body, client, request.path, headers, mapping)
+    return Submission(body, client, request.path, headers, mapping, answer_with=answer_with)
 
 
 def _holds_several(body: bytes) -> bool:
@@ -47,9 +56,16 @@ def members(body: bytes) -> Members:
 
 async def submit(request: web.Request, submission: Submission) -> Receipt:
     """Raises a 403 if the client may not send this."""
-    receipt = await request.app[GATEWAY].intake.submit(submission)
+    gateway = request.app[GATEWAY]
+    receipt = await gateway.intake.submit(submission)
     if forbidden := receipt.forbidden:
         raise Problem(403, forbidden.message)
+    if submission.answer_with and receipt.repeated and receipt.entry.channel != submission.channel:
+        # It first came another way, and was answered in the shape of that.
+        config, mappings = gateway.settings.config, submission.answer_with
+        return receipt._replace(
+            entry=await gateway.store.read(answers.rewritten, config, receipt.entry, mappings)
+        )
     return receipt
 
 

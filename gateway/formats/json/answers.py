@@ -40,7 +40,7 @@ class WireResult(Record, frozen=True):
 
 
 class WireAnswer(Record, frozen=True):
-    """What any of the four answers holds; each mapping takes its share."""
+    """What an answer holds; each mapping takes its share."""
 
     verdict: Verdict = "rejected"
     original_id: str | None = None
@@ -58,6 +58,16 @@ class WireAnswer(Record, frozen=True):
     sentences: tuple[str, ...] = ()
     instance: str | None = None
     error: str | None = None
+
+
+class WireCounts(Record, frozen=True):
+    """The answer to readings, which are accepted one by one."""
+
+    original_id: str | None = None
+    time: datetime | None = None
+    accepted: int = 0
+    rejected: int = 0
+    errors: tuple[WireError, ...] = ()
 
 
 def field_name(place: Place) -> str:
@@ -129,6 +139,15 @@ def _write_acceptance(answer: Acknowledgement, context: Context) -> WireAnswer:
     return WireAnswer(
         answer.verdict, answer.original.id, answer.header.created, accepted_ids=accepted, results=results
     )
+
+
+def _write_counts(answer: Acknowledgement, context: Context) -> WireCounts:
+    if any(one.values is None for one in answer.outcomes):
+        raise ValueError("This answer counts values, and the acknowledgement does not say how many there are")
+    accepted = sum(one.values or 0 for one in answer.outcomes if one.accepted)
+    rejected = sum(one.values or 0 for one in answer.outcomes if not one.accepted)
+    errors = tuple(map(_error, _all_reasons(answer)))
+    return WireCounts(answer.original.id, answer.header.created, accepted, rejected, errors)
 
 
 def _write_problem(answer: Acknowledgement, context: Context) -> WireAnswer:
@@ -235,5 +254,8 @@ def _block(body: str, compose: Callable[[Acknowledgement, Context], WireAnswer],
 CODECS = {
     "json_formula_answer": _block("formula", _write_formula_answer, "The formula API's answers 202 and 400."),
     "json_acceptance": _block("acceptance", _write_acceptance, "The time-series API's answer 201."),
+    "json_counts": Block(
+        encode=_write_counts, shape=WireCounts, about="The answer 201 to readings. It is only written."
+    ),
     "json_problem": _block("problem", _write_problem, "Problem details by RFC 7807."),
 }

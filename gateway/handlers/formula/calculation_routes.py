@@ -21,15 +21,24 @@ from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
 from gateway.web.requests import page_size
 from gateway.web.responses import Problem, json_response
-from gateway.web.submissions import json_submission, receipt_headers, require_accepted, stored_answer, submit
+from gateway.web.submissions import (
+    PROBLEM_JSON,
+    json_submission,
+    receipt_headers,
+    require_accepted,
+    stored_answer,
+    submit,
+)
 
 routes = web.RouteTableDef()
+
+ANSWERS = ("acceptance-json", PROBLEM_JSON)
 
 
 @routes.post("/v1/calculations")
 async def post_calculation(request: web.Request) -> web.Response:
     client = await authorize(request, "calculations.execute")
-    submission = await json_submission(request, client, "calculation-json")
+    submission = await json_submission(request, client, "calculation-json", ANSWERS)
     if sender := request.query.get("sentBy"):
         submission = with_sender(
             replace(submission, channel=f"{request.path}?sentBy={storable(sender, 100)}")

@@ -35,6 +35,7 @@ from gateway.web.responses import (
     negotiate,
 )
 from gateway.web.submissions import (
+    PROBLEM_JSON,
     json_submission,
     members,
     receipt_headers,
@@ -46,6 +47,7 @@ from gateway.web.submissions import (
 routes = web.RouteTableDef()
 
 MAPPING = "formula-json"
+ANSWERS = ("formula-accepted-json", "formula-refused-json", PROBLEM_JSON)
 API_VERSION = "0.0.1"
 _NOUNS = {"formula": "formula", "definitions": "definition"}
 
@@ -54,7 +56,8 @@ _NOUNS = {"formula": "formula", "definitions": "definition"}
 @routes.post("/formula/v0")
 async def post_formula(request: web.Request) -> web.Response:
     client = await authorize(request, "formulas.write", open_in_demo=True)
-    receipt = await submit(request, await json_submission(request, client, MAPPING, headers_required=True))
+    submission = await json_submission(request, client, MAPPING, ANSWERS, headers_required=True)
+    receipt = await submit(request, submission)
     try:
         require_accepted(receipt, 400, stored_answer)
     except Problem as problem:

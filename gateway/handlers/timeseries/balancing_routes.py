@@ -8,16 +8,18 @@ from gateway.handlers.timeseries import export, selection
 from gateway.handlers.timeseries.balancing import RESOLUTIONS, Sum, group_sum
 from gateway.handlers.timeseries.offers import NATURES
 from gateway.model import time
+from gateway.model.balancing import BalancingSum, Overruled, SumGap, SumIntervals
 from gateway.model.base import Period
 from gateway.model.findings import Finding, quoted
 from gateway.model.series import Series, SeriesMessage
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
 from gateway.web.requests import query_choice, query_period
-from gateway.web.responses import Problem, findings_header, invalid, json_response, negotiate
+from gateway.web.responses import Problem, document_response, findings_header, invalid, negotiate
 
 routes = web.RouteTableDef()
 
+MAPPING = "balancing-sum-json"
 LISTED_GAPS = 1000
 _TYPES = ("CONSUMPTION", "GENERATION", "FEED_IN", "WITHDRAWAL")
 
@@ -50,9 +52,20 @@ async def aggregated_values(request: web.Request) -> web.Response:
         findings.insert(0, Finding("warning", "gap", "Values are lacking.", count=len(total.gaps)))
     period = Period(time.instant(start), time.instant(end))
     if format == "json":
-        body = {"balancingGroupId": group, "aggregationType": kind, "period": period, "unit": "KWH"}
-        body |= _described(total, is_ours or client.unrestricted) | export.warnings(findings)
-        return json_response(body, headers=headers | findings_header(findings))
+        message = BalancingSum(
+            group=group,
+            direction=direction,
+            period=period,
+            resolution=total.resolution,
+            intervals=_intervals(total),
+            is_complete=not total.gaps,
+            gap_count=len(total.gaps),
+            gaps=_gaps(total, names_locations=is_ours or client.unrestricted),
+            overruled=tuple(Overruled(location, sender) for location, sender in total.overruled),
+            warnings=tuple(findings),
+        )
+        body = export.as_json(request, client, message, MAPPING)
+        return document_response(body, "application/json", headers=headers | findings_header(findings))
 
     options = export.write_options(request, client, format)
     one = Series(
@@ -71,32 +84,19 @@ async def aggregated_values(request: web.Request) -> web.Response:
     return export.file_response(result, format, options, headers)
 
 
-def _described(total: Sum, names_locations: bool) -> dict[str, Any]:
-    values = total.values
-    rows = zip(values.starts, values.ends, values.quantities, values.qualities, total.counts, strict=True)
-    intervals = [
-        {
-            "position": position,
-            "start": time.iso_seconds(start or 0),
-            "end": time.iso_seconds(end or 0),
-            "totalQuantity": quantity,
-            "componentCount": count,
-        }
-        | ({} if quality == "measured" else {"quality": quality.upper()})
-        for position, (start, end, quantity, quality, count) in enumerate(rows, 1)
-        if quantity is not None
-    ]
-    gaps = [
-        {"start": time.iso_seconds(gap.start), "end": time.iso_seconds(gap.end), "reason": gap.reason}
-        | ({"marketLocationId": gap.location} if names_locations else {})
+def _intervals(total: Sum) -> SumIntervals:
+    rows = [row for row, quantity in enumerate(total.values.quantities) if quantity is not None]
+    values = total.values.take(rows)
+    positions, counts = tuple(row + 1 for row in rows), tuple(total.counts[row] for row in rows)
+    return SumIntervals(positions, values.starts, values.ends, values.quantities, values.qualities, counts)
+
+
+def _gaps(total: Sum, *, names_locations: bool) -> tuple[SumGap, ...]:
+    return tuple(
+        SumGap(
+            Period(time.instant(gap.start), time.instant(gap.end)),
+            gap.reason,
+            gap.location if names_locations else None,
+        )
         for gap in total.gaps[:LISTED_GAPS]
-    ]
-    overruled = [{"marketLocationId": location, "sender": sender} for location, sender in total.overruled]
-    return {
-        "resolution": total.resolution,
-        "intervals": intervals,
-        "complete": not gaps,
-        "gapCount": len(total.gaps),
-        "gaps": gaps,
-        "overruled": overruled,
-    }
+    )

@@ -19,6 +19,7 @@ from gateway.mapping.options import Options
 from gateway.model import identifiers, numbers, time
 from gateway.model.base import BaseMessage, Header, Party
 from gateway.model.findings import Finding, TranslationError, errors, merged
+from gateway.model.messages import Message
 from gateway.model.series import Series, SeriesMessage
 from gateway.store.clients import Client
 from gateway.translation import MEDIA_TYPES, render
@@ -70,6 +71,11 @@ def write_options(request: web.Request, client: Client, format: str) -> Options:
         area=request.query.get("area"),
         reference=gateway.intake.references.issue(),
     )
+
+
+def as_json(request: web.Request, client: Client, message: Message, mapping: str) -> bytes:
+    options = request.app[GATEWAY].settings.config.options(next(iter(client.parties), None))
+    return render([message], "json", replace(options, strict=False, dialect=mapping)).documents[0]
 
 
 def reissued(

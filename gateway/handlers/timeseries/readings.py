@@ -9,10 +9,13 @@ import msgspec
 from msgspec.structs import replace
 
 from gateway.formats import decoding
+from gateway.handlers.timeseries.intervals import grouped
 from gateway.mapping.options import Options
+from gateway.model.acknowledgement import Acknowledgement, Outcome, Reason
+from gateway.model.base import Header
 from gateway.model.findings import Finding, Place, errors, quoted
 from gateway.model.series import SeriesMessage
-from gateway.pipeline.submission import Submission
+from gateway.pipeline.submission import Receipt, Submission
 from gateway.translation import inspect
 from gateway.translation.results import Reading, Transaction
 
@@ -30,6 +33,26 @@ def for_point(submission: Submission) -> Submission:
     if match is None:
         return submission
     return replace(submission, subject=match[1], read=partial(read, point=match[1]))
+
+
+def acknowledgement(receipt: Receipt, stored: int) -> Acknowledgement:
+    """One outcome for all the values that were stored, and one for each that was not."""
+    faulty = grouped(errors(receipt.findings), lambda fault: fault.place.item)
+    rejected = [
+        Outcome(
+            accepted=False,
+            reasons=tuple(Reason(one.code, one.message, one.place) for one in faults),
+            values=1,
+        )
+        for faults in faulty.values()
+    ]
+    return Acknowledgement(
+        Header(created=receipt.received),
+        "partial" if rejected else "accepted",
+        original=Header(receipt.entry.document_id),
+        original_kind="series",
+        outcomes=(Outcome(values=stored), *rejected),
+    )
 
 
 def read(data: bytes, options: Options, point: str) -> Reading:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, get_args
 from urllib.parse import quote
 
@@ -9,7 +10,6 @@ import msgspec
 from aiohttp import web
 from sqlalchemy import Connection
 
-from gateway.formats.json.answers import field_name
 from gateway.handlers.timeseries import export, listing, readings, selection, tables, trace
 from gateway.handlers.timeseries.authority import Viewer
 from gateway.handlers.timeseries.intervals import ALWAYS
@@ -19,6 +19,7 @@ from gateway.model import time
 from gateway.model.findings import Finding, errors, quoted
 from gateway.model.series import Direction, SeriesKind, SeriesMessage
 from gateway.pipeline.submission import Receipt
+from gateway.store import payloads
 from gateway.store.schema import storable
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
@@ -34,6 +35,7 @@ from gateway.web.responses import (
     timestamp,
 )
 from gateway.web.submissions import (
+    PROBLEM_JSON,
     json_submission,
     members,
     receipt_headers,
@@ -44,6 +46,8 @@ from gateway.web.submissions import (
 
 routes = web.RouteTableDef()
 
+ACCEPTANCE_JSON, READINGS_ACCEPTED_JSON = "acceptance-json", "readings-accepted-json"
+ANSWERS = (ACCEPTANCE_JSON, PROBLEM_JSON)
 MOST_SERIES = 10_000  # in one request
 LONGEST_POINT = 100  # characters, so that the journal keeps the whole path
 _TYPES = [name.upper() for name in (*get_args(Direction), "calculated")]
@@ -54,16 +58,29 @@ _Token = tuple[Position, int | None]  # and the count of the first page
 @routes.post("/time-series")
 async def post_series(request: web.Request) -> web.Response:
     client = await authorize(request, "timeseries.write")
-    submission = await json_submission(request, client, "timeseries-json")
+    submission = await json_submission(request, client, "timeseries-json", ANSWERS)
     if (count := _length(members(submission.data).get("timeSeries"))) > MOST_SERIES:
         reason = f"A request holds {MOST_SERIES} series at most, not {count}."
         raise Problem(422, reason, invalidParams=[{"name": "timeSeries", "reason": reason}])
     receipt = await submit(request, submission)
     if response := _not_accepted(receipt):
         return response
-    first = next(iter(msgspec.json.decode(receipt.entry.answer).get("timeSeriesIds", ())), "")
+    first = await _first_accepted(request, receipt)
     headers = receipt_headers(receipt) | {"Location": f"/v1/time-series/{quote(first[:500], safe='')}"}
     return document_response(receipt.entry.answer, receipt.entry.answer_media_type, 201, headers)
+
+
+async def _first_accepted(request: web.Request, receipt: Receipt) -> str:
+    """The id of a series. The answer is the quickest source, unless a user has changed its mapping."""
+    listed = members(receipt.entry.answer).get("timeSeriesIds")
+    with suppress(msgspec.DecodeError, IndexError):
+        return msgspec.json.decode(listed or b"", type=list[str])[0]
+    outline = await request.app[GATEWAY].store.read(payloads.outline, receipt.entry.id)
+    rejected = {(fault.place.message, fault.place.item) for fault in errors(receipt.findings)}
+    accepted = (
+        one for one in outline.transactions if not one.errors and (one.message, one.item) not in rejected
+    )
+    return next((one.id for one in accepted if one.id), "")
 
 
 @routes.post("/v1/metering-points/{id}/values")
@@ -74,28 +91,13 @@ async def post_readings(request: web.Request) -> web.Response:
     if storable(point, LONGEST_POINT) != point:
         raise invalid("id", f"A metering point's id has up to {LONGEST_POINT} characters, and no NUL.")
     receipt = await submit(
-        request, readings.for_point(await json_submission(request, client, readings.MAPPING))
+        request, readings.for_point(await json_submission(request, client, readings.MAPPING, ANSWERS))
     )
     if response := _not_accepted(receipt):
         return response
-    entry, faults = receipt.entry, errors(receipt.findings)
-    stored = await request.app[GATEWAY].store.read(tables.values_in, entry.id)
-    body = _stated_id(receipt) | {
-        "acceptanceTime": time.iso(receipt.received),
-        "acceptedCount": stored,
-        "rejectedCount": len({fault.place.item for fault in faults}),
-    }
-    listed = [
-        {"code": each.code, "message": each.message, "field": field_name(each.place)} for each in faults
-    ]
-    return json_response(
-        body | ({"validationErrors": listed} if listed else {}), 201, receipt_headers(receipt)
-    )
-
-
-def _stated_id(receipt: Receipt) -> dict[str, Any]:
-    """The sender's own, if it gave one. Ours is in the header `Marktgate-Message`."""
-    return {"messageId": receipt.entry.document_id} if receipt.entry.document_id else {}
+    stored = await request.app[GATEWAY].store.read(tables.values_in, receipt.entry.id)
+    body = export.as_json(request, client, readings.acknowledgement(receipt, stored), READINGS_ACCEPTED_JSON)
+    return document_response(body, "application/json", 201, receipt_headers(receipt))
 
 
 def _length(member: msgspec.Raw | None) -> int:
@@ -106,7 +108,8 @@ def _length(member: msgspec.Raw | None) -> int:
 def _not_accepted(receipt: Receipt) -> web.Response | None:
     entry = receipt.entry
     if not receipt.finished:
-        body = _stated_id(receipt) | {"message": "Stored; the answer follows by delivery."}
+        stated = {"messageId": entry.document_id} if entry.document_id else {}  # ours is in the headers
+        body = stated | {"message": "Stored; the answer follows by delivery."}
         return json_response(body, 202, receipt_headers(receipt) | {"Location": f"/v1/messages/{entry.id}"})
     require_accepted(receipt, 422, stored_answer)
     return None
