@@ -36,7 +36,7 @@ class Spot(NamedTuple):
         return Spot((*self.names, name), self.tests)
 
     def agrees(self, other: "Spot", but: Names = ()) -> bool:
-        """No qualifier keeps the two apart."""
+        """Whether both can be the same place, because no qualifier keeps them apart."""
         theirs = dict(other.tests)
         return all(
             set(codes) & set(theirs[place]) for place, codes in self.tests if place in theirs and place != but
@@ -57,7 +57,7 @@ class Binding(NamedTuple):
 
 
 def bindings(mapping: Source) -> dict[str, Binding]:
-    """By model field. The mapping must have passed its lint."""
+    """Returns what each rule reads, by model field. The mapping must have passed its lint."""
     found = dict(_bindings(mapping, mapping, "", Spot(), ()))
     for path in section(mapping, "match"):
         meanings = dict.fromkeys(texts(mapping["match"], path), "match")
@@ -101,7 +101,7 @@ def _leaves(start: Spot, source: str) -> tuple[Spot, ...]:
 
 
 def changed_names(baseline: Source, mapping: Source) -> set[str]:
-    """Of the nodes that the two read in different ways, or that only one of them reads."""
+    """Returns the names of the nodes that the two mappings read differently, or that only one reads."""
     old, new, names = bindings(baseline), bindings(mapping), set[str]()
     for label in old | new:
         sides = [side[label].spots if label in side else () for side in (old, new)]

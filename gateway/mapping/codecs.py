@@ -44,9 +44,10 @@ class Codec:
     decode: Callable[[str, Context], Any]
     encode: Callable[[Any, Context], str]
     gives: type = str
-    column: Callable[[Sequence[Any], str], Sequence[Any] | None] | None = None  # whole, in either direction
+    # Converts a whole column at once, in either direction.
+    column: Callable[[Sequence[Any], str], Sequence[Any] | None] | None = None
     about: str = ""  # a sentence for `marktgate mappings codecs`
-    day_width: int = 0  # of instants: so many characters name the day in UTC, and the rest only the time
+    day_width: int = 0  # in the text of an instant, this many characters name the day in UTC
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Block:
     encode: Callable[[Any, Context], Any] = lambda model, _: model
     shape: type | None = None  # None: the model's own class
     despite_faults: bool = False  # `decode` runs for its findings even where a field could not be read
-    # Has the last word on the node that the fields wrote. The shape of such a codec has a `form`.
+    # Rearranges the node after the fields have written it. The shape of such a codec has a `form`.
     arrange: Callable[[Any, Node, Context], None] | None = None
     settings: type[msgspec.Struct] | None = None  # what it takes from the mapping's `settings`
     about: str = ""
@@ -75,7 +76,7 @@ def simple(
 
 
 def _whole(text: str) -> str:
-    """Some JSON writers know only floats, and make 7.0 of an id or a house number."""
+    """Turns the JSON number 7.0 into 7. Some writers know only floats, even for an id or a house number."""
     return Raw(match[1]) if isinstance(text, Raw) and (match := _INTEGER.fullmatch(text)) else text
 
 
@@ -126,7 +127,7 @@ def digest(text: str, length: int) -> str:
 
 
 def fitted(identifier: str, length: int) -> str:
-    """An id that fits: itself, a UUID without its hyphens, or a stable digest. Never a cut one."""
+    """Makes an id fit a length. It drops the hyphens of a UUID or takes a stable digest, but never cuts."""
     if len(identifier) <= length:
         return identifier
     if len(identifier) == 36 and len(compact := identifier.replace("-", "")) == 32 <= length:

@@ -10,7 +10,7 @@ from gateway.model.grid import Grid, grid
 
 _DAY = 86_400
 _LONGEST_KEPT = 3_000  # texts; a month of quarter hours
-_NO_CONTEXT: Any = None  # the codec of a column does not look at it
+_NO_CONTEXT: Any = None  # the codec of a column never looks at the context
 _LATEST = time.seconds(time.EPOCH.replace(year=time.YEARS.stop))
 
 
@@ -40,7 +40,9 @@ _made_and_kept = lru_cache(maxsize=8)(_made)
 
 
 def recognised(column: Sequence[str | None], decode: Callable[[Any], Any], codec: Codec) -> Grid | None:
-    """The grid that the first two texts begin, if the whole column is just what we would write for it."""
+    """Returns the grid that the first two texts begin, if the whole column is exactly what we would write for
+    it.
+    """
     start, second = decode(column[0]), decode(column[1])
     if type(start) is not int or type(second) is not int or second <= start:
         return None

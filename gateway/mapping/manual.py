@@ -50,7 +50,10 @@ def type_name(annotation: Any) -> str:
 
 
 def _fields(shape: type, indent: str, above: tuple[type, ...], with_defaults: bool) -> Iterator[str]:
-    """The model's own classes are only named, as its JSON Schema describes them."""
+    """Describes the fields of a class.
+
+    The model's own classes are only named, since its JSON Schema has them.
+    """
     for info in msgspec.structs.fields(shape):
         remark = ", required" if info.required else ""
         if with_defaults and isinstance(info.default, str | int) and info.default != "":

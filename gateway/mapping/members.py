@@ -12,7 +12,7 @@ from gateway.mapping.tree import Node
 class Members(Value):
     """Takes the single values at its path by their names, unless an earlier rule has read them."""
 
-    takes_all: bool = True  # what is no single value is an error; else it is left to other rules
+    takes_all: bool = True  # whether an object or list is an error here, or is left to other rules
     bound: frozenset[str] = frozenset()  # keys that have a rule of their own
 
     def read(self, node: Node, context: Context) -> Any:

@@ -7,7 +7,7 @@ _MEMO_SIZE = 1 << 16  # nearly two years of quarter hours
 
 
 class Memo(dict[Any, Any]):
-    """Mapping a column through it runs at C speed."""
+    """A cache of conversions. It is a dict, so that looking up a whole column runs at C speed."""
 
     def __init__(self, convert: Callable[[Any], Any]) -> None:
         self.convert = convert

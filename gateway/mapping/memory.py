@@ -28,7 +28,7 @@ class _Step:
     rule: Reads
     inputs: set[Node] = field(default_factory=set)  # its own, and those of the rules below it
     always: bool = False
-    has_findings: bool = False  # then it runs again, to report them at the new message's place
+    has_findings: bool = False  # such a step runs again, to report them at the new message's place
     value: Any = None
 
 
@@ -36,7 +36,7 @@ class _Step:
 class Memory:
     nodes: set[Node]  # those that stay from message to message
     tables: list[tuple[Node, str]]  # the holder and the name of each; they are new in every message
-    changed: set[Node] = field(default_factory=set)  # leaves, since the message before
+    changed: set[Node] = field(default_factory=set)  # the leaves that differ from the message before
     mapping: Any = None
     guide: Any = None  # what the guide remembers
     rests: dict[str, dict[str, list[Any]]] = field(default_factory=dict)  # by rule and text; see `Columns`

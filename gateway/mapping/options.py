@@ -14,12 +14,12 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     dialect: str | None = None  # the mapping to write with, by its name or one of its `dialects`
     sender: str | None = None  # fill in parties that the source lacks
     receiver: str | None = None
-    contact: str | None = None  # "Name <address>", likewise
+    contact: str | None = None  # "Name <address>", for a source that names no contact
     strict: bool = False  # warnings become errors
     allow_loss: bool = False
     tolerate: frozenset[str] = frozenset()  # codes that stay warnings in spite of `strict` and `live`
     live: bool = False  # partner traffic: broken envelopes, counts and market rules are errors
-    judging: bool = False  # with `live`: so are the breaches that the gateway excuses in a partner
+    judging: bool = False  # with `live`, the breaches that the gateway would excuse are errors too
     expect: str | None = None  # the mapping to read with, where a route knows what it is sent
     mappings: tuple[Path, ...] = ()  # folders that extend and override the shipped mappings
     xsd_dir: Path | None = None
@@ -27,7 +27,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     start: datetime | None = None  # for a bare CIM TimeSeries, which states neither
     resolution: str | None = None
     unit: str | None = None  # for series that state none
-    product: str | None = None  # OBIS code, likewise
+    product: str | None = None  # the OBIS code for series that state none
     area: str | None = None  # control area, for CIM documents that need one
     reference: str | None = None  # of the interchange to write; by default derived from its content
     max_bytes: int = 256 << 20  # of the input, after decompression

@@ -64,7 +64,7 @@ class Path:
         return taken
 
     def tested_texts(self, node: Node) -> list[str]:
-        """For one who chooses by them."""
+        """Returns the texts at this path, and marks their nodes as having decided which rule applies."""
         nodes = self.select(node)
         for found in nodes:
             found.is_tested = True

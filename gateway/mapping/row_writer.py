@@ -20,8 +20,8 @@ from gateway.model.findings import Report
 from gateway.model.grid import as_grid
 
 _PLACEHOLDER = re.compile("\ue000([0-9]+)\ue001")
-_HOLE = "\ue002"  # in the text of a run, for each quantity
-_MOST_RUNS = 16  # that are kept for one rule
+_HOLE = "\ue002"  # stands for each quantity in the text of a run
+_MOST_RUNS = 16  # how many runs are kept for one rule
 _LONGEST_RUN = 3_000  # rows; a month of quarter hours
 
 Texts = Sequence[str | None]
@@ -33,7 +33,7 @@ class _Column(NamedTuple):
 
 
 class RowWriter:
-    """Of one rule. It keeps what the next series can use again."""
+    """Writes the rows of one rule, and keeps what the next series can use again."""
 
     def __init__(self, path: Path, fields: Fields) -> None:
         self.path, self.fields = path, fields
@@ -53,7 +53,10 @@ class RowWriter:
         return shortcut or self._table(columns, holder, context).text(length)
 
     def _from_run(self, columns: list[_Column], holder: Node, context: Context) -> str | None:
-        """None unless one column has all its quantities, and each other is a grid or a constant."""
+        """Writes the rows from a kept text.
+
+        Returns None unless they differ from it only in their quantities.
+        """
         shape: list[Any] = []
         quantities: Any = None
         for rule, column in columns:
@@ -84,7 +87,10 @@ class RowWriter:
         return "".join(pieces)
 
     def _run(self, shape: Any, columns: list[_Column], holder: Node, context: Context, length: int) -> Any:
-        """The texts between the quantities, with a place for each. A shape gets them on its second visit."""
+        """Returns the texts between the quantities, with a slot for each.
+
+        They are made when a shape comes again.
+        """
         if shape not in self._runs:
             if len(self._runs) >= _MOST_RUNS:
                 self._runs.clear()

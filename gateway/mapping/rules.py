@@ -75,7 +75,10 @@ class Rule:
             context.form[self.label] = path.source
 
     def target(self, context: Context) -> Path:
-        """Where to write: in a message that is written as it was sent, where it was found."""
+        """Returns the path to write to.
+
+        A message that is written as it was sent keeps the path where it was found.
+        """
         if self.also and context.form and (source := context.form.get(self.label)):
             return next((other for other in self.also if other.source == source), self.path)
         return self.path
@@ -85,7 +88,7 @@ class Rule:
         tell("missing", f"{self.path} is required, but missing or empty.", context.place(node))
 
     def report_unwritable(self, context: Context) -> None:
-        if context.form:  # it was sent without
+        if context.form:  # the message was sent without this field
             return
         party = next((key for key in self.keys if key in ("sender", "receiver")), None)
         advice = f" Name one with --{party}." if party else ""
@@ -204,7 +207,7 @@ class Constant(Rule):
     """Binds no field: `fixed`, `write`, `derived`, `ignore` and `refuse`."""
 
     text: Callable[[Context], str] | None = None
-    checked: bool = False  # another text breaks the format's rules
+    checked: bool = False  # whether another text breaks the format's rules
     ignored: bool = False  # whatever stands here says nothing about the values
     refusal: str | None = None
 
@@ -327,7 +330,7 @@ class Fields:
 
 
 def report_left_out(name: str, value: Any, report: Report) -> None:
-    """Says that the target has no place for a field of the model, as gravely as its meaning demands."""
+    """Reports that the target has no place for a field. The severity depends on what the field means."""
     plain = _PLAIN_NAMES.get(name, name.replace("_", " "))
     if name in _VALUE_FIELDS:
         report.error("cannot-write", f"The target has no place for the {plain}.")
@@ -376,7 +379,7 @@ class Group(Rule):
         return []
 
     def read_one(self, node: Node, context: Context) -> tuple[dict[str, Any], Any]:
-        """The fields as far as they could be read, and the object if all could."""
+        """Returns the fields as far as they could be read, and the object if all of them could."""
         if self.fields.arrange is None:
             return self.read_fields(node, context)
         outer, context.form = context.form, {}
@@ -438,7 +441,7 @@ class Group(Rule):
 class Each(Group):
     """`each`: a list of objects."""
 
-    transactions: bool = False  # each entry stands or falls alone
+    transactions: bool = False  # each entry is accepted or rejected by itself
     apart: bool = False  # each entry is written with parents of its own
 
     def read(self, node: Node, context: Context) -> Any:

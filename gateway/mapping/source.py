@@ -60,12 +60,12 @@ def overlay(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 
 def with_entry(section: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
-    """In the place of an equal key, but with the file and line of this one."""
+    """Sets an entry. It keeps the position of an equal key, but takes the file and line of this one."""
     return {key if known == key else known: entry for known, entry in section.items()} | {key: value}
 
 
 def reads_alike(one: dict[str, Any], other: dict[str, Any]) -> bool:
-    """Two mappings that give a document the same shape."""
+    """Whether two mappings give a document the same shape."""
     return all(one.get(key) == other.get(key) for key in ("match", "fields", "parts", "rules"))
 
 

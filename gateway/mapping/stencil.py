@@ -25,7 +25,7 @@ from gateway.model.series import SeriesMessage
 
 _SLOT = re.compile("\ue003([0-9]+)\ue004")
 _MOST_STENCILS = 4  # for one file; each costs as much as four messages
-_TRIES = 20  # without success, before a file is taken to have no usual shape
+_TRIES = 20  # after this many misses, the file is taken to have no usual shape
 
 
 class _Differs(Exception):
@@ -38,7 +38,7 @@ class _Part:
     is_live = False  # it runs even for an unchanged value, since it may have findings
 
     def fill(self, value: Any, slots: list[str], context: Context) -> None:
-        """Here, for a field that no rule writes or reports."""
+        """Puts a value into its slots. This base class serves a field that no rule writes or reports."""
 
 
 class _Fixed(_Part):
@@ -95,7 +95,7 @@ class _Object(_Part):
 
 @dataclass
 class _Objects(_Part):
-    """Of an `in` or an `each`."""
+    """The part for an `in` or an `each` rule."""
 
     rule: Group
     objects: list[_Object]
@@ -143,7 +143,10 @@ class _Stencil:
             raise _Differs
 
     def document(self, message: SeriesMessage, report: Report) -> bytes:
-        """Raises _Differs, and then has reported nothing."""
+        """Fills the stencil with this message.
+
+        If the message does not fit, it raises _Differs and reports nothing.
+        """
         context, slots = self.context, self.texts.copy()
         if context.report.told:
             context.report = context.options.report()

@@ -113,7 +113,7 @@ class Likeness:
 
     def __init__(self, varying: int) -> None:
         self.varying = varying  # the index of that column
-        self.results: dict[object, Any] = {}  # what was made of the others, by whoever made it
+        self.results: dict[object, Any] = {}  # what callers have worked out from the other columns
 
 
 class Columns(NamedTuple):
@@ -132,7 +132,7 @@ class Table:
         raise NotImplementedError
 
     def columns(self, paths: tuple[Any, ...]) -> Columns | None:
-        """None if the rows hold anything that the result would not show."""
+        """Returns a column for each path, or None if the rows hold anything that these would not show."""
         return None
 
     def rest(self, text: str) -> Node | None:

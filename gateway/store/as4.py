@@ -31,5 +31,5 @@ def find(connection: Connection, sender: str, as4_id: str) -> Received | None:
 
 
 def add(connection: Connection, received: Received) -> bool:
-    """False if the sender has used that id before."""
+    """Records a MessageId. Returns False if the sender has used it before."""
     return insert_rows(connection, as4_received, [received], skip_taken=True) == 1

@@ -60,7 +60,9 @@ def copy_store(file: Path, target: URL, progress: Progress) -> int | None:
 
 
 def _require_unused(file: Path) -> None:
-    """What a running gateway accepted from now on would be left behind."""
+    """Refuses a store that is in use, because what a running gateway accepts from now on would be left
+    behind.
+    """
     try:
         with file.open("r+b") as stream:
             fcntl.lockf(stream, fcntl.LOCK_EX | fcntl.LOCK_NB, *_LOCK_BYTES)
@@ -81,7 +83,10 @@ def _table_names(source: sqlite3.Connection) -> list[str]:
 
 
 def _begin(source: sqlite3.Connection, target: Connection, names: list[str]) -> bool:
-    """Leaves the target with the source's schema and the mark. False if there is nothing to do."""
+    """Gives the target the source's schema, and marks it as unfinished.
+
+    Returns False if there is nothing to do.
+    """
     revisions = {revision for (revision,) in source.execute(f"SELECT version_num FROM {_VERSIONS}")}
     engines.lock_schema(target)
     requirements.require_postgres(target, names)
@@ -175,7 +180,10 @@ def _one_commit(rows: Iterator[Row]) -> Iterator[Row]:
 
 
 def _checksum(rows: Iterable[Row]) -> int:
-    """A sum, since the two databases do not sort texts alike."""
+    """Adds up a hash of each row.
+
+    A sum ignores the order, which matters since the two databases sort differently.
+    """
     return sum(int.from_bytes(hashlib.sha256(repr(list(map(_plain, row))).encode()).digest()) for row in rows)
 
 
@@ -186,7 +194,7 @@ def _plain(value: object) -> object:
 
 
 def _checksum_of_store(source: sqlite3.Connection, names: list[str]) -> str:
-    """Of the tables that tell whether it has been used since."""
+    """Returns a checksum of the tables that show whether the store has been used since it was copied."""
     telling = [name for name in names if name in ("instance", "clients", "messages")]
     return f"{sum(_checksum(source.execute(f'SELECT * FROM {name}')) for name in telling):x}"
 

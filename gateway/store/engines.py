@@ -19,7 +19,7 @@ from gateway.store.schema import metadata
 
 try:
     import fcntl
-except ImportError:  # Windows, where no server runs whose checkpoints a command could meet
+except ImportError:  # on Windows, where no server runs and so no lock is needed
     fcntl = None  # type: ignore[assignment]
 
 SQLITE_FILE = "marktgate.db"
@@ -96,7 +96,10 @@ def open_engine(url: URL, *, writing: bool, connections: int) -> Engine:
 
 
 def open_untouched(file: Path) -> sqlite3.Connection:
-    """For reading a store that no gateway uses. Without a log to recover, not even a side file is made."""
+    """Opens a store that no gateway uses, for reading.
+
+    Unless it has a log to recover, no file is written at all.
+    """
     mode = "mode=ro" if Path(f"{file}-wal").exists() else "immutable=1"
     return sqlite3.connect(f"{file.resolve().as_uri()}?{mode}", uri=True, timeout=30)
 
@@ -141,7 +144,7 @@ def lock_schema(connection: Connection) -> None:
 
 
 def needs_migration(connection: Connection) -> bool:
-    """Raises ConfigError if the database is not fit for the store."""
+    """Whether the schema is out of date. Raises ConfigError if the database is not fit for the store."""
     is_postgres = connection.dialect.name == "postgresql"
     if is_postgres:
         requirements.require_postgres(connection, [*metadata.tables, "alembic_version"])
@@ -192,7 +195,7 @@ def is_outage(error: BaseException) -> bool:
 
 
 def is_passing(error: BaseException) -> bool:
-    """A deadlock, or a pooled connection that had died: the next try will probably work."""
+    """Whether the next try will probably work, as after a deadlock or a dead pooled connection."""
     return isinstance(error, DBAPIError) and (
         error.connection_invalidated or str(getattr(error.orig, "sqlstate", "")).startswith("40")
     )

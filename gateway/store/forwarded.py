@@ -50,7 +50,7 @@ forwarded = Table(
 )
 
 
-NO_ORIGINAL = -1  # of a document that the gateway wrote on its own account
+NO_ORIGINAL = -1  # marks a document that the gateway wrote on its own account
 
 
 class Link(NamedTuple):
@@ -61,8 +61,8 @@ class Link(NamedTuple):
     document_id: str | None
     revision: int | None
     name: str | None  # its IDE number or series id
-    message: int  # the original's message, or NO_ORIGINAL,
-    items: str  # and as a JSON list its transactions, as in `Place`
+    message: int  # the index of the original's message, or NO_ORIGINAL
+    items: str  # the original's transactions as a JSON list, numbered as in `Place`
     verdict: str | None = None  # of the receiver's acknowledgement
     decided: bool = False  # the receiver's business answer has been passed on
     verbatim: bool = False  # the receiver got the sender's own bytes

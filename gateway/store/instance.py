@@ -27,7 +27,8 @@ class References:
 
     def __init__(self, prefix: int) -> None:
         self._prefix = _base36(prefix, 6)
-        self._counter = itertools.count(1 + secrets.randbelow(36**7))  # unlike another installation's
+        # A random start keeps it apart from other installations.
+        self._counter = itertools.count(1 + secrets.randbelow(36**7))
 
     def issue(self) -> str:
         return self._prefix + _base36(next(self._counter), 8)
@@ -53,7 +54,7 @@ def value(connection: Connection, name: str) -> str | None:
 
 
 def locked_value(connection: Connection, name: str, initial: str) -> str:
-    """The first caller's `initial` holds for everyone."""
+    """Locks a shared value and returns it. The first caller's `initial` becomes the value for everyone."""
     connection.execute(upsert(connection, instance).values(name=name, value=initial).on_conflict_do_nothing())
     return str(connection.scalar(select(instance.c.value).where(instance.c.name == name).with_for_update()))
 

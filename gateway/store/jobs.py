@@ -38,7 +38,7 @@ jobs = Table(
     Column("sender", Text),
     Column("receiver", Text),
     Column("state", Text, nullable=False),  # waiting, published (confirmed by the broker) or dead
-    Column("due_at", BigInteger, nullable=False),  # when published: since when
+    Column("due_at", BigInteger, nullable=False),  # for a published job, the time of publishing
     Column("attempts", Integer, nullable=False),
     Column("cause", Text),  # of the last failed attempt
     Index("jobs_due", "state", "due_at"),
@@ -82,7 +82,7 @@ def add(connection: Connection, rows: Sequence[NewJob]) -> None:
 
 
 def take(connection: Connection, ids: Sequence[str]) -> list[Row[Any]]:
-    """Those of the jobs that nobody has done yet. A rollback puts them back."""
+    """Deletes and returns those of the jobs that nobody has done yet. A rollback puts them back."""
     return sorted(connection.execute(_TAKE, {"ids": ids}), key=lambda row: (row.message_id, row.part))
 
 

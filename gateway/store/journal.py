@@ -105,7 +105,7 @@ class ApiHeaders(msgspec.Struct, frozen=True, omit_defaults=True):
 
     @property
     def call_id(self) -> str | None:
-        """The same for a call and its retries; a later answer quotes it as `referenceId`."""
+        """The id that a call and its retries share. A later answer quotes it as `referenceId`."""
         return self.initial_transaction_id or self.transaction_id
 
 
@@ -186,7 +186,7 @@ def _values(entry: Entry, columns: Sequence[str]) -> list[Any]:
 
 
 def add(connection: Connection, entries: Sequence[Entry]) -> set[str]:
-    """The ids that were stored; the others have a key that is taken."""
+    """Stores the entries, and returns the ids that were stored. The others have a key that is taken."""
     rows = [_values(entry, Entry.__struct_fields__) for entry in entries]
     ids = [entry.id for entry in entries]
     if insert_rows(connection, messages, rows, skip_taken=True) == len(rows):
@@ -218,7 +218,7 @@ def get(connection: Connection, message_id: str) -> Entry:
 
 
 def brief(connection: Connection, message_id: str) -> Entry:
-    """Without its findings and its answer, which grow with the message."""
+    """Loads an entry without its findings and its answer, which grow with the message."""
     columns = list(messages.c)[: Entry.__struct_fields__.index("headers") + 1]
     *plain, headers = connection.execute(select(*columns).where(messages.c.id == message_id)).one()
     return Entry(*[*plain, _AS_JSON["headers"].decode(headers)])
@@ -230,7 +230,7 @@ def by_document_key(connection: Connection, key: str) -> Entry | None:
 
 
 def settled(connection: Connection, ids: Sequence[str]) -> list[Entry]:
-    """Those of the messages that are no longer worth waiting for."""
+    """Returns those of the messages that are finished or have failed."""
     return [entry_of(row) for row in connection.execute(_SETTLED, {"ids": ids})]
 
 

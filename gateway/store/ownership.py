@@ -1,4 +1,4 @@
-"""Whose stored data are, and who may see them."""
+"""Who owns stored data, and who may see them."""
 
 from typing import NamedTuple
 
@@ -24,17 +24,19 @@ def owner_of(sender: str | None, client_id: str) -> str:
 
 
 def owned_by(client: Client) -> tuple[str, ...]:
-    """The owners that a client writes as; the first where it names none."""
+    """Returns the owners that a client may write as. The first one applies if a message names no sender."""
     return (*client.parties, owner_of(None, client.id))
 
 
 def seen_by(client: Client, table: Table) -> ColumnElement[bool]:
-    """For any table with an `owner` and a `receiver`."""
+    """Returns the condition for the rows that a client may see, in any table with an `owner` and a
+    `receiver`.
+    """
     return visible_to(replace(client, parties=owned_by(client)), table.c.owner, table.c.receiver)
 
 
 def addressed(header: Header, origin: Origin) -> Header:
-    """With the parties that the message counts as having, where it names none."""
+    """Fills in the sender and the receiver that a message counts as having, where it names none."""
     if not header.sender and not origin.owner.startswith(owner_of(None, "")):
         header = replace(header, sender=Party(origin.owner, party_scheme(origin.owner)))
     if not header.receiver and origin.receiver:

@@ -45,7 +45,7 @@ _GRID = re.compile(rb"\x00(\d+) (\d+) (\d+)\x00")  # JSON never holds a NUL
 
 
 class _Codecs(threading.local):
-    """They are not safe to share between threads."""
+    """The packer and the unpacker. Each thread has its own, because they are not safe to share."""
 
     def __init__(self) -> None:
         common = zstandard.ZstdCompressionDict(_COMMON_TEXT, dict_type=zstandard.DICT_TYPE_RAWCONTENT)

@@ -65,7 +65,7 @@ def add(connection: Connection, entries: Sequence[tuple[str, Payload]]) -> None:
 
 
 def overwrite(connection: Connection, message_id: str, payload: Payload) -> None:
-    """Only to erase personal data."""
+    """Replaces a stored stage. That is allowed only to erase personal data."""
     this = _of(message_id, payload.stage) & (payloads.c.part == payload.part)
     connection.execute(update(payloads).where(this).values(encoding=payload.encoding, data=payload.data))
 
@@ -96,7 +96,7 @@ def original(connection: Connection, message_id: str) -> bytes:
 
 
 def outline(connection: Connection, message_id: str) -> Reading:
-    """Like every stage, it is empty once the retention period has passed."""
+    """Loads a message without its contents. It is empty once the retention period has passed."""
     stored = b"".join(_stage(connection, message_id, "outline"))
     return msgspec.json.decode(stored, type=Reading) if stored else Reading(None)
 
@@ -111,7 +111,7 @@ def excerpt(connection: Connection, message_id: str, messages: set[int]) -> Read
 
 
 def has(connection: Connection, message_id: str, stage: Stage) -> bool:
-    """False once retention or `erase` has removed it."""
+    """Whether a stage is still stored. Retention and `erase` remove them."""
     return connection.scalar(select(payloads.c.part).where(_of(message_id, stage)).limit(1)) is not None
 
 

@@ -10,7 +10,7 @@ URL_DEFAULTS = {
     "keepalives_idle": "10",
     "client_encoding": "utf8",
 }
-# They are not startup options, which PgBouncer refuses.
+# These are set by statements, because PgBouncer refuses them as startup options.
 _SETTINGS = {
     "synchronous_commit": "on",
     "idle_in_transaction_session_timeout": "120s",
@@ -48,7 +48,7 @@ def configure(engine: Engine, *, writing: bool) -> None:
 
 
 def _is_pooled(connection: Any) -> bool:
-    """A pooler greets with a process id of its own making."""
+    """Whether a pooler is in between. It reports a made-up process id when the connection opens."""
     return bool(_session(connection) != connection.info.backend_pid)
 
 

@@ -31,7 +31,10 @@ def from_ms(milliseconds: int) -> datetime:
 
 
 def storable(text: str, limit: int = 200) -> str:
-    """A partner's text as a search term: PostgreSQL refuses NUL, and long entries in an index."""
+    """Makes a partner's text fit for an index.
+
+    PostgreSQL refuses NUL characters, and entries that are too long.
+    """
     return _UNSTORABLE.sub("\ufffd", text[:limit])
 
 

@@ -47,7 +47,7 @@ def end_session(connection: Connection, cookie: str) -> None:
 
 
 def spend(connection: Connection, name: str, expires_at: int | None) -> bool:
-    """False if a token of this name has been used before."""
+    """Marks a token as used. Returns False if it has been used before."""
     return insert_rows(connection, spent_tokens, [(_digest(name), expires_at)], skip_taken=True) == 1
 
 

@@ -33,13 +33,13 @@ def add(connection: Connection, rows: Sequence[Turn]) -> None:
 
 
 def blockers(connection: Connection, delivery_ids: Collection[str]) -> dict[str, str]:
-    """For each document that must wait, one that is first in a line of its own."""
+    """For each document that must wait, returns one that is first in one of its lines."""
     query = select(turns.c.delivery_id, FIRST).where(turns.c.delivery_id.in_(delivery_ids))
     return {waiting: first for waiting, first in connection.execute(query) if first}
 
 
 def leave(connection: Connection, delivery_ids: Collection[str]) -> set[str]:
-    """Returns the documents that stood right behind these."""
+    """Takes these documents out of their lines, and returns those that stood right behind them."""
     theirs = turns.c.delivery_id.in_(delivery_ids)
     following = connection.scalars(select(NEXT).select_from(turns).where(theirs)).all()
     if following:

@@ -24,7 +24,7 @@ ROUTES = [
 ]
 
 API_VERSION = "1.0.0"  # a route of another version sets the header itself
-DRAIN_SECONDS = 3  # that a stop leaves handlers to finish; requests that still wait then get a 202
+DRAIN_SECONDS = 3  # how long a stop waits for handlers; requests that still wait then get a 202
 STOP_SECONDS = 10
 
 
@@ -79,7 +79,7 @@ async def listening(
         except OSError as error:
             raise ConfigError(f"Cannot listen on {host}, port {port}: {error.strerror}") from None
         yield f"http{'s' if tls else ''}://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}"
-        # Before aiohttp's own shutdown, which stops reading from the uploads that are under way.
+        # This comes before aiohttp's own shutdown, which would stop reading the uploads that are under way.
         app[TRAFFIC].stopping = True
         await site.stop()
         await app[TRAFFIC].drained(DRAIN_SECONDS)

@@ -24,7 +24,7 @@ from gateway.web.responses import Problem
 ISSUER = "marktgate"
 DEMO_CLIENT = Client("demo-client", scopes=SCOPES, unrestricted=True)
 DEMO_SECRET = "demo-secret"
-ACCOUNT_SECONDS = 1  # for which a client from the database is not looked up again
+ACCOUNT_SECONDS = 1  # how long a client from the database is cached
 
 _NOBODY = f"scrypt${'0' * 32}${'0' * 64}"  # so that an unknown id takes as long as a wrong secret
 
@@ -57,7 +57,9 @@ class Authority:
         return Account(client, entry.secret_hash or _NOBODY)
 
     def _hash(self, client_id: str, secret: str) -> str:
-        """The same in every process and after a restart, as the credential must be."""
+        """Hashes a secret with a fixed salt, so that every process gets the same credential, even after a
+        restart.
+        """
         return clients.hash_secret(secret, _keyed(self._key, "salt", client_id))
 
     async def authenticate(self, client_id: str, secret: str) -> Login | None:
@@ -77,7 +79,10 @@ class Authority:
         return True
 
     def _credential(self, client: Client, secret_hash: str) -> str:
-        """With the parties, since a configuration can give the same id and secret to someone else."""
+        """Names a secret.
+
+        The parties count too, since a configuration can give the same id and secret to someone else.
+        """
         return _keyed(self._key, client.id, secret_hash, *sorted(client.parties))
 
     def certified(self, request: web.Request) -> Client | None:
@@ -169,7 +174,10 @@ def _claims(token: str, key: str) -> dict[str, Any]:
 
 
 async def authorize(request: web.Request, *scopes: str, open_in_demo: bool = False) -> Client:
-    """The first line of a route: the caller, if it has one of `scopes`. Raises a 401, 403 or 429."""
+    """Returns the caller if it has one of `scopes`, or raises a 401, 403 or 429.
+
+    Every route calls this first.
+    """
     authority = request.app[AUTHORITY]
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     client: Client | None

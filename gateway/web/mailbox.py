@@ -18,7 +18,7 @@ routes = web.RouteTableDef()
 
 @routes.get("/v1/mailbox")
 async def list_mailbox(request: web.Request) -> web.Response:
-    """Oldest first; confirming them makes room for the next."""
+    """Lists the oldest documents. There is no page token, because confirming them brings up the next."""
     client = await authorize(request, "messages.read")
     size = page_size(request)
     rows = await request.app[GATEWAY].store.read(deliveries.mailbox, client, size + 1)

@@ -135,7 +135,7 @@ def _receipt(connection: Connection, client: Client, message_id: str, document_i
 
 
 def _summary(entry: Any) -> dict[str, Any]:
-    """Of an Entry, or a row of a search."""
+    """Describes an Entry, or a row of a search."""
     plain = ("id", "state", "format", "kind", "sender", "receiver", "reference", "client", "channel", "size")
     return {name: getattr(entry, name) for name in plain} | {
         "documentId": entry.document_id,
@@ -157,7 +157,7 @@ def _describe(connection: Connection, client: Client, message_id: str) -> dict[s
         b"\x1f\x8b"
     ):
         original, canonical = _text(data), msgspec.Raw(_canonical(connection, entry.id))
-    operator = "operator" in client.scopes  # a cause may quote the gateway's insides
+    operator = "operator" in client.scopes  # only operators see causes, which may quote internal details
     marks = backlog.marks(connection, story.deliveries)
     answers = [
         delivery_summary(row)

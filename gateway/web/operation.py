@@ -71,7 +71,7 @@ class _Collected(list[GaugeMetricFamily]):
 
 
 def _backlog(connection: Connection) -> list[GaugeMetricFamily]:
-    """Of the whole installation: every process reports the same."""
+    """Returns the gauges of the whole installation, which every process reports alike."""
     transports = deliveries.c.transport.in_(TRANSPORTS)  # named, to use the index
     open_documents = transports & deliveries.c.state.in_(("waiting", "dead"))
     totals = {name: dict.fromkeys(("handlers", *TRANSPORTS), 0) for name in ("waiting", "dead")}

@@ -19,7 +19,7 @@ def page_token(place: object) -> str | None:
 
 
 def page_start(request: web.Request, shape: Any) -> Any:
-    """None for the first page."""
+    """Decodes `pageToken`. Returns None for the first page."""
     token = request.query.get("pageToken")
     try:
         return msgspec.json.decode(base64.urlsafe_b64decode(token + "=="), type=shape) if token else None
