@@ -45,7 +45,7 @@ def columns_of(start: int, end: int, period: tuple[int, int]) -> tuple[float, fl
 
 
 def chart(values: Values, period: tuple[int, int] | None = None) -> Chart | None:
-    """None unless every value has an interval. Floats only place the ink."""
+    """Draws the values, or returns None unless each has an interval. Floats are used only for coordinates."""
     if not values or None in values.starts or None in values.ends:
         return None
     first, last = period or values.span() or (0, 0)
@@ -85,7 +85,7 @@ def chart(values: Values, period: tuple[int, int] | None = None) -> Chart | None
 
 
 def _rows(values: Values, first: int, last: int) -> Iterator[tuple[int, int, float | None, str]]:
-    """Cut to the period, and with a row for each time that has none."""
+    """Yields the values cut to the period, and a "missing" row for each gap."""
     reached = first
     for start, end, quantity, quality in zip(
         values.starts, values.ends, values.quantities, values.qualities, strict=True

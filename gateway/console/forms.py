@@ -27,7 +27,10 @@ def known_token(request: web.Request) -> str | None:
 
 
 async def posted(request: web.Request, *, upload: bool) -> Form:
-    """The token alone would not do: a page on another port of this host can set its cookie."""
+    """Reads a form after checking its token and its origin.
+
+    The token alone would not do, because a page on another port of this host can set its cookie.
+    """
     token = known_token(request)
     if token and _from_own_page(request):
         body = await read_body(request, None if upload else _SMALL_FORM)

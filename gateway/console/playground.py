@@ -113,7 +113,7 @@ def _try(data: bytes, to: str, options: Options, download: bool) -> Trial:
 
 
 def _first_file(data: bytes, options: Options) -> bytes:
-    """Of an archive, the page explains one file."""
+    """Returns the first file of an archive, since the page explains only one."""
     if archives.is_zip(data):
         with suppress(TranslationError):
             content = next(archives.unpacked(data, options.max_bytes))[1]

@@ -27,7 +27,7 @@ from gateway.translation.results import Reading, Transaction
 # These were read whole, so the journal's index knows every location that they are about.
 _INDEXED_KINDS = ("series", "cancellation", "formula", "definitions", "calculation", "meter-update")
 _ABOUT_ONE_CUSTOMER = ("ident-request", "ident-positive")
-# One message fills rows of many customers in these, which `records.py` tells apart.
+# In these tables one message fills rows of many customers, and `records.py` tells them apart.
 _NOT_MASKED = ("payloads", "locations", "identifications", "meters")
 _OUTLINES: tuple[payloads.Stage, ...] = ("outline", "excerpt")
 _PAGE = 500
@@ -57,7 +57,7 @@ class Traces:
 
 
 def candidates(connection: Connection, subject: Subject) -> Iterator[Candidate]:
-    """Every message that could hold something, which spares the bulk of other locations' values."""
+    """Yields every message that could hold the subject's data. It skips the values of other locations."""
     column = messages.c
     indexed = select(message_locations.c.message_id).where(message_locations.c.location.in_(subject.places))
     possible = or_(
@@ -196,7 +196,7 @@ def _is_about(subject: Subject, transaction: Transaction) -> bool:
 
 
 def _mask_rows(connection: Connection, table: Table, which: Any, mask: Mask) -> None:
-    """Findings, causes and answers quote what they are about."""
+    """Masks the names in these rows, because findings, causes and answers quote their message."""
     for row in connection.execute(select(table).where(which)).mappings().all():
         changes: dict[str, str | bytes] = {}
         for name, value in ((each.name, row[each.name]) for each in table.c if _may_quote(each)):

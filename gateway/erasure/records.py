@@ -75,7 +75,7 @@ def erase(connection: Connection, subject: Subject, records: Records) -> None:
 
 
 def _make_anonymous(connection: Connection, name: str) -> None:
-    """As the next version after the stored one, which also takes the name out of the search index."""
+    """Saves the location without its customer, as a newer version. That also updates the search index."""
     table = locations.locations
     row = connection.execute(select(table).where(table.c.id == name).with_for_update()).one()
     if location := locations.get(connection, name):

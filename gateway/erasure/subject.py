@@ -14,7 +14,7 @@ from gateway.model.messages import Message
 from gateway.model.meters import MeterRegistration
 from gateway.model.personal import ERASED, described_locations
 
-_TELLING = 6  # characters of a number that will not occur in a text by chance
+_TELLING = 6  # a number with this many characters will not occur in a text by chance
 
 
 @dataclass
@@ -38,7 +38,10 @@ class Subject:
         return any(self.is_at(each, found_at) for each in described_locations(message))
 
     def is_at(self, location: Location, found_at: str | None = None) -> bool:
-        """An id decides alone, so that a namesake elsewhere stays. `found_at` is a search's result."""
+        """Whether this is the subject's location. An id decides alone, so that a namesake elsewhere stays.
+
+        `found_at` is the location that an identification found.
+        """
         if place := location.location or found_at:
             return place in self.places
         numbers, melos = _meter_numbers(location), {each.id for each in location.meter_locations if each.id}

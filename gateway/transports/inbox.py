@@ -19,7 +19,7 @@ from gateway.config import Inbox
 log = logging.getLogger(__name__)
 
 IGNORED = (".tmp", ".part", ".filepart", ".partial", ".crdownload", ".refused", "~")
-PATIENCE = 60  # times the quiet period: for so long, a file that breaks off may still be continued
+PATIENCE = 60  # a file that breaks off may still grow for this many times the quiet period
 AT_ONCE, SMALL = 16, 64 * 1024  # so many files of up to so many bytes are taken together
 
 Outcome = Literal["stored", "later", "incomplete"]
@@ -134,7 +134,10 @@ def _read(stream: BinaryIO, version: _Version, limit: int) -> tuple[bytes, str]:
 
 
 def _remove(path: Path, version: _Version, too_large: bool) -> None:
-    """Moved aside first: by now the name may stand for a newer file, which then stays."""
+    """Removes a file that was taken.
+
+    It is first moved aside, because a newer file may have its name by now.
+    """
     aside = path.with_name(f"{secrets.token_hex(4)}-{path.name[-100:]}")
     path.rename(aside)
     if _version(aside.lstat()) != version:

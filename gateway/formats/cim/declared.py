@@ -1,4 +1,7 @@
-"""The Periods that a TimeSeries had. Its form keeps them, so that it gets them back."""
+"""The Periods that a TimeSeries had.
+
+The series' `form` keeps them, so that they can be written as they were.
+"""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence

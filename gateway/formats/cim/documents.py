@@ -154,7 +154,8 @@ def _document(message: SeriesMessage, context: Context) -> WireMessage:
         _report_natures(message, settings.nature_of(message.document_type, message.process), context)
         header = as_stated(message.header)
         return recast(message, WireMessage, header=header, form=form, series=series, area=area)
-    if settings.only_as_sent and context.mapping and context.mapping.rank == 0:  # a user knows better
+    # A user's own mapping is trusted.
+    if settings.only_as_sent and context.mapping and context.mapping.rank == 0:
         raise ValueError(f"{context.mapping_name} can only give back a document that was read as one")
     areas = (one.area or one.labels.get("inDomain") or one.labels.get("outDomain") for one in message.series)
     status = message.status

@@ -18,7 +18,7 @@ Layout = dict[str, "Layout"]
 
 
 def merged(known: list[str], names: Iterable[str]) -> list[str]:
-    """One order that agrees with both."""
+    """Merges two lists of names into one order that agrees with both."""
     result, position = list(known), 0
     for name in names:
         if name not in result:
@@ -46,7 +46,7 @@ def _is_usual(key: str, scheme: str) -> bool:
 
 
 def without_schemes(attributes: Mapping[str, str]) -> dict[str, str]:
-    """`arrange` writes them, from the form."""
+    """Drops the coding schemes from the attributes, because `arrange` writes them from the form."""
     return {name: text for name, text in attributes.items() if "=" not in name or not name.endswith(SCHEME)}
 
 
@@ -98,7 +98,7 @@ def _arrange(node: Node, layout: Layout, form: Mapping[str, str]) -> None:
     for name, group in node.children.items():
         children = group if isinstance(group, list) else []
         real_name = (children and children[0].value("#name")) or name
-        rank = order[name] = ranks.get(real_name, rank)  # a stranger stays behind its neighbour
+        rank = order[name] = ranks.get(real_name, rank)  # an unknown element stays behind its neighbour
         inner = layout.get(real_name, {})
         for child in children:
             if scheme := form.get(_scheme_key(child)):

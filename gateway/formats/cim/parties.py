@@ -57,7 +57,8 @@ def _leaves(text: str) -> tuple[dict[str, str], dict[str, str]]:
         if name.endswith("_marketparticipant"):
             holder = "" if closing else name + "."
         stated = {key: double or single for key, double, single in _ATTRIBUTE.findall(attributes)}
-        value = stated.get("v") or (content if match.end() < len(head) else "")  # a cut id is another id
+        # An id that is cut off must not be used.
+        value = stated.get("v") or (content if match.end() < len(head) else "")
         if value.strip() and not closing:
             texts.setdefault(holder + name, unescape(value.strip()))
             schemes.setdefault(holder + name, stated.get("codingScheme", ""))

@@ -140,7 +140,7 @@ def runs(starts: Any, ends: Any, declared: str | None) -> Iterator[tuple[str, Pe
 
 
 def as_ranges(positions: Sequence[int]) -> str:
-    """As in `1-4,24`, in the order given."""
+    """Writes positions as ranges, such as `1-4,24`, in the order given."""
     if positions and positions == counted(len(positions)):
         return f"1-{len(positions)}"
     spans: list[list[int]] = []

@@ -1,4 +1,4 @@
-"""A Point may state several values. Each of them makes a series, and they meet again in writing."""
+"""A Point may state several values. Reading makes a series of each, and writing joins them again."""
 
 import re
 from collections import defaultdict
@@ -45,7 +45,10 @@ def _chained(columns: Sequence[tuple[Any, ...]]) -> tuple[Any, ...]:
 
 
 def columns_of(lane: Sequence[Placed], remarks: tuple[str, ...], form: dict[str, str]) -> list[Column]:
-    """The first column is always there, be it empty. `form` learns the order of a Point's leaves."""
+    """Returns a column for each value of the Points, and always the first.
+
+    `form` gets the order of their leaves.
+    """
     starts, ends = _chained([one.starts for one in lane]), _chained([one.ends for one in lane])
     bound = {
         name: Values(starts, ends, joined(lane, name), joined(lane, qualities))
@@ -135,7 +138,10 @@ def _is_about(leaf: str, value: str) -> bool:
 
 
 def with_known_qualities(stated: Values, is_forecast: bool, form: dict[str, str]) -> Values:
-    """A forecast is one whatever its Points say. `form` keeps what they said."""
+    """Sets the qualities that follow from the document, such as forecast.
+
+    `form` keeps what the Points said.
+    """
     if not is_forecast and None not in stated.quantities and "missing" not in stated.qualities:
         return stated
     words = (

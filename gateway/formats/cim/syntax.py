@@ -17,7 +17,7 @@ from gateway.model.base import Envelope
 from gateway.model.findings import Place, Report, quoted, refusal
 from gateway.model.messages import Message
 
-_TABLE_FROM = 8  # elements of one name that close their parent; fewer are not worth it
+_TABLE_FROM = 8  # with fewer elements of one name, reading by column is not faster
 _PROLOG = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
 _DECLARATION = "<?xml "
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})

@@ -117,7 +117,7 @@ def _write(answer: Acknowledgement, context: Context) -> list[Aperak]:
 
 
 def _as_sent(answer: Acknowledgement, reasons: list[Reason]) -> Aperak:
-    """Only the answered message may have another name by now: whoever relays an answer changes that."""
+    """Rebuilds a partner's APERAK as it was sent. Only the ids of the answered message may have changed."""
     citations = [(reason.cited, reason.code) for reason in reasons if reason.cited]
     citations.sort(key=lambda pair: pair[0].position)
     first, original = citations[0][0], answer.original

@@ -45,7 +45,7 @@ def _derived_product(series: Series, context: Context) -> str:
 
 
 def load_profile_code(series: Series) -> str | None:
-    """Its product as a load profile has it: that holds energy, never mean power or a register."""
+    """Returns the OBIS code for a load profile, which holds energy and never mean power or a register."""
     if series.kind != "profile" or not series.product or not units.obis_meaning(series.product).unit:
         return series.product
     if units.medium_of(series.product) != "electricity":

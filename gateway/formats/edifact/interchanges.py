@@ -26,7 +26,7 @@ _TRAILER = re.compile(rb"U[\r\n]*N[\r\n]*Z\W[^\0]{1,40}\W" + _GAP + rb"\Z")
 
 
 def may_be_several(data: bytes) -> bool:
-    """A glance, which spares most files the work of `split`."""
+    """A quick test, which spares most files the work of `split`."""
     if data.startswith(b"\x1f\x8b"):
         return True
     return _OPENING.match(data) is not None and data.translate(None, b"\r\n").count(b"UNB") > 1
@@ -58,7 +58,7 @@ def split(data: bytes, limit: int) -> list[bytes]:
 
 
 def _unwrapped(advice: bytes) -> bytes:
-    """The terminator itself may be a line break."""
+    """Removes line breaks from a UNA. Its terminator may itself be a line break."""
     return (advice.translate(None, b"\r\n") + b"\n")[:9]
 
 

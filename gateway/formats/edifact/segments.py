@@ -24,7 +24,7 @@ class _Problem(NamedTuple):
 
 
 def segment_node(text: str, parent: Node | None, number: int, report: Report, known: Grammar) -> Node:
-    """Made, but not yet one of its parent's children."""
+    """Makes the node of a segment, but does not yet add it to its parent."""
     tag, values, problems = _parsed(text, known) if len(text) < 200 else _parsed.__wrapped__(text, known)
     node = Node(tag, parent, None, number)
     node.children = {name: [Node(name, node, value, number)] for name, value in values}

@@ -24,11 +24,11 @@ class Ambiguous(int):
 
 
 class DayStart(int):
-    """Given as a date."""
+    """An instant that was given as a date."""
 
 
 class MonthStart(int):
-    """Given as a whole month."""
+    """An instant that was given as a whole month."""
 
 
 @lru_cache(maxsize=8192)
@@ -130,7 +130,7 @@ def plain_utc(text: str) -> int | None:
 
 
 def _stamp(suffix: str, about: str, local: bool = True) -> Codec:
-    """For when a message was made, where seconds carry no meaning."""
+    """Makes the codec for the time at which a message was made. It drops the seconds."""
 
     def decode(text: str) -> datetime:
         return _moment(text) if local else time.instant(_seconds(text, False))

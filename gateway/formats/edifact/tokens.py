@@ -97,7 +97,7 @@ def _normalised(text: str, start: int, end: int, characters: Characters) -> str:
 
 
 def _pieces(text: str, start: int, end: int, release: str) -> Iterator[str]:
-    """Small enough to stay in the processor's cache. None is cut off behind a release character."""
+    """Cuts the text into pieces that fit the processor's cache. No cut is made behind a release character."""
     while start < end:
         stop = min(start + _PIECE, end)
         while stop < end and text[stop - 1] == release:

@@ -29,7 +29,7 @@ class MsconsSettings(msgspec.Struct, frozen=True):
 
 
 def source_version(message: SeriesMessage) -> str | None:
-    """Of MSCONS, if the message came as that."""
+    """Returns the MSCONS version that the message came in, or None if it came in another format."""
     envelope = message.header.envelope
     parts = (envelope.message_type or "").split(":") if envelope else [""]
     if parts[0] != "MSCONS":
@@ -74,7 +74,7 @@ def _holds(use_case: UseCase, series: Series) -> bool:
 
 
 def fitting_use_case(series: Series, context: Context) -> str:
-    """For a series that brings none. Raises ValueError if there is none."""
+    """Chooses a use case for a series that has none. Raises ValueError if none fits."""
     known, settings = use_cases(context), context.settings.of(MsconsSettings)
     names = [name for label in series.labels for name in settings.by_label.get(label, ())]
     for name in names if not series.location else ():

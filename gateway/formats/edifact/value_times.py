@@ -129,7 +129,10 @@ def _plain(column: list[int | None]) -> tuple[int | None, ...]:
 
 
 def as_stated(values: Values, is_gas: bool) -> Values:
-    """The way back: a reading's instant is its time of use, and a day stands for its bounds."""
+    """Undoes `with_own_times`.
+
+    A reading's instant becomes its time of use, and a day stands for its bounds.
+    """
     has_readings = not grid.step_of(values.starts, values.ends) and None in values.ends
     if not has_readings and not any(detail.day for detail in filter(None, values.details)):
         return values

@@ -52,7 +52,10 @@ def _segments(node: Node, group: Member, context: Context) -> list[str]:
 
 
 def _groups(nodes: list[Node], entry: Member, context: Context) -> list[str]:
-    """What a group of positions says before the first is not said again by a group that says the same."""
+    """Serialises repeated groups.
+
+    Segments before the first position are written once if the groups agree in them.
+    """
     texts, said = [], None
     for node in nodes:
         segments = _segments(node, entry, context)

@@ -30,7 +30,7 @@ class Failure(Exception):
 
 
 class Budget:
-    """Of one calculation, over all its time slices."""
+    """Counts the operations of one calculation, over all its time slices."""
 
     spent = 0
 

@@ -121,7 +121,10 @@ def _verdict(connection: Connection, formula: Formula, has_slices: bool) -> Form
 
 
 def _contact(connection: Connection, work: Work) -> Contact:
-    """The guide demands one, and the partner would refuse a rejection without it."""
+    """Returns the configured contact.
+
+    The guide demands one, and a partner would refuse a rejection without it.
+    """
     contact = work.config.contact
     if contact.is_placeholder:
         text = f"The rejection names {contact.email}, which reaches nobody. Set `contact.email`."

@@ -60,7 +60,7 @@ class Document(NamedTuple):
 
     @property
     def rank(self) -> tuple[int, int, str, int]:
-        """An order for lists, the latest last. Which one holds is for `history` to say."""
+        """A sort key for lists, with the latest last. It does not decide which one holds; `history` does."""
         return self.dated_at, self.received_at, self.message_id, self.number
 
     @property
@@ -79,7 +79,7 @@ def about(connection: Connection, client: Client, kind: str, subjects: Sequence[
 def subjects(
     connection: Connection, client: Client, kind: str, after: str, size: int
 ) -> tuple[list[str], int]:
-    """The next ones, and how many there are in all."""
+    """Returns the next page of subjects, and how many there are in all."""
     subject = documents.c.subject
     names = select(subject).distinct().where(*_readable(client, kind))
     total = connection.scalar(select(func.count()).select_from(names.subquery())) or 0
@@ -89,7 +89,10 @@ def subjects(
 
 
 def answers(connection: Connection, client: Client, formula: Document) -> list[Document]:
-    """Matched when read, so an answer may be handled before its formula. Only the receiver can answer."""
+    """Returns the receiver's answers to a formula.
+
+    They are matched here, so one may arrive before its formula.
+    """
     column, transaction = documents.c, formula.message.formulas[0].id
     if not (transaction and formula.receiver):
         return []

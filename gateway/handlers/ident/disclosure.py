@@ -9,7 +9,7 @@ from gateway.model.locations import Balancing, Location, Role, Usage
 
 
 def disclosed(location: Location, request: IdentRequest, operator: str | None) -> Location:
-    """Only what the official answer holds, and all that it demands.
+    """Returns the location with only what BDEW's answer holds, and with all that it demands.
 
     A period without a start begins at the requested date. Other gaps were reported on import.
     """

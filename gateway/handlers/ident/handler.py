@@ -112,7 +112,7 @@ def _to_backend(work: Work, answer: IdentAnswer, supplier: str | None) -> None:
 
 
 def _pass_on(connection: Connection, work: Work, transaction: Transaction, answer: IdentAnswer) -> None:
-    """An official answer names only its request, and that only in the call."""
+    """Passes a grid operator's answer on to the backend. Only the HTTP call says which request it answers."""
     headers = work.headers
     reference = headers.reference_id or answer.call.request_id
     asked = tables.find(connection, reference_key(reference) or "", "asked")
@@ -133,7 +133,10 @@ def _pass_on(connection: Connection, work: Work, transaction: Transaction, answe
 
 
 def _book(connection: Connection, work: Work, answer: IdentAnswer) -> None:
-    """A retry has a new number and date, but quotes the first number and says the same."""
+    """Stores process data once.
+
+    A retry has a new number and date, but quotes the first number and says the same.
+    """
     first = (answer.call.initial_id or answer.header.id or "").lower()
     content = to_json([replace(answer, header=Header(first), call=Call(None, answer.call.request_id))])
     name = hashlib.sha256(ascii((work.sender, work.receiver)).encode() + content).hexdigest()[:32]
@@ -142,7 +145,10 @@ def _book(connection: Connection, work: Work, answer: IdentAnswer) -> None:
 
 
 def _speaks_for(work: Work, operator: str | None) -> bool:
-    """Only the demo's client has no party. A partner with several ids calls under its first."""
+    """Whether the sender may answer for this grid operator.
+
+    A partner with several ids calls under its first.
+    """
     partner = work.config.partner(operator)
     return work.sender in (None, operator, *(partner.ids if partner else ()))
 

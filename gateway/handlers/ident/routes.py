@@ -69,7 +69,7 @@ async def decide_authorisation(request: web.Request) -> web.Response:
 
 
 async def _submission(request: web.Request, format: str, *kinds: str) -> Submission:
-    """To be read as one of `kinds`; as the first, if the body is too faulty to tell."""
+    """Prepares a body that must be one of `kinds`. If it is too faulty to tell, it counts as the first."""
     client = await authorize(request, "ident.write")
     submission = await json_submission(request, client, "", headers_required=format == "json")
     if len(submission.data) > LARGEST_BODY:
@@ -111,7 +111,7 @@ async def list_identifications(request: web.Request) -> web.Response:
 
 
 def _described(row: Row[Any], for_operator: bool) -> dict[str, Any]:
-    """What a search came upon is the operator's alone: a refusal must not give the location away."""
+    """Describes an identification. Only an operator sees what a refused search found."""
     is_open = for_operator or row.stage != "searched" or row.result == "positive"
     return {
         "id": row.id,

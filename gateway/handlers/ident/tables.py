@@ -81,7 +81,7 @@ class Query(NamedTuple):
     reference: str | None = None
     stage: str | None = None
     result: str | None = None
-    matched: bool | None = None  # only answers are either
+    matched: bool | None = None  # applies only to answers
     before: tuple[int, str] | None = None
     limit: int = 100
 

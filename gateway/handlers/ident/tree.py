@@ -214,7 +214,8 @@ class Search:
         ours, roles = self._own_ids(location), location.market.grid_operators
         if any(role.party in ours and role.covers(self._date) for role in roles):
             return True
-        # Nobody's on that date: it is yet to be connected, or our assignment ended with the location.
+        # No grid operator holds it on that date. It is yet to be connected, or our role ended with the
+        # location.
         return not self._operator(location) and not (self._left_at(location) and self._is_running(location))
 
     def _was_handed_over(self, location: Location) -> bool:

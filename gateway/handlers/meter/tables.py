@@ -99,7 +99,10 @@ def get(connection: Connection, meter: int, *, lock: bool = False) -> Meter | No
 
 
 def locked(connection: Connection, meter: int) -> Meter:
-    """Its row, made if need be. Whoever changes a meter's series holds this lock."""
+    """Locks and returns a meter's row, which is created if need be.
+
+    Whoever changes its series holds this lock.
+    """
     while (found := get(connection, meter, lock=True)) is None:
         insert_rows(connection, meters, [(meter, 0, "", None, None, None, None)], skip_taken=True)
     return found
@@ -125,7 +128,10 @@ def save_links(connection: Connection, meter: Meter) -> None:
 
 
 def add_readings(connection: Connection, meter: int, new: Sequence[MeterReading]) -> int:
-    """How many were not there yet. An id alone does not tell: a meter that was reset counts anew."""
+    """Stores readings, and returns how many were new.
+
+    Their ids are not unique, since a reset starts them again.
+    """
     return insert_rows(connection, readings, [(meter, r.at, r.id, r.value) for r in new], skip_taken=True)
 
 
@@ -148,7 +154,10 @@ def widened(connection: Connection, meter: int, first: int, last: int, count: in
 
 
 def jumps(connection: Connection, meter: int) -> list[Jump]:
-    """Worked out on reading: a backlog that comes late closes its gap, whatever the order of arrival."""
+    """Finds the alerts in the stored readings.
+
+    They are not stored, so readings that come late close their gap.
+    """
     earlier = (func.lag(column).over(order_by=_READING) for column in (readings.c.at, readings.c.value))
     labelled = (
         column.label(name) for column, name in zip(earlier, ("before_at", "before_value"), strict=True)

@@ -133,12 +133,15 @@ class Version(NamedTuple):
 
     @property
     def rank(self) -> tuple[int, int, int, str, int]:
-        """An order for lists, the latest last. Which value holds is for `holding` to say."""
+        """A sort key for lists, with the latest last.
+
+        It does not decide which value holds; `holding` does.
+        """
         return self.dated_at, self.revision, self.received_at, self.message_id, self.number
 
     @property
     def message(self) -> SeriesMessage:
-        """With this one series, and no values."""
+        """The stored message with only this series, and without its values."""
         return columns.unpack_head(self.head)
 
     @property

@@ -1,4 +1,7 @@
-"""A user message as a whole. Sealing is gzip, sign, encrypt; opening checks each step back."""
+"""Seals and opens a user message.
+
+Sealing packs, signs and encrypts it, and opening undoes and checks each.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple

@@ -36,7 +36,7 @@ class Parts(NamedTuple):
 
 
 def compress(payload: bytes) -> bytes:
-    """Without a time in it, so that every try has the same digest."""
+    """Packs the payload without a timestamp, so that every attempt has the same digest."""
     return gzip.compress(payload, compresslevel=6, mtime=0)
 
 

@@ -50,7 +50,7 @@ class Trust:
     def _chain(
         self, certificate: x509.Certificate, offered: Sequence[x509.Certificate]
     ) -> list[x509.Certificate]:
-        """OpenSSL builds it, because the verifier of `cryptography` refuses brainpool keys."""
+        """Builds the chain with OpenSSL, because the verifier of `cryptography` refuses brainpool keys."""
         store = crypto.X509Store()
         store.set_time(self._clock())
         for anchor in self.anchors:

@@ -89,7 +89,7 @@ class Departures:
         return any(loose.holds(spot) or spot.holds(loose) for loose in self._loose)
 
     def shares(self, spot: Spot) -> bool:
-        """Its qualifier now has a twin, so the two cannot be counted."""
+        """Whether the mapping has split this qualifier in two, so that its occurrences cannot be counted."""
         return any((place, code) in self._shared for place, codes in spot.tests[-1:] for code in codes)
 
     def tolerated(self, element: Spot) -> list[str]:

@@ -23,7 +23,10 @@ class Fault(NamedTuple):
 
 
 def report_all(faults: list[Fault], report: Report) -> None:
-    """Of two findings on one fault the guide's stays, where it is stricter or more exact."""
+    """Adds the guide's faults.
+
+    If the reader has reported the same one, the stricter or more exact finding stays.
+    """
     known = [one for one in report.latest() if one.severity != "note"]
     unreadable = {one.place.segment for one in known if one.code in ("too-many-parts", "segment-not-allowed")}
     for fault in faults:

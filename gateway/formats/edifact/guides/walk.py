@@ -161,7 +161,7 @@ class Walk:
     def _value_fault(
         self, text: str | None, mig: Demand | None, ahb: Demand | None, name: str, place: Place
     ) -> Fault | None:
-        """One only: an error before a warning, and the MIG before the AHB."""
+        """Returns at most one fault. An error goes before a warning, and the MIG before the AHB."""
         levels = (
             (mig, self.template.guide.title, "missing-element", "unknown-code"),
             (ahb, self.template.ahb_title, "missing", "code-not-allowed"),
@@ -237,7 +237,10 @@ class Walk:
 
 
 class Way:
-    """Where a walk without a fault has been. Of the next message in that tree, it judges what is new."""
+    """Records a walk that found no fault.
+
+    In the next message of the same shape, it checks only what has changed.
+    """
 
     def __init__(self, walk: Walk) -> None:
         self.template, self.tables = walk.template, walk.tables
