@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 from sqlalchemy import Connection
 
-from gateway.handlers.formula import calculation_tables
+from gateway.handlers.formula import calculation_tables, tables
 from gateway.handlers.formula.calculation_tables import Outcome, Remark
 from gateway.handlers.formula.evaluation import Budget, Failure, evaluate, input_name
 from gateway.handlers.formula.history import Term, history_of
@@ -162,6 +162,8 @@ class _Run:
         self.latest = used[-1] if used else terms[-1].document
         self.master_data = locations.get(connection, request.location)
         self.warnings: list[Remark] = []
+        for document in {each[:2]: each for each in used}.values():
+            self._warn_if_rejected(document)
         self.inputs = Inputs(connection, viewer, request, self.warnings)
         self.budget = Budget()
         self.metered: list[Metered] = []
@@ -219,6 +221,12 @@ class _Run:
 
     def _warn(self, code: str, text: str) -> None:
         self.warnings.append(Remark(code, text))
+
+    def _warn_if_rejected(self, formula: tables.Document) -> None:
+        answers = tables.answers(self.connection, self.client, formula)
+        if answers and not answers[-1].message.verdicts[0].accepted:
+            text = f"The formula of message {formula.message_id} was rejected by {formula.receiver}."
+            self._warn("REJECTED_FORMULA", text)
 
     def _single_meter(self, time_slice: TimeSlice) -> TimeSlice:
         """UTILTS does not name the meter, so the master data or the request must."""
