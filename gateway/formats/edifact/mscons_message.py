@@ -290,6 +290,8 @@ def _message(message: SeriesMessage, part: _Part, context: Context) -> SeriesMes
     for one in part.series:
         if one.nature != stated and (stated != "actual" or one.nature != evident_nature(one.values)):
             report_left_out("nature", one.nature, context.report)
+    if use_case and part.use_case != message.use_case:
+        _check_sector(use_case, message, context)
     version = message.version
     if part.use_case in settings.lists:
         version = version or part.series[0].version
