@@ -58,7 +58,7 @@ class Courier:
     async def start(self) -> None:
         for index, partner in enumerate(self._config.partners):
             try:
-                transport = open_transport(self._config, partner, self._station)
+                transport = open_transport(partner, self._station)
             except ConfigError as error:
                 raise ConfigError(f"{error} - at `partners[{index}].delivery`") from None
             if transport and isinstance(partner.delivery, Pushed):

@@ -1,7 +1,5 @@
 """Reads a ZIP archive as one input."""
 
-from collections.abc import Callable
-
 from msgspec.structs import replace
 
 from gateway.formats import archives, decoding
@@ -11,12 +9,10 @@ from gateway.translation.reading import inspect
 from gateway.translation.results import Reading
 
 
-def inspect_all(
-    data: bytes, options: Options, read: Callable[[bytes, Options], Reading] = inspect
-) -> Reading:
+def inspect_all(data: bytes, options: Options) -> Reading:
     """A file, or all files of an archive. Each finding names its file. Bad input never raises."""
     if not archives.is_zip(data):
-        return read(data, options)
+        return inspect(data, options)
     whole, room = Reading(None), options.max_bytes
     try:
         for name, content in archives.unpacked(data, options.max_bytes):
@@ -25,7 +21,7 @@ def inspect_all(
             else:
                 content = decoding.unpacked(content, room)  # a member in gzip counts with its whole size
                 room -= len(content)
-                part = read(content, options)
+                part = inspect(content, options)
             whole = _extended(whole, part, name)
     except TranslationError as error:
         return Reading(None, error.findings, unreadable=True)

@@ -8,7 +8,7 @@ from gateway.transports.folder import FolderTransport
 from gateway.transports.webhook import WebhookTransport
 
 
-def open_transport(config: Config, partner: Partner, station: Station | None) -> Transport | None:
+def open_transport(partner: Partner, station: Station | None) -> Transport | None:
     """None for a mailbox, from which the partner fetches. Raises ConfigError."""
     if isinstance(partner.delivery, Webhook):
         return WebhookTransport(partner.delivery)

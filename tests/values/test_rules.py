@@ -4,10 +4,6 @@ import json
 
 import pytest
 
-from gateway.handlers.timeseries import trace
-from gateway.handlers.timeseries.authority import Viewer
-from gateway.model.time import seconds
-from gateway.store.clients import Client
 from tests.support.api import (
     EDIFACT,
     MALO,
@@ -225,9 +221,6 @@ async def test_a_value_can_be_traced_as_far_as_the_client_may_read(market):
     assert (await grid.get("/v1/time-series/F/versions")).json["versions"][0]["messageDate"] is None
     assert [each["quantity"] for each in (await supplier.get(path, params=at)).json["candidates"]] == ["9"]
     assert [(await caller.get(path)).status for caller in (grid, market)] == [400, 401]
-    period, viewer = (seconds(after(0)), seconds(after(9))), Viewer(Client("grid", (GRID,)))
-    held = await market.gateway.store.read(trace.values_at, viewer, MALO, period)
-    assert [(each.quantity, each.message_id) for each in held] == [("2", "M2")] * 2
 
 
 @pytest.mark.parametrize(

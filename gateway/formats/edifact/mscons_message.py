@@ -253,8 +253,6 @@ def _with_period(part: _Part, message: SeriesMessage, context: Context) -> _Part
     if use_case.version:
         changes["version"] = first.version or message.header.created
     document = part.document or _document_of_nature(use_case, first, context)
-    if use_case.version:
-        changes["version"] = first.version or message.header.created
     monthly = _monthly(use_case, context)
     if monthly and use_case.kind == "sum":
         month = first.balancing_month or _whole_month(period)

@@ -42,13 +42,6 @@ class Candidate(msgspec.Struct, kw_only=True, rename="camel"):
     reason: str
 
 
-def values_at(connection: Connection, viewer: Viewer, location: str, period: Interval) -> list[Candidate]:
-    """The values that hold at a market or meter location, each with its message, by register and time."""
-    rulings = _rulings(connection, viewer, search_key(location), period)
-    found = [each for ruling in rulings if ruling.outcome == "holds" for each in _candidates(ruling)]
-    return sorted(found, key=attrgetter("register", "start"))
-
-
 def trace(connection: Connection, viewer: Viewer, location: str, at: int) -> list[Candidate]:
     """Every value for that instant that the viewer may read; in each register, the one that holds first."""
     key, instant = search_key(location), (at, at + 1)

@@ -74,10 +74,6 @@ class UseCase(NamedTuple):
         """An id of no known form passes."""
         return not self.locations or location_kind(location or "") in (None, *self.locations)
 
-    def refuses_product(self, code: str) -> bool:
-        """Between this and `allows_product` lie the codes that only earn a warning."""
-        return bool(self.products and self.products.codes and self.products.verdict(code) is None)
-
     def allows_product(self, code: str) -> bool:
         return not (self.products and self.products.codes) or self.products.verdict(code) is True
 
