@@ -8,7 +8,7 @@ import typer
 from gateway.cli.common import Mappings, tell
 from gateway.mapping import manual
 from gateway.mapping.catalog import Catalog
-from gateway.mapping.lint import unknown
+from gateway.mapping.lint import unknown_text
 from gateway.mapping.mapping import SYNTAX_OF
 from gateway.model.findings import TranslationError
 from gateway.translation.formats import catalog
@@ -80,7 +80,7 @@ def codecs(names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]..."
             found.setdefault((name, id(codec)), (codec, []))[1].extend(formats)
     for name in names or ():
         if all(name != known for known, _ in found):
-            raise typer.BadParameter(unknown("codec", name, {known for known, _ in found}).finding.message)
+            raise typer.BadParameter(unknown_text("codec", name, {known for known, _ in found}))
     for (name, _), (codec, formats) in sorted(found.items(), key=lambda entry: entry[0][0]):
         if not names or name in names:
             print("\n".join(manual.describe(name, codec, formats)), end="\n\n")

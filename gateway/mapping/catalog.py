@@ -13,7 +13,7 @@ from gateway import resources
 from gateway.mapping import source
 from gateway.mapping.folders import File, files
 from gateway.mapping.glossary import Glossary
-from gateway.mapping.lint import Lint, text, unknown
+from gateway.mapping.lint import Lint, text, unknown_text
 from gateway.mapping.mapping import SYNTAX_OF, Mapping
 from gateway.mapping.syntax import Syntax
 from gateway.mapping.tree import Node
@@ -134,7 +134,7 @@ class Catalog:
         mappings = [mapping for mapping in self.of_syntax(SYNTAX_OF[target]) if mapping.writes]
         dialects = {name for mapping in mappings for name in mapping.dialects}
         if dialect and dialect not in dialects and not any(dialect in other.dialects for other in self.all()):
-            raise refusal("unknown-dialect", unknown("dialect", dialect, dialects).finding.message)
+            raise refusal("unknown-dialect", unknown_text("dialect", dialect, dialects))
         mappings = [mapping for mapping in mappings if (mapping.format, mapping.kind) == (target, kind)]
         named = [mapping for mapping in mappings if dialect in mapping.dialects]
 

@@ -10,7 +10,7 @@ import msgspec
 from gateway import resources
 from gateway.mapping import codecs, paths
 from gateway.mapping.codecs import Block, Codec
-from gateway.mapping.lint import Lint, section, text, texts, unknown
+from gateway.mapping.lint import Lint, allow_keys, section, text, texts, unknown, unknown_text
 from gateway.mapping.members import Members
 from gateway.mapping.rest import Rest
 from gateway.mapping.rows import Rows
@@ -130,14 +130,14 @@ class Compiler:
         if "rest" in spec:
             return self._rest(key, spec, target, label, columns)
         if "always" in spec:
-            self._allow(spec, {"always"})
+            allow_keys(spec, {"always"})
             value = self._model_value(text(spec, "always"), target)
             return Implied(label=label + key, keys=keys, path=paths.path("."), value=value)
         verb = next(
             (verb for verb in ("at", "in", "each", "rows", "members", "others") if verb in spec), "in"
         )
         is_object = verb in ("in", "rows") or "fields" in spec or "use" in spec
-        self._allow(
+        allow_keys(
             spec, {verb} | _COMMON_KEYS | (_OBJECT_KEYS if is_object and verb != "at" else _VALUE_KEYS)
         )
         path, inner = self.path(text(spec, verb) or ".", steps)
@@ -178,7 +178,7 @@ class Compiler:
         return Each(**common, fields=fields, block=block, transactions=transactions, apart=apart)
 
     def _rest(self, key: str, spec: dict[str, Any], target: Any, label: str, column: bool) -> Rest:
-        self._allow(spec, {"rest"})
+        allow_keys(spec, {"rest"})
         if get_origin(target) is not (tuple if column else dict):
             raise Lint(key, f"{key} cannot hold what `rest` takes. labels and attributes can.")
         patterns = tuple(map(str, texts(spec, "rest")))
@@ -191,7 +191,7 @@ class Compiler:
         if verb is None:
             raise Lint(key, f"{key} binds no field, so it needs one of {', '.join(_CONSTANT_KEYS)}.")
         ignored = verb in ("write", "derived", "ignore") and "ignore" in spec
-        self._allow(spec, {"at", verb, "ignore"} if ignored else {"at", verb})
+        allow_keys(spec, {"at", verb, "ignore"} if ignored else {"at", verb})
         path = self.path(text(spec, "ignore" if ignored else "at") or ".", steps)[0]
         value = str(text(spec, verb, ("index",) if verb == "derived" else None))
         checked = verb in ("fixed", "derived") and not ignored
@@ -278,14 +278,9 @@ class Compiler:
             elif _is_struct(shape) and name in _fields_of(shape):
                 shape = _without_none(_fields_of(shape)[name].type)
             else:
-                lint = unknown("model field", name, _fields_of(shape) if _is_struct(shape) else ())
-                raise Lint(key, lint.finding.message)
+                known = _fields_of(shape) if _is_struct(shape) else ()
+                raise Lint(key, unknown_text("model field", name, known))
         return shape
-
-    def _allow(self, spec: dict[str, Any], allowed: set[str]) -> None:
-        for key in spec:
-            if key not in allowed:
-                raise unknown("key", key, allowed)
 
 
 def _put_members_last(rules: list[Rule]) -> None:

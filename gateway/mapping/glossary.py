@@ -7,7 +7,7 @@ from typing import Any
 
 from gateway import resources
 from gateway.mapping import source
-from gateway.mapping.lint import Lint, section, unknown
+from gateway.mapping.lint import Lint, keyed, section, unknown
 from gateway.mapping.settings import typed
 from gateway.model.findings import Finding
 
@@ -39,8 +39,7 @@ def _check(content: dict[str, Any]) -> None:
     for key, value in content.items():
         if key not in _SECTIONS:
             raise unknown("key", key, _SECTIONS)
-        if not isinstance(value, dict):
-            raise Lint(key, f"{key} must hold keys and values.")
+        keyed(value, key, key)
     typed(section(content, "fields"), dict[str, str], None, "fields")
     typed(section(content, "codes"), dict[str, dict[str, str]], None, "codes")
     for tag in section(content, "segments"):

@@ -1,7 +1,7 @@
 """Faults in a YAML file, placed by file and line; and ways to read a key that find them."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from gateway.mapping.source import place_of
@@ -13,11 +13,27 @@ class Lint(Exception):
         self.finding = Finding("error", "mapping", message, place_of(culprit))
 
 
-def unknown(what: str, name: object, known: Iterable[str]) -> Lint:
+def unknown_text(what: str, name: object, known: Iterable[str]) -> str:
     choices = sorted(known)
     close = difflib.get_close_matches(str(name), choices, 1)
     hint = f"Did you mean {close[0]}?" if close else f"Known: {', '.join(choices)}."
-    return Lint(name, f"Unknown {what} {name}. {hint}")
+    return f"Unknown {what} {name}. {hint}"
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> Lint:
+    return Lint(name, unknown_text(what, name, known))
+
+
+def allow_keys(content: dict[str, Any], allowed: Collection[str]) -> None:
+    for key in content:
+        if key not in allowed:
+            raise unknown("key", key, allowed)
+
+
+def keyed(value: Any, culprit: object, name: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise Lint(culprit, f"{name} must hold keys and values.")
+    return value
 
 
 def section(parent: dict[str, Any], key: str) -> dict[str, Any]:

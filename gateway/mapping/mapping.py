@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from gateway.mapping import paths
 from gateway.mapping.codecs import Block
 from gateway.mapping.compiler import Compiler
-from gateway.mapping.lint import Lint, section, text, texts, unknown
+from gateway.mapping.lint import Lint, allow_keys, section, text, texts, unknown
 from gateway.mapping.rules import Each, Group
 from gateway.mapping.settings import Settings
 from gateway.mapping.syntax import Context, Guide, Syntax
@@ -33,9 +33,7 @@ class Mapping:
     ) -> None:
         self.name, self.source, self.syntax = name, source, syntax
         self.baseline = baseline  # the shipped mapping that it is or extends, with its `name`; else empty
-        for key in source:
-            if key not in _KEYS:
-                raise unknown("key", key, _KEYS)
+        allow_keys(source, _KEYS)
         self.title = str(text(source, "title") or name)
         self.format = str(text(source, "format", SYNTAX_OF))
         kind = text(source, "model", KINDS)

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
 import msgspec
 
-from gateway.mapping.lint import Lint, unknown
+from gateway.mapping.lint import Lint, keyed, unknown
 
 Shape = TypeVar("Shape", bound=msgspec.Struct)
 _SCALARS = {int: "a whole number", bool: "true or false"}
@@ -41,18 +41,12 @@ def typed(value: Any, annotation: Any, key: object, name: str) -> Any:
     if origin is dict:
         return {
             typed(inner, arguments[0], inner, name): typed(entry, arguments[1], inner, f"{name}.{inner}")
-            for inner, entry in _section(value, key, name).items()
+            for inner, entry in keyed(value, key, name).items()
             if entry is not None or NoneType in get_args(arguments[1])
         }
     if isinstance(annotation, type) and issubclass(annotation, msgspec.Struct):
-        return _struct(_section(value, key, name), annotation, key, name)
+        return _struct(keyed(value, key, name), annotation, key, name)
     return _scalar(value, annotation, key, name)
-
-
-def _section(value: Any, key: object, name: str) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise Lint(key, f"{name} must hold keys and values.")
-    return value
 
 
 def _struct(source: dict[str, Any], shape: type[msgspec.Struct], key: object, name: str) -> Any:

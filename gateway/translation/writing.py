@@ -6,7 +6,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from gateway.mapping.codecs import digest
-from gateway.mapping.lint import unknown
+from gateway.mapping.lint import unknown_text
 from gateway.mapping.mapping import SYNTAX_OF, Mapping
 from gateway.mapping.options import Options
 from gateway.mapping.stencil import Stencils
@@ -27,7 +27,7 @@ _NUMBER_AND_DATE = frozenset({"header.id", "header.created"})
 def render(messages: Sequence[Message], to: str, options: Options = Options()) -> Translation:
     """Raises TranslationError, and writes nothing, if the target would hold another value or meaning."""
     if to not in FORMATS:
-        raise refusal("unknown-format", unknown("format", to, FORMATS).finding.message)
+        raise refusal("unknown-format", unknown_text("format", to, FORMATS))
     report = options.report()
     messages = [_completed(message, options) for message in messages]
     if to == "canonical":

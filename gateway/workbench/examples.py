@@ -13,7 +13,7 @@ import msgspec
 from msgspec.structs import replace
 
 from gateway.mapping import source
-from gateway.mapping.lint import Lint, unknown
+from gateway.mapping.lint import Lint, keyed, unknown_text
 from gateway.mapping.mapping import Mapping
 from gateway.mapping.options import Options
 from gateway.mapping.settings import typed
@@ -68,7 +68,7 @@ def run(folders: Sequence[Path], only: Sequence[Path] = ()) -> list[Result]:
                 continue
             for title in shelf.load(file):
                 if name not in mappings:
-                    raise Lint(title, unknown("mapping", name, mappings).finding.message)
+                    raise Lint(title, unknown_text("mapping", name, mappings))
                 faults = list(_faults(shelf.example(name, title), title, mappings[name], folders))
                 results.append(Result(name, str(title), source.place_of(title), faults))
     except Lint as lint:
@@ -83,10 +83,7 @@ class _Shelf:
         self.files, self.load = files, cache(source.load)
 
     def example(self, mapping: str, title: str, chain: tuple[tuple[str, str], ...] = ()) -> dict[str, Any]:
-        stated = self.load(self.files[mapping])[title]
-        if not isinstance(stated, dict):
-            raise Lint(title, f"{title} must hold keys and values.")
-        own: dict[str, Any] = dict(stated)
+        own = dict(keyed(self.load(self.files[mapping])[title], title, title))
         like = own.pop("like", None)
         if file := own.pop("file", None):
             own["input"] = _text_of(self.files[mapping].parent, file)
@@ -109,7 +106,7 @@ class _Shelf:
         if other not in self.files:
             other, title = mapping, name
         if title not in self.load(self.files[other]):
-            raise Lint(like, unknown("example", title, self.load(self.files[other])).finding.message)
+            raise Lint(like, unknown_text("example", title, self.load(self.files[other])))
         return other, title
 
 

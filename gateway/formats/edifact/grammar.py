@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from gateway import resources
 from gateway.mapping import source
-from gateway.mapping.lint import Lint, unknown
+from gateway.mapping.lint import Lint, unknown_text
 from gateway.mapping.syntax import Context, Syntax
 from gateway.mapping.tree import Node
 
@@ -114,7 +114,7 @@ class Grammar:
         if members and members[0].entries:
             raise Lint(text, f"{match[1]} must begin with a segment.")
         if not is_group and match[1] not in self.layouts:
-            raise Lint(text, unknown("segment", match[1], self.layouts).finding.message)
+            raise Lint(text, unknown_text("segment", match[1], self.layouts))
         return Member(match[1], self, match[2] == "M", int(match[3]), members, bool(match[4]))
 
 

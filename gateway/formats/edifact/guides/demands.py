@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from gateway.formats.edifact.guides.forms import Form, bounds, form
-from gateway.mapping.lint import unknown
+from gateway.mapping.lint import unknown_text
 
 _FLAGS = {"any", "optional", "unique", "unused", "excused"}
 _BRACES = re.compile(r"\{([^{}]*)\}")
@@ -94,7 +94,7 @@ def words(text: str, lists: Mapping[str, str], within: tuple[str, ...] = ()) -> 
             continue
         name = word[1:].removesuffix("?")
         if name not in lists:
-            raise ValueError(unknown("list", name, lists).finding.message.rstrip("."))
+            raise ValueError(unknown_text("list", name, lists).rstrip("."))
         if name in within:
             raise ValueError(f"the list {name} holds itself")
         members = words(lists[name], lists, (*within, name))

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
-from gateway.mapping.lint import unknown
+from gateway.mapping.lint import unknown_text
 from gateway.model import identifiers, time, units
 
 _AS_ZEROS = bytes.maketrans(b"123456789,", b"000000000.")
@@ -168,4 +168,4 @@ def form(word: str) -> Form:
         return _PLAIN[name]._replace(name=name)
     if name in _WITH_ARGUMENT:
         return _WITH_ARGUMENT[name](argument)._replace(name=name, argument=argument)
-    raise ValueError(unknown("format", word, [*_PLAIN, *_WITH_ARGUMENT]).finding.message.rstrip("."))
+    raise ValueError(unknown_text("format", word, [*_PLAIN, *_WITH_ARGUMENT]).rstrip("."))

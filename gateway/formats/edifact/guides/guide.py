@@ -5,7 +5,7 @@ from typing import Any
 
 from gateway import resources
 from gateway.mapping import paths, source
-from gateway.mapping.lint import Lint, text, texts, unknown
+from gateway.mapping.lint import Lint, allow_keys, text, texts, unknown, unknown_text
 
 FOLDER = resources.SCHEMAS / "edifact" / "guides"
 Source = dict[str, Any]
@@ -49,9 +49,7 @@ class Guide:
 
     def __init__(self, name: str, content: Source) -> None:
         self.name, self.content = name, content
-        for key in content:
-            if key not in _KEYS:
-                raise unknown("key", key, _KEYS)
+        allow_keys(content, _KEYS)
         self.message, self.versions = text(content, "message"), texts(content, "version")
         if not (self.message and self.versions and section(content, "mig")):
             raise Lint(list(content)[-1], "A guide needs `message`, `version` and `mig`, or `extends`.")
@@ -98,7 +96,7 @@ class Guide:
         likes = text(own, "like")
         for other in (likes or "").split():
             if other not in self.entries:
-                raise Lint(likes, unknown("use case", other, self.entries).finding.message)
+                raise Lint(likes, unknown_text("use case", other, self.entries))
             if other in (*chain, name):
                 raise Lint(likes, f"{name} is like itself through {other}.")
             lineage += self._lineage(other, (*chain, name))

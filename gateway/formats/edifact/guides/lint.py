@@ -14,7 +14,7 @@ from gateway.formats.edifact.guides.guide import Guide, Source, section
 from gateway.formats.edifact.guides.rules import FACTS, KEYWORDS
 from gateway.mapping import paths
 from gateway.mapping.bindings import Spot
-from gateway.mapping.lint import Lint, text, unknown
+from gateway.mapping.lint import Lint, keyed, text, unknown, unknown_text
 from gateway.model.findings import Finding
 from gateway.model.series import Nature, SeriesKind
 
@@ -47,9 +47,7 @@ class Linter:
             self._attempt(name, partial(self._use_case, name))
         for name in guide.written:
             if name not in guide.use_cases:
-                raise Lint(
-                    guide.content["written"], unknown("use case", name, guide.use_cases).finding.message
-                )
+                raise Lint(guide.content["written"], unknown_text("use case", name, guide.use_cases))
         return self.findings
 
     def _attempt(self, culprit: object, step: Callable[[], object]) -> None:
@@ -105,7 +103,7 @@ class Linter:
         elif key == "checks":
             for name in demands.words(value, self.lists):
                 if name not in CHECKS:
-                    raise Lint(value, unknown("check", name, CHECKS).finding.message)
+                    raise Lint(value, unknown_text("check", name, CHECKS))
         elif key in FACTS:
             text({key: value}, key, _CHOICES.get(key))
         elif key == "application" or (not entry.entries and key in self.grammar.layouts[entry.name].slots):
@@ -129,15 +127,14 @@ class Linter:
         if entry is None:
             known = [*(one.name for one in parent.entries), *KEYWORDS, *self.guide.places]
             raise unknown(f"key below {parent.name}:", key, known)
-        if not isinstance(value, dict):
-            raise Lint(key, f"{key} must hold keys and values.")
+        rules = keyed(value, key, key)
         self._path(key)
         for other in mig:
             if other != key and other.startswith(entry.name) and mig[other] is not None:
                 _check_apart(key, steps[0], paths.path(str(other)).steps[0], other)
         self.way.append(entry)
         own = mig.get(key)
-        self._rules(value, own if isinstance(own, dict) else {}, is_mig)
+        self._rules(rules, own if isinstance(own, dict) else {}, is_mig)
 
     def _path(self, source: str) -> None:
         start = Spot(tuple(entry.name for entry in self.way[1:]))
