@@ -1,6 +1,6 @@
 """Moves bytes in and out, and knows nothing of their content."""
 
-from gateway.config import As4Delivery, Config, Folder, Partner, Webhook
+from gateway.config import As4Delivery, Folder, Partner, Webhook
 from gateway.transports.as4.station import Station
 from gateway.transports.as4.transport import As4Transport
 from gateway.transports.base import Transport
