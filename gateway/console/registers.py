@@ -12,11 +12,12 @@ from sqlalchemy import Connection, func, select
 from gateway.console import chart, views
 from gateway.handlers.timeseries import listing, selection
 from gateway.handlers.timeseries.authority import Viewer
-from gateway.handlers.timeseries.intervals import Interval, grouped, joined
+from gateway.handlers.timeseries.intervals import Interval, joined
 from gateway.handlers.timeseries.offers import Ruling
 from gateway.handlers.timeseries.tables import COUNTS, OWN_METERS, series
 from gateway.model import time
 from gateway.model.findings import Finding
+from gateway.model.groups import grouped
 from gateway.model.series import Series, Values
 from gateway.store.schema import search_key
 

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, Row, insert, select
 from gateway.erasure import journal, records
 from gateway.erasure import subject as subjects
 from gateway.erasure.subject import Subject
+from gateway.model.groups import batched
 from gateway.model.personal import KINDS_WITH_PERSONS
 from gateway.store.database import Store
 from gateway.store.housekeeping import erasures
@@ -74,8 +75,8 @@ async def carry_out(store: Store, plan: Plan, operator: str) -> None:
         row = {"erased_at": now_ms(), "operator": storable(operator), "asked": storable(plan.asked, 10_000)}
         connection.execute(insert(erasures).values(**row, removed=removed))
 
-    for start in range(0, len(plan.messages), _AT_ONCE):
-        await store.write(erase_messages, plan.messages[start : start + _AT_ONCE])
+    for some in batched(plan.messages, _AT_ONCE):
+        await store.write(erase_messages, some)
     await store.write(finish)
     await store.empty_log()
 

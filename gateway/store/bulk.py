@@ -11,6 +11,8 @@ from typing import Any
 import msgspec
 from sqlalchemy import Connection, Dialect, LargeBinary, Table
 
+from gateway.model.groups import batched
+
 _PARAMETERS = 2000  # in one statement
 _JSON_BYTES = 128 * 1024  # larger blobs are better sent as they are
 
@@ -23,8 +25,7 @@ def insert_rows(
         statement = _insert_from_json(connection.dialect, table, skip_taken)
         return connection.exec_driver_sql(statement, (msgspec.json.encode(rows).decode(),)).rowcount
     step, stored = _PARAMETERS // len(table.columns), 0
-    for start in range(0, len(rows), step):
-        chunk = rows[start : start + step]
+    for chunk in batched(rows, step):
         # One statement for many rows: the driver gives up the interpreter's lock once, not per row.
         statement = _insert(connection.dialect, table, len(chunk), skip_taken)
         stored += connection.exec_driver_sql(statement, tuple(chain.from_iterable(chunk))).rowcount

@@ -13,6 +13,7 @@ from sqlalchemy import URL, Connection
 from sqlalchemy.exc import DBAPIError
 
 from gateway.config import ConfigError, Settings
+from gateway.model.groups import grouped
 from gateway.store import engines, instance, requirements
 
 log = logging.getLogger(__name__)
@@ -129,9 +130,7 @@ class Store:
         self, group: list[_Unit], tries: int = TRIES, *, apart: bool = False
     ) -> dict[asyncio.Future[Any], Any]:
         """Savepoints cost two statements each, so the units are kept `apart` only after one has failed."""
-        batches: dict[Batch, list[_Unit]] = {}
-        for unit in group:
-            batches.setdefault(unit.batch, []).append(unit)
+        batches = grouped(group, lambda unit: unit.batch)
         results: dict[asyncio.Future[Any], Any] = {}
         committing = False
         try:

@@ -26,6 +26,7 @@ from sqlalchemy import (
     update,
 )
 
+from gateway.model.groups import batched
 from gateway.store import turns
 from gateway.store.clients import Client, visible_to
 from gateway.store.schema import metadata, now_ms
@@ -110,16 +111,16 @@ def release(connection: Connection, message_ids: Collection[str]) -> None:
 
 def discard_held(connection: Connection, message_id: str) -> Sequence[str]:
     ids = connection.scalars(delete(deliveries).where(_held([message_id])).returning(deliveries.c.id)).all()
-    for start in range(0, len(ids), 1000):
-        make_way(connection, ids[start : start + 1000])
+    for some in batched(ids, 1000):
+        make_way(connection, some)
     return ids
 
 
 def make_way(connection: Connection, delivery_ids: Collection[str]) -> None:
     """These are no longer waited for, so those behind them are looked at again."""
     following, column = list(turns.leave(connection, delivery_ids)), deliveries.c
-    for start in range(0, len(following), 1000):
-        parked = column.id.in_(following[start : start + 1000]) & (column.attempts == 0)
+    for some in batched(following, 1000):
+        parked = column.id.in_(some) & (column.attempts == 0)
         connection.execute(
             update(deliveries).where(parked, column.due_at.is_not(None)).values(due_at=now_ms())
         )

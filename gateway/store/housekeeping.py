@@ -20,6 +20,7 @@ from sqlalchemy import (
 )
 
 from gateway.config import Config
+from gateway.model.groups import batched
 from gateway.store import tokens
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.deliveries import deliveries, make_way
@@ -99,8 +100,7 @@ def _erase(connection: Connection, ids: Sequence[str]) -> None:
 
 
 def remove_documents(connection: Connection, ids: Sequence[str]) -> None:
-    for start in range(0, len(ids), AT_ONCE):
-        some = ids[start : start + AT_ONCE]
+    for some in batched(ids, AT_ONCE):
         make_way(connection, some)
         connection.execute(delete(forwarded).where(forwarded.c.delivery_id.in_(some)))
         connection.execute(delete(deliveries).where(deliveries.c.id.in_(some)))

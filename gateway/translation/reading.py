@@ -1,6 +1,5 @@
 """From bytes to canonical messages, transaction by transaction."""
 
-from collections import defaultdict
 from typing import Any
 
 import msgspec
@@ -14,6 +13,7 @@ from gateway.mapping.syntax import Context, Document, Syntax
 from gateway.model.base import Envelope, Header
 from gateway.model.findings import Finding, TranslationError, errors, merged, refusal
 from gateway.model.formula import Formula
+from gateway.model.groups import grouped
 from gateway.model.messages import Message
 from gateway.model.series import Series
 from gateway.translation import canonical
@@ -176,9 +176,7 @@ class FileReader:
     def result(self) -> Reading:
         findings = self.report.findings
         faults = errors(findings)
-        by_place: dict[tuple[int | None, int | None], list[Finding]] = defaultdict(list)
-        for fault in faults:
-            by_place[fault.place.message, fault.place.item].append(fault)
+        by_place = grouped(faults, lambda fault: (fault.place.message, fault.place.item))
         syntax_fault = self.format == "edifact" and any(fault.code in CONTRL_CODES for fault in faults)
         unreadable = self.refused or syntax_fault or (None, None) in by_place
         transactions = self.transactions

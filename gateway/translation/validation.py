@@ -1,7 +1,6 @@
 """Judges a file as a partner would: by everything that reading checks, and by its schema."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -11,6 +10,7 @@ from gateway.formats import decoding
 from gateway.mapping.bindings import changed_names
 from gateway.mapping.options import Options
 from gateway.model.findings import Finding, Report, TranslationError, errors
+from gateway.model.groups import grouped
 from gateway.translation.formats import catalog
 from gateway.translation.reading import inspect
 from gateway.translation.results import Reading
@@ -23,9 +23,7 @@ def validate(data: bytes, options: Options = Options()) -> Reading:
     """The file is valid if none of the findings is an error. Bad input never raises."""
     tolerate = options.tolerate if options.strict else options.tolerate | _WARNINGS_IN_A_FILE
     reading = inspect(data, replace(options, live=True, judging=True, tolerate=tolerate))
-    said: dict[str, list[Finding]] = defaultdict(list)
-    for finding in errors(reading.findings):
-        said[finding.place.path].append(finding)
+    said = grouped(errors(reading.findings), lambda finding: finding.place.path)
     report, applied = options.report(), list(reading.guides)
     try:
         for finding in islice(_schema_findings(data, reading, options, applied), _MOST_SCHEMA_FINDINGS):

@@ -17,6 +17,7 @@ from gateway.mapping.rules import report_left_out
 from gateway.mapping.syntax import Context
 from gateway.model import time
 from gateway.model.base import Envelope, Period
+from gateway.model.groups import grouped
 from gateway.model.identifiers import party_scheme
 from gateway.model.series import Cancellation, Nature, Quality, Series, SeriesMessage
 
@@ -133,9 +134,7 @@ def _with_use_cases(message: SeriesMessage, context: Context) -> Iterator[tuple[
     if message.use_case and choice.keeps_use_case(message, context.settings.of(MsconsSettings)):
         yield from ((one, str(message.use_case)) for one in series)
         return
-    by_location: dict[str | None, list[Series]] = {}
-    for one in series:
-        by_location.setdefault(one.location, []).append(one)
+    by_location = grouped(series, lambda one: one.location)
     successors = {key: choice.successor(message, members, context) for key, members in by_location.items()}
     for one in series:
         name = successors[one.location] or choice.successor(message, [one], context)

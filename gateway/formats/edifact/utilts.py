@@ -22,6 +22,7 @@ from gateway.model.formula import (
     StepResult,
     TimeSlice,
 )
+from gateway.model.groups import grouped
 
 FACTOR_PLACES = 6
 Operator = Literal["add", "subtract", "factor", "dividend", "divisor", "positive"]
@@ -169,9 +170,7 @@ def _read_slice(period: WirePeriod, *parts: list[Any]) -> TimeSlice:
         return replace(time_slice, status=statuses[0].status)
     if len(results) != 1:
         raise Fault("missing", f"Time slice {period.slice} needs exactly one SEQ+Z36, and has {len(results)}")
-    by_step = defaultdict(list)
-    for operand in operands:
-        by_step[operand.step].append(operand)
+    by_step = grouped(operands, lambda operand: operand.step)
     read = tuple(_read_step(number, members) for number, members in sorted(by_step.items()))
     return replace(time_slice, status="formula", steps=read, result=results[0].step)
 

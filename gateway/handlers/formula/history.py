@@ -11,9 +11,10 @@ from gateway.handlers.formula import tables
 from gateway.handlers.formula.tables import Document
 from gateway.handlers.timeseries.authority import Viewer, authorities
 from gateway.handlers.timeseries.holding import decide
-from gateway.handlers.timeseries.intervals import ALWAYS, grouped, stretches
+from gateway.handlers.timeseries.intervals import ALWAYS, stretches
 from gateway.handlers.timeseries.offers import ANYONE, Authority, Offer, Ruling
 from gateway.model import time
+from gateway.model.groups import grouped
 from gateway.model.series import Quality, Values
 from gateway.store.ownership import owned_by
 from gateway.store.schema import search_key

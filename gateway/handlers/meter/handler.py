@@ -20,6 +20,7 @@ from gateway.handlers.timeseries.tables import Version
 from gateway.model import identifiers, time
 from gateway.model.base import Header, Party, Period
 from gateway.model.criteria import folded
+from gateway.model.groups import batched
 from gateway.model.locations import Location, LocationMessage, MeterLocation, Role
 from gateway.model.meters import MeterRegistration, MeterUpdate
 from gateway.model.series import Series, SeriesMessage, Values
@@ -68,8 +69,7 @@ def follow_master_data(connection: Connection, batch: Sequence[Work]) -> None:
     messages = [each.content for work in batch for each in work.transactions]
     changed = [each for one in messages if isinstance(one, LocationMessage) for each in one.locations]
     concerned = set()
-    for start in range(0, len(changed), _AT_ONCE):
-        some = changed[start : start + _AT_ONCE]
+    for some in batched(changed, _AT_ONCE):
         texts = (folded(number) for each in some for melo in _melos(each) for number in melo.meter_numbers)
         numbers = [int(text) for text in texts if re.fullmatch("[0-9]{1,18}", text)]
         concerned.update(tables.concerned(connection, numbers, [each.location or "" for each in some]))

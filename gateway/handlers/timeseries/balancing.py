@@ -20,7 +20,6 @@ from gateway.handlers.timeseries.intervals import (
     NO_VALUE,
     SOUND,
     Interval,
-    grouped,
     rows_within,
     stretches,
     summed_into,
@@ -28,6 +27,7 @@ from gateway.handlers.timeseries.intervals import (
 )
 from gateway.handlers.timeseries.offers import Ruling
 from gateway.model import numbers, time
+from gateway.model.groups import grouped
 from gateway.model.locations import Flow
 from gateway.model.series import Direction, Quality, Values
 

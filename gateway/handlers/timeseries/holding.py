@@ -8,10 +8,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
-from gateway.handlers.timeseries.intervals import ALWAYS, connected, grouped
+from gateway.handlers.timeseries.intervals import ALWAYS, connected
 from gateway.handlers.timeseries.offers import ANYONE, NATURES, Authority, Claim, Offer, Ruling, Timeline
 from gateway.handlers.timeseries.versions import within_sender
 from gateway.model.grid import step_of
+from gateway.model.groups import grouped
 
 AuthorityOf = Callable[[Offer], Authority]
 

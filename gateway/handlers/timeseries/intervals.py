@@ -1,8 +1,7 @@
 """Values and their intervals: cutting, joining, and adding up. Values are added up, never split."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import chain, pairwise
 from operator import attrgetter, le
@@ -120,10 +119,3 @@ def joined(parts: Sequence[Values]) -> Values:
     if all(le(one.starts[-1] or 0, other.starts[0] or 0) for one, other in pairwise(parts)):
         return values
     return values.take(sorted(range(len(values)), key=whole[0].__getitem__))
-
-
-def grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> dict[Any, list[Item]]:
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return groups

@@ -11,10 +11,11 @@ from sqlalchemy import ColumnElement, Connection, select
 
 from gateway.handlers.timeseries import selection
 from gateway.handlers.timeseries.authority import Viewer, authorities
-from gateway.handlers.timeseries.intervals import ALWAYS, Interval, grouped, joined
+from gateway.handlers.timeseries.intervals import ALWAYS, Interval, joined
 from gateway.handlers.timeseries.offers import ANYONE, REASONS, Ruling
 from gateway.handlers.timeseries.tables import COUNTS, Version, find, overlapping, series
 from gateway.model import units
+from gateway.model.groups import grouped
 from gateway.model.series import Series, SeriesMessage
 from gateway.store.ownership import owned_by, seen_by
 from gateway.store.schema import search_key

@@ -11,10 +11,11 @@ from sqlalchemy import Connection, bindparam, func, select
 
 from gateway.handlers.timeseries import identity, selection
 from gateway.handlers.timeseries.authority import Viewer, authorities
-from gateway.handlers.timeseries.intervals import Interval, grouped
+from gateway.handlers.timeseries.intervals import Interval
 from gateway.handlers.timeseries.offers import REASONS, TRUSTED_AHEAD_MS, Authority, Ruling
 from gateway.handlers.timeseries.tables import WITHDRAWN, Version, cancellations, find, series
 from gateway.model import time
+from gateway.model.groups import batched, grouped
 from gateway.pipeline.handler import Work
 from gateway.store.clients import Client
 from gateway.store.schema import from_ms
@@ -78,8 +79,7 @@ def warn_that_it_does_not_hold(
 def doubtful(connection: Connection, arrivals: Sequence[Arrival]) -> list[Arrival]:
     """Those that might not hold. Call it before they are stored."""
     timed = [each for each in arrivals if each.row.starts is not None and not each.row.void]
-    chunks = (timed[first : first + _AT_ONCE] for first in range(0, len(timed), _AT_ONCE))
-    return [each for chunk in chunks for each in _doubtful(connection, chunk)]
+    return [each for chunk in batched(timed, _AT_ONCE) for each in _doubtful(connection, chunk)]
 
 
 def _doubtful(connection: Connection, arrivals: Sequence[Arrival]) -> Iterator[Arrival]:

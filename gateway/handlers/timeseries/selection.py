@@ -18,7 +18,6 @@ from gateway.handlers.timeseries.intervals import (
     SOUND,
     Interval,
     connected,
-    grouped,
     intervals_of,
     joined,
     rows_within,
@@ -27,6 +26,7 @@ from gateway.handlers.timeseries.offers import ANYONE, REASONS, Authority, Offer
 from gateway.handlers.timeseries.tables import COUNTS, OWN_METERS, Version, find, overlapping, series
 from gateway.model import units
 from gateway.model.findings import Finding
+from gateway.model.groups import batched, grouped
 from gateway.model.series import Direction, Quality, Values
 from gateway.model.time import iso_seconds
 from gateway.store.ownership import seen_by
@@ -292,8 +292,8 @@ def energy_at(
     what = identity.measure("profile", None, direction, None)
     register = (series.c.register == what) | series.c.register.startswith(what + " ", autoescape=True)
     rulings = {}
-    for first in range(0, len(locations), _LOCATIONS_AT_ONCE):
-        names = {search_key(name): name for name in locations[first : first + _LOCATIONS_AT_ONCE]}
+    for some in batched(locations, _LOCATIONS_AT_ONCE):
+        names = {search_key(name): name for name in some}
         found = offers_at(connection, viewer, names, period, register, offers_of=partial(_in_runs, direction))
         known = known_roles(connection, viewer, found)
         for key, offers in found.items():

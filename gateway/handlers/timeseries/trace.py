@@ -8,10 +8,11 @@ from sqlalchemy import Connection
 
 from gateway.handlers.timeseries import selection
 from gateway.handlers.timeseries.authority import Viewer
-from gateway.handlers.timeseries.intervals import Interval, grouped
+from gateway.handlers.timeseries.intervals import Interval
 from gateway.handlers.timeseries.offers import REASONS, Ruling, Step
 from gateway.handlers.timeseries.tables import COUNTS, OWN_METERS, Version, find, overlapping, series
 from gateway.model import time
+from gateway.model.groups import grouped
 from gateway.store.schema import from_ms, search_key
 
 

@@ -11,8 +11,8 @@ from sqlalchemy import Connection, select, update
 
 from gateway.config import Config
 from gateway.handlers.timeseries import tables
-from gateway.handlers.timeseries.intervals import grouped
 from gateway.handlers.timeseries.tables import Version, cancellations, series
+from gateway.model.groups import batched, grouped
 from gateway.model.series import SeriesMessage, Values
 from gateway.pipeline.handler import number_of
 from gateway.store import payloads
@@ -41,8 +41,8 @@ Changes = list[tuple[Version, Version]]  # each row as it is, and as it would be
 async def upgrade(store: Store, config: Config) -> None:
     await store.write(_upgrade_cancellations, config)
     while changes := await store.read_at_length(_next_changes, config):
-        for first in range(0, len(changes), 1000):
-            await store.write(_save, changes[first : first + 1000])
+        for some in batched(changes, 1000):
+            await store.write(_save, some)
         log.info("Worked out the nature and identity of stored series", extra={"count": len(changes)})
 
 

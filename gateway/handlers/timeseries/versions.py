@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from gateway.handlers.timeseries.intervals import grouped
 from gateway.handlers.timeseries.offers import TRUSTED_AHEAD_MS, Claim, Offer, Timeline
 from gateway.model import units
+from gateway.model.groups import grouped
 
 Offers = Sequence[Offer]
 

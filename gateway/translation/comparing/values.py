@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 
 from gateway.model import time, units
+from gateway.model.groups import grouped
 from gateway.model.series import Detail, Series, SeriesMessage
 from gateway.translation.comparing.base import ABSENT, Comparison, Difference, Source
 from gateway.translation.comparing.channels import UNSTATED, Channel, Row, channels, owner_of
@@ -101,9 +102,7 @@ def _use(channel: Channel, row: Row, count: int = 1) -> None:
 
 def _paired(a: Channel, b: Channel, key: Callable[[Row], Hashable]) -> list[tuple[Row, Row]]:
     """Takes out the rows that agree in `key`."""
-    waiting = defaultdict(list)
-    for row in b.unmatched.elements() if a.unmatched else ():
-        waiting[key(row)].append(row)
+    waiting = grouped(b.unmatched.elements() if a.unmatched else (), key)
     pairs = [(row, waiting[key(row)].pop(0)) for row in a.unmatched.elements() if waiting.get(key(row))]
     for ours, theirs in pairs:
         _use(a, ours)
