@@ -1,7 +1,6 @@
 """Finding a message, showing it, and the operator's verbs."""
 
 import re
-from collections.abc import Awaitable
 from datetime import datetime
 from typing import get_args
 
@@ -14,13 +13,14 @@ from gateway.model import time
 from gateway.model.findings import quoted
 from gateway.model.messages import Message, to_json
 from gateway.model.series import SeriesMessage
-from gateway.pipeline import backlog, dead_letters
+from gateway.pipeline import backlog
 from gateway.pipeline.offload import LARGE, is_large
 from gateway.pipeline.states import State
 from gateway.pipeline.submission import Receipt
 from gateway.store import payloads, search
 from gateway.store.clients import Client
 from gateway.translation import SUFFIXES
+from gateway.web.dead_letters import remedied
 from gateway.web.responses import Problem, invalid
 
 routes = web.RouteTableDef()
@@ -125,27 +125,8 @@ async def download(visit: Visit) -> web.Response:
 
 
 @routes.post(MESSAGES + "/{id}/replay")
-@page()
-async def replay(visit: Visit) -> web.Response:
-    return await _again(dead_letters.replay(visit.gateway.intake, visit.request.match_info["id"]))
-
-
 @routes.post("/console/deliveries/{id}/resend")
-@page()
-async def resend(visit: Visit) -> web.Response:
-    return await _again(dead_letters.resend(visit.gateway.intake, visit.request.match_info["id"]))
-
-
 @routes.post("/console/deliveries/{id}/skip")
 @page()
-async def skip(visit: Visit) -> web.Response:
-    return await _again(dead_letters.skip(visit.gateway.intake, visit.request.match_info["id"]))
-
-
-async def _again(verb: Awaitable[str]) -> web.Response:
-    try:
-        return redirect(f"{MESSAGES}/{await verb}")
-    except dead_letters.NotFound as error:
-        raise Problem(404, str(error)) from None
-    except dead_letters.NotPossible as error:
-        raise Problem(409, str(error)) from None
+async def apply_remedy(visit: Visit) -> web.Response:
+    return redirect(f"{MESSAGES}/{await remedied(visit.request)}")

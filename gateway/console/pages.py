@@ -16,14 +16,14 @@ from aiohttp.typedefs import Handler
 
 from gateway.console import forms
 from gateway.model import time
-from gateway.pipeline.offload import Overloaded, TooLarge
+from gateway.pipeline.offload import Overloaded
 from gateway.store.clients import Client
 from gateway.store.database import StoreUnavailable
 from gateway.store.schema import from_ms, storable
 from gateway.translation.explaining.glossary import german
 from gateway.web.auth import AUTHORITY, DEMO_CLIENT
 from gateway.web.context import GATEWAY, Gateway
-from gateway.web.responses import Problem
+from gateway.web.responses import STATUS_OF, Problem
 
 log = logging.getLogger(__name__)
 routes = web.RouteTableDef()
@@ -100,8 +100,8 @@ def page(*, public: bool = False, upload: bool = False) -> Callable[[Page], Hand
                 response = await answer(visit)
             except Problem as problem:
                 response = _failure(visit, problem)
-            except TooLarge as error:
-                response = _failure(visit, Problem(413, str(error)))
+            except tuple(STATUS_OF) as error:
+                response = _failure(visit, Problem(STATUS_OF[type(error)], str(error)))
             except (StoreUnavailable, Overloaded) as error:
                 log.error("The console cannot answer: %r", error)
                 cause = "is overloaded" if isinstance(error, Overloaded) else "cannot reach its database"

@@ -29,6 +29,11 @@ async def list_dead_letters(request: web.Request) -> web.Response:
 @routes.post("/v1/deliveries/{id}/skip")
 async def apply_remedy(request: web.Request) -> web.Response:
     await authorize(request, "operator")
-    remedy = {"replay": replay, "resend": resend, "skip": skip}[request.rel_url.name]
-    message_id = await remedy(request.app[GATEWAY].intake, request.match_info["id"])
+    message_id = await remedied(request)
     return json_response({"messageId": message_id}, 202, {"Location": f"/v1/messages/{message_id}"})
+
+
+async def remedied(request: web.Request) -> str:
+    """Does what the last step of the path says, and gives the id of the message that carries on."""
+    remedy = {"replay": replay, "resend": resend, "skip": skip}[request.rel_url.name]
+    return await remedy(request.app[GATEWAY].intake, request.match_info["id"])

@@ -26,6 +26,7 @@ _FORMATS = {
     "text/csv": "csv",
 }
 _RETRY = {"Retry-After": "5"}
+STATUS_OF: dict[type[Exception], int] = {NotFound: 404, NotPossible: 409, TooLarge: 413}
 
 
 class Problem(Exception):
@@ -122,10 +123,8 @@ async def problems(request: web.Request, handler: Handler) -> web.StreamResponse
         return await handler(request)
     except Problem as raised:
         problem = raised
-    except (NotFound, NotPossible) as error:
-        problem = Problem(404 if isinstance(error, NotFound) else 409, str(error))
-    except TooLarge as error:
-        problem = Problem(413, str(error))
+    except tuple(STATUS_OF) as error:
+        problem = Problem(STATUS_OF[type(error)], str(error))
     except TranslationError as error:
         problem = Problem(422, str(error), findings=error.findings)
     except web.HTTPMethodNotAllowed as error:
