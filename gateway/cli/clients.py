@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from gateway.cli.installation import DATA, Data, Database, existing_store, fail, run
+from gateway.cli.installation import DATA, Data, Database, fail, in_store, run
 
 app = typer.Typer(help="Manage the clients of the HTTP interface.", no_args_is_help=True)
 
@@ -72,13 +72,9 @@ def rotate(
         fail("--overlap: expected a number with s, m, h or d, such as 12h.", 2)
     seconds = int(duration[1]) * _SECONDS[duration[2]]
     secret = secrets.token_hex(24)
-
-    async def change() -> None:
-        async with existing_store(data, database) as store:
-            if not await store.write(clients.rotate, name, clients.hash_secret(secret), seconds):
-                fail(f"There is no stored client {name}. One of the configuration file is changed there.", 1)
-
-    run(change())
+    hashed = clients.hash_secret(secret)
+    if not in_store(data, database, lambda store: store.write(clients.rotate, name, hashed, seconds)):
+        fail(f"There is no stored client {name}. One of the configuration file is changed there.", 1)
     typer.echo(f"client_id: {name}\nclient_secret: {secret}")
 
 
@@ -87,12 +83,8 @@ def list_clients(data: Data = DATA, database: Database = None) -> None:
     """Print the stored clients with their parties and scopes."""
     from gateway.store import clients
 
-    async def show() -> None:
-        async with existing_store(data, database) as store:
-            for row in await store.read(clients.listed):
-                typer.echo("\t".join(row))
-
-    run(show())
+    for row in in_store(data, database, lambda store: store.read(clients.listed)):
+        typer.echo("\t".join(row))
 
 
 @app.command("remove")
@@ -100,9 +92,5 @@ def remove(name: Name, data: Data = DATA, database: Database = None) -> None:
     """Delete a stored client. Its tokens stop working within a second."""
     from gateway.store import clients
 
-    async def delete() -> None:
-        async with existing_store(data, database) as store:
-            if not await store.write(clients.remove, name):
-                fail(f"There is no stored client {name}.", 1)
-
-    run(delete())
+    if not in_store(data, database, lambda store: store.write(clients.remove, name)):
+        fail(f"There is no stored client {name}.", 1)

@@ -1,7 +1,8 @@
 """Options and output that several commands share."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Annotated
 import typer
 
 from gateway.model import time
-from gateway.model.findings import Finding, Place, refusal
+from gateway.model.findings import Finding, Place, TranslationError, refusal
 from gateway.translation import FORMATS
 
 
@@ -46,7 +47,9 @@ Mappings = Annotated[
     ),
 ]
 Product = Annotated[str | None, typer.Option(metavar="OBIS", help="For series that name no product.")]
-Unit = Annotated[str | None, typer.Option(help="For series that name no unit.")]
+Unit = Annotated[
+    str | None, typer.Option(parser=str.upper, metavar="TEXT", help="For series that name no unit.")
+]
 Area = Annotated[
     str | None, typer.Option(metavar="EIC", help="The control area, for CIM sums and schedules.")
 ]
@@ -72,3 +75,12 @@ def content_of(file: Path, limit: int) -> bytes:
 def tell(findings: Iterable[Finding], file: object = None) -> None:
     for finding in findings:
         print(f"{file}: {finding}" if file else finding, file=sys.stderr)
+
+
+@contextmanager
+def exit_on_refusal() -> Iterator[None]:
+    try:
+        yield
+    except TranslationError as error:
+        tell(error.findings)
+        raise typer.Exit(1) from None

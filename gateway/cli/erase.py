@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gateway.cli.installation import DATA, Data, Database, existing_store, fail, require_unix, run
+from gateway.cli.installation import DATA, Data, Database, fail, in_store, require_unix
 
 if TYPE_CHECKING:
     from gateway.erasure.plan import Plan
+    from gateway.store.database import Store
 
 
 def erase(
@@ -39,24 +40,22 @@ def erase(
     if history == bool(location or meter):
         fail("Give --location or --meter, or else --history.", 2)
 
-    async def list_runs() -> None:
-        async with existing_store(data, database) as store:
-            for row in await store.read(plans.history):
-                typer.echo("\t".join((timestamp(row.erased_at), row.operator, row.asked, row.removed)))
+    async def list_runs(store: "Store") -> None:
+        for row in await store.read(plans.history):
+            typer.echo("\t".join((timestamp(row.erased_at), row.operator, row.asked, row.removed)))
 
-    async def remove() -> None:
-        async with existing_store(data, database) as store:
-            plan = await store.read_at_length(plans.make, location or [], meter or [])
-            _show(plan)
-            if dry_run or not (yes or _confirmed(plan)):
-                typer.echo("Nothing was removed." + (" Add --yes to remove it." if plan.counts() else ""))
-                return
-            if plan.needed_documents and not drop_undelivered:
-                fail("Nothing was removed: let those documents be delivered, or add --drop-undelivered.", 1)
-            await plans.carry_out(store, plan, _operator())
-            typer.echo("Done. `marktgate erase --history` lists this run.")
+    async def remove(store: "Store") -> None:
+        plan = await store.read_at_length(plans.make, location or [], meter or [])
+        _show(plan)
+        if dry_run or not (yes or _confirmed(plan)):
+            typer.echo("Nothing was removed." + (" Add --yes to remove it." if plan.counts() else ""))
+            return
+        if plan.needed_documents and not drop_undelivered:
+            fail("Nothing was removed: let those documents be delivered, or add --drop-undelivered.", 1)
+        await plans.carry_out(store, plan, _operator())
+        typer.echo("Done. `marktgate erase --history` lists this run.")
 
-    run(list_runs() if history else remove())
+    in_store(data, database, list_runs if history else remove)
 
 
 def _show(plan: "Plan") -> None:

@@ -1,30 +1,23 @@
 """What the commands that work on an installation share. The server is imported late, to keep others quick."""
 
-from collections.abc import Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn, TypeVar
 
 import typer
 
 if TYPE_CHECKING:
-    from contextlib import AbstractAsyncContextManager
-
     from gateway.config import Settings
     from gateway.store.database import Store
 
 DATA = Path("data")
+Result = TypeVar("Result")
 
 Demo = Annotated[
     bool, typer.Option("--demo", envvar="MARKTGATE_DEMO", help="On loopback, with demo-client / demo-secret.")
 ]
 ConfigFile = Annotated[
     Path | None, typer.Option(envvar="MARKTGATE_CONFIG", help="Partners, clients and limits.")
-]
-Mappings = Annotated[
-    list[Path] | None,
-    typer.Option(
-        envvar="MARKTGATE_MAPPINGS", exists=True, file_okay=False, help="A folder of further mappings."
-    ),
 ]
 Data = Annotated[Path, typer.Option(envvar="MARKTGATE_DATA", help="Folder for the SQLite store and keys.")]
 Broker = Annotated[str | None, typer.Option(envvar="MARKTGATE_BROKER", help="amqp://… to use RabbitMQ.")]
@@ -39,14 +32,6 @@ def require_unix(command: str) -> None:
         import resource  # noqa: F401
     except ImportError:
         fail(f"`marktgate {command}` needs Linux: on Windows, run it in WSL 2 or in a container.", 2)
-
-
-def existing_store(data: Path, database: str | None) -> "AbstractAsyncContextManager[Store]":
-    from gateway.config import Settings
-    from gateway.store.database import opened_store
-
-    require_store(data, database)
-    return opened_store(Settings(data=data, database=database))
 
 
 def require_store(data: Path, database: str | None) -> None:
@@ -89,14 +74,27 @@ def settings_of(
     )
 
 
-def run(main: Coroutine[Any, Any, None]) -> None:
+def in_store(data: Path, database: str | None, use: Callable[["Store"], Awaitable[Result]]) -> Result:
+    """Opens a store that exists, for as long as `use` takes."""
+    from gateway.config import Settings
+    from gateway.store.database import opened_store
+
+    async def main() -> Result:
+        async with opened_store(Settings(data=data, database=database)) as store:
+            return await use(store)
+
+    require_store(data, database)
+    return run(main())
+
+
+def run(main: Coroutine[Any, Any, Result]) -> Result:
     import asyncio
 
     from gateway.config import ConfigError
     from gateway.store.database import StoreUnavailable
 
     try:
-        asyncio.run(main)
+        return asyncio.run(main)
     except ConfigError as error:
         fail(str(error), 2)
     except StoreUnavailable as error:

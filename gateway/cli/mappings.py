@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gateway.cli.common import Mappings, tell
+from gateway.cli.common import Mappings, exit_on_refusal
 from gateway.mapping import manual
 from gateway.mapping.catalog import Catalog
 from gateway.mapping.lint import unknown_text
@@ -18,13 +18,10 @@ Folders = Annotated[list[Path] | None, typer.Argument(metavar="[DIR]...", exists
 
 
 def _linted(folders: list[Path]) -> Catalog:
-    try:
+    with exit_on_refusal():
         found = catalog(tuple(folders))
         if findings := found.lint():
             raise TranslationError(findings)
-    except TranslationError as error:
-        tell(error.findings)
-        raise typer.Exit(1) from None
     return found
 
 
@@ -54,11 +51,8 @@ def test(folders: Folders = None, mappings: Mappings = None) -> None:
 
     known = [*(mappings or []), *(folders or [])]
     _linted(known)
-    try:
+    with exit_on_refusal():
         results = examples.run(known, folders or [])
-    except TranslationError as error:
-        tell(error.findings)
-        raise typer.Exit(1) from None
     failed = [result for result in results if result.faults]
     for result in failed:
         lines = (f"{result.place}: {result.mapping}, {result.name}:", *result.faults)

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gateway.cli.common import Mappings
 from gateway.cli.installation import (
     DATA,
     ConfigFile,
     Data,
     Database,
     Demo,
-    Mappings,
-    existing_store,
     fail,
+    in_store,
     require_store,
     require_unix,
     run,
@@ -31,15 +31,11 @@ def dead_letters(data: Data = DATA, database: Database = None) -> None:
     require_unix("dead-letters")
     from gateway.pipeline import dead_letters as letters
 
-    async def show() -> None:
-        async with existing_store(data, database) as store:
-            for letter in await store.read(letters.dead_letters, 100_000):
-                name = letter.message_id if letter.remedy == "replay" else letter.id
-                cause = "".join(each if each.isprintable() else " " for each in letter.cause)
-                fields = (letter.remedy, name, letter.stage, letter.partner or "-", letter.attempts, cause)
-                typer.echo("\t".join(map(str, fields)))
-
-    run(show())
+    for letter in in_store(data, database, lambda store: store.read(letters.dead_letters, 100_000)):
+        name = letter.message_id if letter.remedy == "replay" else letter.id
+        cause = "".join(each if each.isprintable() else " " for each in letter.cause)
+        fields = (letter.remedy, name, letter.stage, letter.partner or "-", letter.attempts, cause)
+        typer.echo("\t".join(map(str, fields)))
 
 
 def replay(

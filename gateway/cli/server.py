@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
+from gateway.cli.common import Mappings
 from gateway.cli.installation import (
     DATA,
     Broker,
@@ -14,7 +15,6 @@ from gateway.cli.installation import (
     Data,
     Database,
     Demo,
-    Mappings,
     fail,
     require_unix,
     run,

@@ -37,7 +37,7 @@ def translate(
     """Translate files; their format is detected. Data goes to standard output, findings to standard error."""
     options = Options(
         dialect=dialect, sender=sender, receiver=receiver, strict=strict, allow_loss=allow_loss,
-        mappings=tuple(mappings or ()), product=product, unit=unit and unit.upper(), area=area, start=start,
+        mappings=tuple(mappings or ()), product=product, unit=unit, area=area, start=start,
         resolution=resolution, contact=contact, pos_is_positive=pos_is_positive,
     )  # fmt: skip
     is_one_table = to == "csv" and not (output and output.is_dir())

@@ -38,7 +38,7 @@ def compare(
     from gateway.workbench.text import printable
 
     options = Options(
-        mappings=tuple(mappings or ()), product=product, unit=unit and unit.upper(), start=start,
+        mappings=tuple(mappings or ()), product=product, unit=unit, start=start,
         resolution=resolution, pos_is_positive=pos_is_positive,
     )  # fmt: skip
     _check_mappings(options)
@@ -95,11 +95,8 @@ def _side(root: Path, other: Path, options: Options) -> tuple[list["Source"], in
 
 def _check_mappings(options: Options) -> None:
     """Once, rather than as a fault of every file."""
-    try:
+    with common.exit_on_refusal():
         catalog(options.mappings)
-    except TranslationError as error:
-        common.tell(error.findings)
-        raise typer.Exit(1) from None
 
 
 def migrate(
@@ -131,7 +128,7 @@ def migrate(
 
     options = Options(
         dialect=dialect, sender=sender, receiver=receiver, strict=strict, allow_loss=allow_loss,
-        mappings=tuple(mappings or ()), product=product, unit=unit and unit.upper(), area=area, start=start,
+        mappings=tuple(mappings or ()), product=product, unit=unit, area=area, start=start,
         resolution=resolution, contact=contact, pos_is_positive=pos_is_positive,
     )  # fmt: skip
     _check_mappings(options)
@@ -174,11 +171,8 @@ def explain(
     from gateway.workbench.text import printable
 
     options = Options(strict=strict, mappings=tuple(mappings or ()), start=start, resolution=resolution)
-    try:
+    with common.exit_on_refusal():
         data = common.content_of(file, options.max_bytes)
-    except TranslationError as error:
-        common.tell(error.findings)
-        raise typer.Exit(1) from None
     titles, outline = explaining.explain(data, options, abridge=not everything)
     lines = [f"Read by {title}" for title in titles]
     width = min(_TEXT_WIDTH, max((2 * line.depth + len(line.text) for line in outline.lines), default=0))
