@@ -9,11 +9,11 @@ import msgspec
 from msgspec.structs import replace
 
 from gateway.formats import decoding
-from gateway.handlers.timeseries.intervals import grouped
 from gateway.mapping.options import Options
 from gateway.model.acknowledgement import Acknowledgement, Outcome, Reason
 from gateway.model.base import Header
 from gateway.model.findings import Finding, Place, errors, quoted
+from gateway.model.groups import grouped
 from gateway.model.series import SeriesMessage
 from gateway.pipeline.submission import Receipt, Submission
 from gateway.translation import inspect
