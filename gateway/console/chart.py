@@ -85,7 +85,7 @@ def chart(values: Values, period: tuple[int, int] | None = None) -> Chart | None
 
 
 def _rows(values: Values, first: int, last: int) -> Iterator[tuple[int, int, float | None, str]]:
-    """Yields the values cut to the period, and a "missing" row for each gap."""
+    """Yields the values cut to the period, and a "gap" row for each gap."""
     reached = first
     for start, end, quantity, quality in zip(
         values.starts, values.ends, values.quantities, values.qualities, strict=True
