@@ -55,5 +55,5 @@ def as_delivery(config: Config, entry: Entry, caller: str | None = None) -> list
     document = addressed(
         config, entry, entry.id, receiver, "acknowledgement", entry.answer_format, entry.answer
     )
-    # Ahead of whatever the handlers sent.
+    # Dated at the message's arrival, so that it is listed before whatever the handlers sent.
     return [replace(document, created_at=entry.received_at, media_type=entry.answer_media_type)]

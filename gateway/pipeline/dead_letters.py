@@ -1,4 +1,4 @@
-"""What could not be handled or delivered, and the operator's verbs: replay, resend and skip."""
+"""Lists what could not be handled or delivered, and has the operator's remedies: replay, resend and skip."""
 
 import uuid
 from typing import Literal, NamedTuple
@@ -29,7 +29,7 @@ class NotFound(Exception):
 
 
 class NotPossible(Exception):
-    """The text says why."""
+    """The operator's request cannot be carried out. The text says why."""
 
 
 class DeadLetter(NamedTuple):
@@ -44,7 +44,7 @@ class DeadLetter(NamedTuple):
 
 
 def dead_letters(connection: Connection, limit: int = 100) -> list[DeadLetter]:
-    """Of all partners, oldest first."""
+    """Returns the dead letters of all partners, with the oldest first."""
     job, document, message = jobs.c, deliveries.c, journal.messages.c
     unhandled = (
         select(job.id, job.message_id, literal("replay"), job.queue, job.sender, job.attempts, job.cause)
@@ -79,7 +79,7 @@ async def replay(intake: Intake, message_id: str) -> str:
 
 
 def _revive(connection: Connection, message_id: str) -> Entry:
-    # Jobs before their message, which is the order in which handlers lock them.
+    # Lock the jobs before their message. Handlers use that order too, so the two cannot deadlock.
     dead = (jobs.c.message_id == message_id) & (jobs.c.state == "dead")
     revived = connection.execute(
         update(jobs).where(dead).values(state="waiting", attempts=0, due_at=now_ms())
@@ -183,7 +183,7 @@ def _skip(connection: Connection, intake: Intake, delivery_id: str) -> str:
 
 
 def give_up_stranded(connection: Connection, config: Config, references: References) -> None:
-    """A partner whose transport was taken out of the configuration leaves dead letters."""
+    """Makes dead letters of the documents whose receiver no longer has a transport in the configuration."""
     served = [each for one in config.partners if not isinstance(one.delivery, Mailbox) for each in one.ids]
     stranded = (deliveries.c.due_at < now_ms() - 3_600_000) & deliveries.c.receiver.not_in(served)
     cause = "The receiver no longer has a webhook or folder."

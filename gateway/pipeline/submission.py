@@ -27,8 +27,10 @@ class Submission(msgspec.Struct, frozen=True):
     receiver: str | None = None  # for a formula or series that names none
     may_continue: bool = False  # a file that might still grow: if it breaks off, raise Incomplete
     read: Callable[[bytes, Options], Reading] = inspect_or_pass  # it may run in another process
-    subject: str = ""  # what the route says the bytes are about; with another, they are another message
-    addressee: str | None = None  # if a transport has proven both parties: any others raise Misaddressed
+    # What the route says the bytes are about; the same bytes about another subject are no duplicate.
+    subject: str = ""
+    # Set if the transport has proven both parties; a payload with others raises Misaddressed.
+    addressee: str | None = None
     position: int = 0  # tells apart the interchanges that came in one call
     answer_with: tuple[str, ...] = ()  # see `Reading`
 
@@ -38,7 +40,10 @@ class Incomplete(Exception):
 
 
 class Misaddressed(Exception):
-    """The text says which party differs from the transport's. Nothing was stored."""
+    """The payload names another party than the transport has proven.
+
+    The text says which. Nothing was stored.
+    """
 
 
 class Receipt(NamedTuple):

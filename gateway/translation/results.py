@@ -48,7 +48,7 @@ class Reading(msgspec.Struct, frozen=True):
     interchanges: dict[int, Envelope] = {}  # by the segment number of UNB, where a file has several
     leftovers: list[Leftover] = []
     guides: tuple[str, ...] = ()  # the rules that were applied, such as "mscons-2.5, use case 13025"
-    is_gas: bool = False  # and so answered by other rules
+    is_gas: bool = False  # gas is answered by other rules than electricity
     # The JSON mappings that its route answers with. Without any, the date decides.
     answer_with: tuple[str, ...] = ()
 

@@ -20,7 +20,7 @@ from gateway.model.series import SeriesMessage
 from gateway.translation.formats import FORMATS, MARK_TESTS, catalog
 from gateway.translation.results import Translation
 
-_MANY = 50  # messages; for fewer, a stencil does not pay
+_MANY = 50  # with fewer messages, making a stencil costs more than it saves
 _NUMBER_AND_DATE = frozenset({"header.id", "header.created"})
 
 
@@ -92,7 +92,10 @@ def _report_test(message: Message, report: Report) -> None:
 
 
 def _without_side_values(message: Message, mapping: Mapping, report: Report) -> Message:
-    """A price or a correction beside a quantity has a place only in the document that it came in."""
+    """Drops prices and corrections that stand beside a quantity.
+
+    Only the document that they came in can hold them.
+    """
     if not isinstance(message, SeriesMessage) or len(message.series) < 2:
         return message
     kept = []
@@ -148,7 +151,7 @@ def _identified(message: Message, demanded: frozenset[str], report: Report) -> M
 
 
 def _by_kind(message: Message, report: Report) -> list[Message]:
-    """Readings and intervals are different documents in JSON."""
+    """Splits a message with both readings and intervals, because they are different documents in JSON."""
     if not isinstance(message, SeriesMessage) or len(message.series) < 2:
         return [message]
     readings = tuple(series for series in message.series if series.kind == "reading")
