@@ -27,16 +27,20 @@ def texts(column: Grid, convert: Callable[[int], str], day_width: int) -> list[s
 
 def _made(start: int, step: int, count: int, convert: Callable[[int], str], day_width: int) -> list[str]:
     phase = start % step
-    clocks = [convert(moment)[day_width:] for moment in range(phase, _DAY, step)]
+    clocks = "\n".join([convert(moment)[day_width:] for moment in range(phase, _DAY, step)])
     first_day, skipped = divmod(start - phase, _DAY)
     result: list[str] = []
     for day in range(first_day, (start + step * (count - 1)) // _DAY + 1):
-        date = convert(day * _DAY + phase)[:day_width]
-        result += (date + f"\n{date}".join(clocks)).split("\n")
+        result += _of_day(convert(day * _DAY + phase)[:day_width], clocks)
     return result[skipped // step : skipped // step + count]
 
 
-_made_and_kept = lru_cache(maxsize=8)(_made)
+@lru_cache(maxsize=40)  # the ends of a month's values are on the same days as their starts
+def _of_day(date: str, clocks: str) -> list[str]:
+    return (date + clocks.replace("\n", "\n" + date)).split("\n")
+
+
+_made_and_kept = lru_cache(maxsize=4)(_made)
 
 
 def recognised(column: Sequence[str | None], decode: Callable[[Any], Any], codec: Codec) -> Grid | None:

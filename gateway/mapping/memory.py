@@ -20,6 +20,8 @@ class Reads(Protocol):
 
     def read(self, node: Node, context: Any) -> Any: ...
 
+    def read_again(self, node: Node, inputs: set[Node], context: Any) -> Any: ...
+
     def inputs(self, node: Node) -> list[Node] | None: ...
 
 
@@ -71,7 +73,7 @@ class Memory:
             for step in steps:
                 if step.always or step.has_findings or not unchanged(step.inputs):
                     told = report.told
-                    step.value = step.rule.read(node, context)
+                    step.value = step.rule.read_again(node, step.inputs, context)
                     step.has_findings = report.told != told
         return [(step.rule, step.value) for step in steps]
 

@@ -177,10 +177,11 @@ class _Table:
     def add_texts(self, rule: Value, leaves: list[Texts], is_raw: bool) -> None:
         first = len(self.texts)
         self.texts += leaves
-        for column in leaves:
-            if not all(column) and any(column):
+        are_whole = [all(column) for column in leaves]
+        for column, is_whole in zip(leaves, are_whole, strict=True):
+            if not is_whole and any(column):
                 self.kinds.append([text is None for text in column])
-        if rule.needed and not all(leaves[0]):
+        if rule.needed and not are_whole[0]:
             rule.report_unwritable(self.context)
 
         def put(node: Node, row: int) -> None:

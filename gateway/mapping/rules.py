@@ -49,6 +49,10 @@ class Rule:
         """The leaves whose texts `read` depends on, beside those of its fields. None if it cannot tell."""
         return None
 
+    def read_again(self, node: Node, inputs: set[Node], context: Context) -> Any:
+        """As `read`, in a tree that it has read before."""
+        return self.read(node, context)
+
     def leaves_at(self, node: Node) -> list[Node] | None:
         found = [leaf for path in (self.path, *self.also) for leaf in path.texts_at(node)]
         return None if any(leaf.children for leaf in found) else found
@@ -132,6 +136,16 @@ class Value(Rule):
 
     def is_idle_without_value(self) -> bool:
         return type(self) is Value and self.default is None and not (self.needed or self.has_spellings)
+
+    def read_again(self, node: Node, inputs: set[Node], context: Context) -> Any:
+        if (
+            type(self) is not Value
+            or len(inputs) != 1
+            or any(len(one.leaves) != 1 for one in (self.path, *self.also))
+        ):
+            return self.read(node, context)
+        (leaf,) = inputs
+        return self.decode(leaf, leaf.text, context)
 
     def spells(self, value: Any, text: str, context: Context) -> bool:
         try:

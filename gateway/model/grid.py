@@ -32,7 +32,19 @@ _shared = lru_cache(maxsize=128)(_made)
 
 def intervals(start: int, step: int, count: int) -> tuple[Grid, Grid]:
     """The starts and the ends of `count` intervals without a gap."""
-    return grid(start, step, count), grid(start + step, step, count)
+    return (
+        _shared_intervals(start, step, count) if count <= _LONGEST_SHARED else _intervals(start, step, count)
+    )
+
+
+def _intervals(start: int, step: int, count: int) -> tuple[Grid, Grid]:
+    starts = grid(start, step, count)
+    ends = Grid((*starts[1:], start + step * count))  # the same numbers, which spares their memory
+    ends.start, ends.step = start + step, step
+    return starts, ends
+
+
+_shared_intervals = lru_cache(maxsize=64)(_intervals)
 
 
 def as_grid(column: Sequence[int | None]) -> Grid | None:

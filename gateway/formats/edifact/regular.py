@@ -129,24 +129,24 @@ def _rows(first_segment: str, length: int) -> re.Pattern[str]:
     return re.compile(f"{first_segment}(.{{{length}}})", re.DOTALL)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=2)
 def _written(layout: _Times, rows: int) -> list[str] | None:
     """The times of each row as they must stand."""
     if layout.start + rows * layout.step > _LAST:
         return None
     day, clock = divmod(layout.start, _DAY)
     skipped, phase = divmod(clock, layout.step)
-    template, texts = _day(layout._replace(start=phase)), list[str]()
+    (*today, last), texts = _day(layout._replace(start=phase)), list[str]()
     while len(texts) < skipped + rows:
-        today = template.replace(_TODAY, times.day_text(day)).replace(_TOMORROW, times.day_text(day + 1))
-        texts += today.split(_BETWEEN)
+        closing = last.replace(_TOMORROW, times.day_text(day + 1))
+        texts += times.day_text(day).join([*today, closing]).split(_BETWEEN)
         day += 1
     return texts[skipped : skipped + rows]
 
 
 @lru_cache(maxsize=64)
-def _day(layout: _Times) -> str:
-    """All rows that start on one day, with marks for the dates."""
+def _day(layout: _Times) -> list[str]:
+    """All rows that start on one day, cut where its date stands. Only the last can end on the next day."""
 
     def stamp(clock: int) -> str:
         return (_TODAY if clock < _DAY else _TOMORROW) + times.utc_text(clock % _DAY)[8:]
@@ -154,4 +154,4 @@ def _day(layout: _Times) -> str:
     return _BETWEEN.join(
         f"{layout.before}{stamp(clock)}{layout.between}{stamp(clock + layout.step)}{layout.behind}"
         for clock in range(layout.start, _DAY, layout.step)
-    )
+    ).split(_TODAY)

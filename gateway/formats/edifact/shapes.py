@@ -31,18 +31,24 @@ class Cut(NamedTuple):
     end: int
 
 
+def _find(text: str, opening: str, start: int, end: int) -> int:
+    """Where a segment opens so. The search for one letter is far faster, and passes over a whole run."""
+    letter = text.find(opening[1], start + 1, end)
+    return text.find(opening, letter - 1, end) if letter >= 0 else -1
+
+
 class _Cutter(NamedTuple):
     row: str  # how a run begins
     position: str  # what ends it, if the message goes on
 
     def cut(self, text: str, start: int) -> Cut | None:
-        trailer = text.find(_TRAILER, start)
+        trailer = _find(text, _TRAILER, max(start, text.find(self.row, start)), len(text))
         end = text.find(END, trailer + 1) + 1
         if trailer < 0 or not end:
             return None
         parts, runs = list[str](), []
         while (first := text.find(self.row, start, trailer) + 1) > 0:
-            last = text.find(self.position, first, trailer) + 1 or trailer + 1
+            last = _find(text, self.position, first, trailer) + 1 or trailer + 1
             parts += text[start:first], _RUN + END
             runs.append(text[first:last])
             start = last

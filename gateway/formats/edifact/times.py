@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime
 from functools import lru_cache
 
 from gateway.mapping.codecs import Codec, Doubt, Fault, simple
@@ -17,6 +17,7 @@ _FORMS = {
 }  # fmt: skip
 _PATTERNS = {code: re.compile(form) for code, form in _FORMS.items()}
 _HOUR = 3600
+_EPOCH_DAY = time.EPOCH.toordinal()
 
 
 class Ambiguous(int):
@@ -35,7 +36,7 @@ class MonthStart(int):
 def _midnight(day: str) -> int:
     if not day.isascii() or int(day[:4]) not in time.YEARS:
         raise ValueError(day)
-    return (date.fromisoformat(day).toordinal() - time.EPOCH.toordinal()) * 86400
+    return (date.fromisoformat(day).toordinal() - _EPOCH_DAY) * 86400
 
 
 @lru_cache(maxsize=8192)
@@ -104,7 +105,7 @@ def _end(text: str) -> int:
 
 @lru_cache(maxsize=8192)
 def day_text(day: int) -> str:
-    return f"{time.EPOCH + timedelta(days=day):%Y%m%d}"
+    return date.fromordinal(_EPOCH_DAY + day).isoformat().replace("-", "")
 
 
 def _minutes(seconds: int, suffix: str = f"+00{JOIN}303") -> str:
