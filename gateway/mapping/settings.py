@@ -20,7 +20,10 @@ class Settings(dict[str, Any]):
         self._typed: dict[type, Any] = {}
 
     def of(self, shape: type[Shape]) -> Shape:
-        """Raises Lint, which a mapping that has been loaded no longer does."""
+        """Returns the settings as that class.
+
+        It raises Lint for a fault, so only while a mapping is being loaded.
+        """
         if shape not in self._typed:
             own = {key: value for key, value in self.items() if key in shape.__struct_fields__}
             self._typed[shape] = typed(own, shape, self._origin, "settings")

@@ -129,7 +129,10 @@ class Store:
     def _commit(
         self, group: list[_Unit], tries: int = TRIES, *, apart: bool = False
     ) -> dict[asyncio.Future[Any], Any]:
-        """Savepoints cost two statements each, so the units are kept `apart` only after one has failed."""
+        """Commits a group of writes.
+
+        Savepoints cost two statements each, so they are used only after a failure.
+        """
         batches = grouped(group, lambda unit: unit.batch)
         results: dict[asyncio.Future[Any], Any] = {}
         committing = False

@@ -65,7 +65,7 @@ deliveries = Table(
     Index("deliveries_message", "message_id"),
 )
 
-RECHECK_MS = (1000, 600_000)  # for a blocked document, should another process miss waking it
+RECHECK_MS = (1000, 600_000)  # how often a blocked document is looked at, in case nobody wakes it
 _OLDEST_FIRST = (
     deliveries.c.created_at,
     deliveries.c.message_id,
@@ -117,7 +117,7 @@ def discard_held(connection: Connection, message_id: str) -> Sequence[str]:
 
 
 def make_way(connection: Connection, delivery_ids: Collection[str]) -> None:
-    """These are no longer waited for, so those behind them are looked at again."""
+    """Takes these documents out of their lines, and makes those behind them due."""
     following, column = list(turns.leave(connection, delivery_ids)), deliveries.c
     for some in batched(following, 1000):
         parked = column.id.in_(some) & (column.attempts == 0)
@@ -159,9 +159,10 @@ def _in_turn(connection: Connection, receiver: str, limit: int) -> list[tuple[in
 
 
 def claim(connection: Connection, receivers: Sequence[str], lease: float, limit: int) -> Sequence[Row[Any]]:
-    """Of those whose turn it is. Counts an attempt, and keeps other couriers away for `lease` seconds.
+    """Claims documents whose turn it is. It counts an attempt, and keeps other couriers away for `lease`
+    seconds.
 
-    `called_at` is returned as it was before: None on the very first call.
+    `called_at` is returned as it was before, so it is None on the very first call.
     """
     column, now = deliveries.c, now_ms()
     due = sorted(each for receiver in receivers for each in _in_turn(connection, receiver, limit))
@@ -179,7 +180,7 @@ def claim(connection: Connection, receivers: Sequence[str], lease: float, limit:
 
 
 def settle(connection: Connection, claimed: Row[Any], change: Mapping[str, Any]) -> bool:
-    """False if the lease ran out and another attempt has begun."""
+    """Records the outcome of an attempt. Returns False if the lease ran out and another attempt has begun."""
     column = deliveries.c
     mine = (column.id == claimed.id) & (column.attempts == claimed.attempts) & (column.state == "waiting")
     return connection.execute(update(deliveries).where(mine).values(**change)).rowcount > 0
@@ -194,7 +195,10 @@ def of_message(connection: Connection, client: Client, message_id: str) -> Seque
 
 
 def mailbox(connection: Connection, client: Client, limit: int) -> Sequence[Row[Any]]:
-    """Without what depends on a document that is still held, so that none is fetched out of its turn."""
+    """Lists what waits for a client.
+
+    What depends on a held document is left out, so that the order is kept.
+    """
     column = deliveries.c
     held = select(column.id).where(column.transport == "mailbox", column.state == "held")
     query = select(*_WITHOUT_BODY).where(_in_mailbox(client), column.state == "waiting")

@@ -64,7 +64,10 @@ async def keep_house(
 async def expire(
     store: Store, before: int, kept_kinds: Sequence[str] = (), expiries: Sequence[Expiry] = ()
 ) -> None:
-    """The journal keeps each message's row with its keys and its answer, so a duplicate is still known."""
+    """Erases what is older than `before`.
+
+    Each message keeps its row, so that a duplicate is still recognised.
+    """
     after = ""
     while ids := await store.read(_expired, before, after, kept_kinds):
         await store.write(_erase, ids)

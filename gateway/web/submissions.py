@@ -39,7 +39,7 @@ async def json_submission(
 
 
 def _holds_several(body: bytes) -> bool:
-    """A file may hold a list of messages, but these routes have an answer for only one."""
+    """Whether the body holds several messages. A file may, but these routes can answer only one."""
     try:
         msgspec.json.decode(body, type=msgspec.Raw)
     except (msgspec.DecodeError, RecursionError) as error:
@@ -48,7 +48,10 @@ def _holds_several(body: bytes) -> bool:
 
 
 def members(body: bytes) -> Members:
-    """A glance at a JSON object. What is wrong with a body is left for the mapping to say."""
+    """Returns the top-level members of a JSON object, or none.
+
+    Faults in the body are left for the mapping to report.
+    """
     with suppress(msgspec.DecodeError, RecursionError, UnicodeError):
         return msgspec.json.decode(body.removeprefix(codecs.BOM_UTF8), type=Members)
     return {}
@@ -76,7 +79,10 @@ def receipt_headers(receipt: Receipt) -> dict[str, str]:
 
 
 def rejection_status(receipt: Receipt, status: int) -> int:
-    """`status` is the route's own for a message that was read, and that the client may send."""
+    """Returns the status for a rejection.
+
+    `status` applies if the message was readable and the client may send it.
+    """
     if receipt.entry.unreadable:
         return 400
     return 403 if receipt.forbidden else status
