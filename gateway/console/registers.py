@@ -50,8 +50,8 @@ class Register(NamedTuple):
     length: int
     total: str | None
     chart: chart.Chart | None
-    values: list[Value]  # either these
-    days: list[Day]  # or these
+    values: list[Value]  # listed if there are at most MOST_ROWS
+    days: list[Day]  # listed otherwise
 
 
 class Registers(NamedTuple):

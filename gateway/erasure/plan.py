@@ -45,7 +45,7 @@ class Plan:
 
 
 def make(connection: Connection, places: Sequence[str], meters: Sequence[str]) -> Plan:
-    """Changes nothing."""
+    """Works out what an erasure would remove, and changes nothing."""
     subject = subjects.find(connection, list(map(storable, places)), meters)
     for _, message, found_at in records.identified(connection):
         subject.learn(message, found_at)

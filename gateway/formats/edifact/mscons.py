@@ -62,13 +62,13 @@ def _read_series(wire: WireSeries, context: Context) -> Series:
 
 
 def evident_nature(values: Values) -> Nature:
-    """Values that are all marked as forecast are one, in whatever use case."""
+    """Returns "forecast" if all values are marked as such, whatever the use case, and else "actual"."""
     qualities = values.qualities
     return "forecast" if qualities[:1] == ("forecast",) and len(set(qualities)) == 1 else "actual"
 
 
 def _attributes(wire: WireSeries, use_case: UseCase | None, context: Context) -> dict[str, str]:
-    """What the source states otherwise than we would."""
+    """Returns what the source states differently from how we would write it."""
     attributes = dict(wire.attributes)
     if product_list := _unusual_product_list(wire, context):
         attributes["productList"] = product_list

@@ -138,7 +138,7 @@ def _frame(node: Node, rows: Member) -> Iterator[Node]:
 
 
 class Shapes:
-    """Those of the latest messages of one stretch of a file."""
+    """The shapes of the latest messages in one stretch of a file."""
 
     def __init__(self) -> None:
         self._cutter: _Cutter | None = None
@@ -146,7 +146,7 @@ class Shapes:
 
     @staticmethod
     def borrow(key: Hashable, report: Report) -> "Shapes":
-        """Those that an earlier file left. No other reader gets them until they are given back."""
+        """Takes the shapes that an earlier file left. No other reader gets them until they are given back."""
         shapes = _kept.pop(key, None) or Shapes()
         for run in (run for shape in shapes._known for run in shape.runs):
             run.report = report
@@ -167,7 +167,7 @@ class Shapes:
         return None
 
     def learn(self, root: Root, runs: list[Run], text: str, start: int, end: int) -> None:
-        """From a message whose segments were all sound, and that the rules have read."""
+        """Remembers the shape of a message whose segments were all sound, and that the rules have read."""
         if not runs or any(run.group is not runs[0].group for run in runs):
             return
         position = next(iter(runs[0].parent.children))

@@ -200,7 +200,7 @@ class _Run:
         return evaluate(ordered, inputs, self.request.variables, window, self.warnings, self.budget)
 
     def _inputs(self, time_slice: TimeSlice, window: Interval) -> dict[str, Values]:
-        """By `input_name`. Raises a Failure that names all those that are of no use."""
+        """Returns the values by `input_name`. Raises a Failure that names all inputs that cannot be used."""
         leaves = [leaf for leaf in steps.leaves(time_slice) if not isinstance(leaf, Constant)]
         self.metered += [leaf for leaf in leaves if isinstance(leaf, Metered)]
         self.unused -= {*map(input_name, leaves), *(leaf.melo for leaf in self.metered)}
@@ -266,7 +266,7 @@ def _validity(time_slice: TimeSlice) -> Interval:
 
 
 def _overlap(*periods: Interval) -> Interval:
-    """It may end before it starts."""
+    """Returns the common part of the periods. If there is none, it ends before it starts."""
     return max(start for start, _ in periods), min(end for _, end in periods)
 
 

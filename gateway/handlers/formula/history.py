@@ -1,4 +1,4 @@
-"""Which formula holds when. The periods between its changes go before `holding` as if they were values."""
+"""Which formula holds when. `holding` decides on the periods between the changes, as it does on values."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -30,7 +30,7 @@ class Term(NamedTuple):
 
 class History(NamedTuple):
     terms: list[Term]  # in order of time
-    versions: list[Document]  # of the sender who holds today, the one that holds last first
+    versions: list[Document]  # those of the sender who holds today, starting with the one in force last
     other_senders: list[str]
 
     def version(self, message_id: str | None) -> Document | None:

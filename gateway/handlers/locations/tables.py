@@ -41,7 +41,7 @@ _ALL = select(locations.c.id, locations.c.data).join(terms, terms.c.location == 
 
 
 class Rank(NamedTuple):
-    """Of two versions of a location the higher one holds, whichever is handled first."""
+    """Orders the versions of a location. The higher one holds, whichever is handled first."""
 
     received_at: int
     message_id: str
@@ -117,7 +117,7 @@ def any_has(connection: Connection, wanted: Iterable[str]) -> bool:
 def save(connection: Connection, versions: Sequence[tuple[Rank, Location]]) -> None:
     """Each location replaces all that an earlier message said of it."""
     latest = {each.location or "": (rank, each) for rank, each in sorted(versions, key=lambda pair: pair[0])}
-    names = sorted(latest)  # processes that lock in one order cannot block each other for good
+    names = sorted(latest)  # processes that lock in the same order cannot deadlock
     for start in range(0, len(names), _AT_ONCE):
         _save(connection, {name: latest[name] for name in names[start : start + _AT_ONCE]})
 

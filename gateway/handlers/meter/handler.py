@@ -36,7 +36,7 @@ _AT_ONCE = 500
 
 
 def client_id(kind: str, number: int) -> str:
-    """No OAuth client can have a colon in its id."""
+    """Names a meter or a portal as a client. The colon keeps it apart from every OAuth client."""
     return f"{kind}:{number}"
 
 

@@ -172,7 +172,7 @@ def authority_at(location: str, known: dict[str, Authority]) -> AuthorityOf:
 
 
 def rule_on(offers: list[Offer], authority_of: AuthorityOf, nature: str | None = None) -> Iterator[Ruling]:
-    """On all the offers of one location, each among those of its identity."""
+    """Decides on all offers of one location. An offer competes only with those of the same identity."""
 
     def thing(offer: Offer) -> tuple[str, str | None]:
         row: Version = offer.source
@@ -230,7 +230,7 @@ def marked(ruling: Ruling) -> Values:
 
 
 def marked_as(values: Values, nature: str | None) -> Values:
-    """For a place among actual values: the quality says so where they are not."""
+    """Marks values that are not actual ones by their quality, so that they can stand among actual ones."""
     if nature in (None, "actual", "calculated"):
         return values
     mark: Quality = "forecast" if nature in ("forecast", "schedule") else "provisional"
@@ -246,7 +246,7 @@ def in_unit(values: Values, row: Version, unit: str | None) -> Values:
 
 
 def overruled(rulings: Iterable[Ruling]) -> list[str]:
-    """The senders whose values were passed over for their want of authority."""
+    """Returns the senders whose values were passed over because they lack the authority."""
     lost = (each for each in rulings if each.outcome != "holds" and REASONS[each.outcome][0] == "authority")
     return sorted({each.offer.sender for each in lost})
 
@@ -267,7 +267,7 @@ def remarks(rulings: Iterable[Ruling]) -> Counter[str]:
 
 
 def findings_of(remarks: Counter[str], senders: Sequence[str]) -> list[Finding]:
-    """What an answer says of its own making. `senders` were overruled."""
+    """Returns the warnings on how an answer came about. `senders` are those who were overruled."""
     findings = [Finding("warning", code, REMARKS[code], count=count) for code, count in remarks.items()]
     if senders:
         text = f"Values of {', '.join(senders[:20])} do not hold. Ask for them with sentBy."
@@ -332,7 +332,7 @@ def kilowatt_hours(rulings: Sequence[Ruling], outcome: str = "holds") -> tuple[V
 
 
 def _converted(values: Values, row: Version, faults: list[Fault]) -> list[Values]:
-    """A value that cannot be converted spoils no other."""
+    """Converts values to kWh. One that cannot be converted becomes a fault, and the others are kept."""
     with suppress(ValueError):
         return [in_unit(values, row, "KWH")]
     parts = []

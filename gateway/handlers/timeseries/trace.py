@@ -44,7 +44,10 @@ class Candidate(msgspec.Struct, kw_only=True, rename="camel"):
 
 
 def trace(connection: Connection, viewer: Viewer, location: str, at: int) -> list[Candidate]:
-    """Every value for that instant that the viewer may read; in each register, the one that holds first."""
+    """Returns every value for that instant that the viewer may read.
+
+    In each register, the winner is listed first.
+    """
     key, instant = search_key(location), (at, at + 1)
     here = (series.c.location == key) | (series.c.meter_location == key)
     withdrawn = [

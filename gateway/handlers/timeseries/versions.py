@@ -90,7 +90,7 @@ def _sift(offers: Offers) -> tuple[Offers, dict[Offer, str]]:
 
 
 def _latest(claims: list[Claim]) -> Claim:
-    """Of claims to the same interval. Series of one message are no corrections of each other."""
+    """Picks the winner among claims to the same interval. Series of one message never correct each other."""
     _, reasons = _sift([claim.offer for claim in claims])
     winner, *peers = (claim for claim in claims if claim.offer not in reasons)
     for claim in claims:
@@ -109,7 +109,7 @@ def _is_later(one: Claim, other: Claim) -> bool:
 
 
 def _amount(claim: Claim) -> Fraction | None:
-    """In the kilo unit, with power turned into energy."""
+    """Returns a claim's quantity in the kilo unit, with power turned into energy."""
     quantity, unit = claim.offer.values.quantities[claim.rows.start], claim.offer.unit
     if quantity is None or unit not in units.UNITS:
         return None if quantity is None else Fraction(quantity)
@@ -139,7 +139,10 @@ def _as_they_were(
 
 
 def _prevails(coarse: Claim, finer: list[Claim], totals: list[Claim]) -> bool:
-    """Of a value and shorter ones that differ from it, the later holds if it covers all of the earlier."""
+    """Whether a coarse value beats finer ones that differ.
+
+    The later side wins if it covers all of the earlier.
+    """
     later = [claim for claim in finer if _is_later(claim, coarse)]
     if _cover(later + [total for total in totals if _is_later(total, coarse)], coarse):
         coarse.lose("other-total", (later or finer)[0])

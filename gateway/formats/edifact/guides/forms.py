@@ -44,7 +44,7 @@ def bounds(text: str) -> tuple[int, int]:
 
 
 def instant(text: str | None) -> datetime | None:
-    """Of a sound value in format 303."""
+    """Returns the instant of a sound value in format 303, or else None."""
     if not text or len(text) <= 12:
         return None
     try:
@@ -95,7 +95,7 @@ def _compared(holds: Callable[[Decimal, Decimal], bool], words: str) -> Callable
             raise ValueError(f"{argument!r} is not a number")
         limit = Decimal(argument.replace(",", "."))
 
-        def fits(text: str) -> bool:  # what is no number is the reader's to report
+        def fits(text: str) -> bool:  # the reader reports a text that is no number
             return not _NUMBER.fullmatch(text) or holds(Decimal(text.replace(",", ".")), limit)
 
         return Form(fits, f"be {words} {argument}")
@@ -111,7 +111,7 @@ def _pattern(argument: str) -> Form:
 
 
 def _location(argument: str) -> Form:
-    """An id of no known form is the reader's to warn of."""
+    """Demands an id of these kinds. One of no known form passes, because the reader warns of it."""
     kinds = argument.split("|")
     if not set(kinds) <= _LOCATIONS.keys():
         raise ValueError(f"the kinds of location are {', '.join(_LOCATIONS)}")
