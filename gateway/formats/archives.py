@@ -58,7 +58,10 @@ def _fault(info: zipfile.ZipInfo, limit: int) -> Finding | None:
 
 
 def content(archive: zipfile.ZipFile, number: int, limit: int) -> bytes:
-    """One byte past the limit is enough to refuse the rest. Raises TranslationError."""
+    """Unpacks at most one byte past the limit, which is enough to refuse the file.
+
+    Raises TranslationError.
+    """
     info = archive.infolist()[number]
     try:
         with archive.open(info) as unpacked:

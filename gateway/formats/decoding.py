@@ -91,7 +91,10 @@ def has_mark(data: bytes) -> bool:
 
 
 def table_text(data: bytes) -> str:
-    """CSV declares no encoding. Of those that spreadsheets save in, the one that gives German words holds."""
+    """Decodes CSV, which declares no encoding.
+
+    Among those that spreadsheets use, it takes the one that gives German words.
+    """
     try:
         return data.decode()
     except UnicodeDecodeError:

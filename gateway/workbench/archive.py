@@ -21,7 +21,10 @@ class SourceFile(NamedTuple):
     fault: Finding | None = None  # known without reading it
 
     def content(self, limit: int) -> bytes:
-        """One byte past the limit is enough to refuse the rest. Raises TranslationError."""
+        """Reads at most one byte past the limit, which is enough to refuse the file.
+
+        Raises TranslationError.
+        """
         if self.fault:
             raise TranslationError([self.fault])
         try:

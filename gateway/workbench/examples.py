@@ -77,7 +77,7 @@ def run(folders: Sequence[Path], only: Sequence[Path] = ()) -> list[Result]:
 
 
 class _Shelf:
-    """Works `like` and `file` into the examples."""
+    """Loads the examples, and resolves their keys `like` and `file`."""
 
     def __init__(self, files: dict[str, Path]) -> None:
         self.files, self.load = files, cache(source.load)

@@ -45,7 +45,10 @@ class Migration:
         return list(outcomes.values())
 
     def _remove_earlier_results(self) -> None:
-        """Or the old result of a file that is refused now would pass for a new one."""
+        """Removes the last run's results.
+
+        Otherwise the old result of a file that now fails would pass for a new one.
+        """
         for name in reports.earlier_outputs(self.output):
             path = self.output / name
             if path.parent.resolve().is_relative_to(self.output.resolve()) and path.is_file():

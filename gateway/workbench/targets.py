@@ -78,7 +78,10 @@ def store(output: Path, stem: str, suffix: str, documents: Sequence[bytes]) -> l
 
 
 def replace_file(output: Path, name: str, content: bytes) -> None:
-    """By renaming, so that nobody sees half a file, and a link of that name is not written through."""
+    """Writes a file by renaming a draft.
+
+    So nobody sees half a file, and a link of that name is not followed.
+    """
     target = output / name
     if not target.parent.resolve().is_relative_to(output.resolve()):
         raise OSError("a link leads out of the output folder")

@@ -1,4 +1,4 @@
-"""File names and partners' texts may hold what no XML file, and no terminal, should be given."""
+"""Cleans file names and partners' texts of the characters that XML or a terminal must not get."""
 
 import re
 

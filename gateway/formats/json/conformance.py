@@ -86,7 +86,10 @@ def _properties(column: _Column, rule: dict[str, Schema], root: Schema) -> bool:
 
 
 def _one_of(column: _Column, rule: list[Schema], root: Schema) -> bool:
-    """Only where each choice demands some members: then it is as sure that the others fail."""
+    """Proves `oneOf`, but only where each choice just demands members.
+
+    Only then is it sure that the others fail.
+    """
     if column.types != {dict} or any(choice.keys() - _NO_RULES != {"required"} for choice in rule):
         return False
     demands = [set(choice["required"]) for choice in rule]

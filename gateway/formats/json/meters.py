@@ -21,7 +21,7 @@ def _counted(limit: int, what: str) -> Codec:
 
 
 def _postcode(text: str) -> str:
-    """As a JSON number, it loses its leading zero."""
+    """Restores the leading zero that a postcode loses as a JSON number."""
     return text.zfill(5) if isinstance(text, Raw) and re.fullmatch("[0-9]{4}", text) else str(text)
 
 

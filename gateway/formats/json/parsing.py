@@ -50,7 +50,7 @@ def too_deep() -> TranslationError:
 
 
 def _carefully(text: str) -> list[Any]:
-    """Slower, but it names the place and the cause."""
+    """Parses with a slower reader that can name the place and the cause of a fault."""
 
     def line_of(needle: str) -> Place:
         return Place(line=text.count("\n", 0, max(text.rfind(needle), 0)) + 1)

@@ -15,11 +15,11 @@ if TYPE_CHECKING:
     from jsonschema import ValidationError
 
 FOLDER = resources.SCHEMAS / "json"
-_FEW = 4  # values, which are not worth halving again
+_FEW = 4  # this few values are checked directly, without halving them again
 
 
 def name_of(mapping: str) -> str | None:
-    """Of the schema for what this mapping reads, if there is one."""
+    """Returns the name of the schema for what this mapping reads, if there is one."""
     return f"{mapping}.schema.json" if _schema(mapping) else None
 
 

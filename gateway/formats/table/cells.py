@@ -50,7 +50,7 @@ def as_identifier(text: str) -> str:
 
 
 def guarded(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula."""
+    """Puts an apostrophe before text that a spreadsheet would run as a formula."""
     return "'" + text if _FORMULA.match(text) else text
 
 
@@ -64,7 +64,7 @@ def damage(text: str) -> tuple[str, str] | None:
 
 
 def repaired(text: str) -> str:
-    """Müller, where a spreadsheet has opened UTF-8 as Windows-1252 and saved MÃ¼ller."""
+    """Turns MÃ¼ller back into Müller. A spreadsheet does that when it opens UTF-8 as Windows-1252."""
     if _MISREAD.search(text):
         try:
             return text.encode("cp1252").decode()

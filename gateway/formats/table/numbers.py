@@ -19,7 +19,7 @@ _WITH_COMMA = Context(Syntax(), Report(), Options(), decimal_mark=",")
 
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str:
-    """That of the first number which leaves no doubt. Failing that, the one that goes with the separator."""
+    """Returns the decimal mark of the first clear number, or else the usual one for this separator."""
     for cell in cells:
         last = max(cell.rfind(","), cell.rfind("."))
         if last >= 0 and not _MAYBE_THOUSANDS.fullmatch(cell) and cell[last + 1 :].isdigit():

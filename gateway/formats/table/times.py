@@ -73,7 +73,7 @@ def _stated(wall: datetime, match: re.Match[str]) -> datetime | None:
 
 
 def _local_time(text: str) -> datetime | None:
-    """The year 9999 is no end at all."""
+    """Reads a local time. The year 9999 stands for an open end, and gives None."""
     if "T" in text and not _FORMS[1].fullmatch(text):
         return locations.open_end(text)
     wall, match = _wall_clock(text)
@@ -120,7 +120,10 @@ def _instant(text: str, is_end: bool = False) -> int:
 
 
 def _both(wall: datetime) -> tuple[int, int]:
-    """Equal, except when the clock changes: then they ascend in autumn and descend in spring."""
+    """Returns both readings of a wall-clock time.
+
+    They are equal, except that they ascend in the autumn clock change and descend in spring.
+    """
     return time.seconds(wall.replace(tzinfo=time.BERLIN)), time.seconds(
         wall.replace(tzinfo=time.BERLIN, fold=1)
     )
@@ -198,7 +201,7 @@ def _is_plain(column: Sequence[Any]) -> bool:
 
 
 def _in_sequence(stamps: tuple[Any, ...]) -> tuple[Any, ...]:
-    """Each doubtful time is the first that it can be after the one before."""
+    """Resolves times that occur twice. Each becomes the earliest that still follows the time before it."""
     if _is_plain(stamps):
         return stamps
     rows = [row for row, stamp in enumerate(stamps) if stamp is not None]
@@ -249,7 +252,7 @@ def _settle_single_hours(stamps: Sequence[Any], rows: list[int], result: list[An
 
 
 def _after(starts: Sequence[Any], ends: tuple[Any, ...]) -> tuple[Any, ...]:
-    """Each doubtful end is the first that it can be after its start."""
+    """Resolves ends that occur twice. Each becomes the earliest that still follows its start."""
     if _is_plain(ends):
         return ends
     known = set(starts)

@@ -19,7 +19,7 @@ _METERS_IT, _METERS_A_NEIGHBOUR, _OPERATES_THE_GRID = range(3)
 
 
 class Viewer(NamedTuple):
-    """Whose eyes stored data are chosen with."""
+    """The reader for whom the values that hold are chosen."""
 
     client: Client  # only what it may read takes part
     own_parties: Sequence[str] = ()  # the gateway's

@@ -31,7 +31,8 @@ def decide(
     """
     rulings, counted = [], []
     for offer in offers:
-        if authority_of(offer).never_counts(offer.sender, *(offer.span or ALWAYS)):  # so it slows nobody down
+        # Set aside early, which keeps the rest fast.
+        if authority_of(offer).never_counts(offer.sender, *(offer.span or ALWAYS)):
             rulings.append(Ruling(offer, range(offer.size), "no-role"))
         else:
             counted.append(offer)
@@ -73,7 +74,7 @@ def _judge(contest: list[Claim], nature: str | None, as_one_series: bool) -> Non
 
 
 def _precedence(claim: Claim) -> tuple[object, ...]:
-    """The lowest holds: by nature, then by role, then whoever came first."""
+    """A sort key in which the lowest holds: by nature, then by role, then whoever came first."""
     offer = claim.offer
     rank = (NATURES.index(claim.nature), offer.stands_in, claim.role, claim.sender_since, offer.sender)
     return *rank, offer.meter is not None
@@ -95,7 +96,7 @@ def _yield(claim: Claim, winner: Claim) -> None:
 
 
 def _by_sender(claims: list[Claim]) -> Iterator[list[Claim]]:
-    """The claims that can correct each other."""
+    """Groups the claims that can correct each other."""
     for own in grouped(claims, _voice).values():
         for chain in connected(own, Claim.interval):
             since = min(claim.offer.arrival for claim in chain)

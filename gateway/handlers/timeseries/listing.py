@@ -23,7 +23,7 @@ from gateway.store.schema import search_key
 PAGE_VALUES = 500_000  # a page ends early once it holds so many
 COUNTED_VALUES = 2_000_000  # beyond these, a query is not read to its end just to count it
 _LOCATIONS_AT_ONCE = 16
-_SHOWN = ("holds", "contradiction")  # a list chooses for nobody: it shows both sides, with a warning
+_SHOWN = ("holds", "contradiction")  # a list shows both sides of a contradiction, with a warning
 _FIELDS_AS_LABELS = (
     *("kind", "area", "balancing_group", "meter_location", "meter_number", "configuration_id"),
     *("balancing_month", "product", "unit", "direction"),
@@ -168,7 +168,7 @@ def _by_location(connection: Connection, viewer: Viewer, query: Query) -> Iterat
 
 
 def _locations(connection: Connection, viewer: Viewer, query: Query) -> Iterator[list[str]]:
-    """A few at a time."""
+    """Yields the locations of a query in small batches."""
     if named := query.meter_location or query.location:
         yield [search_key(named)]
         return
@@ -228,7 +228,7 @@ class Named(NamedTuple):
         return sum(Listed(shares).size for shares in self._registers()) - entry.size
 
     def _registers(self) -> Iterator[list[Ruling]]:
-        """That of the latest version first."""
+        """Yields the rulings of each register, starting with the register of the latest version."""
         standing = (version for version in self.versions if version.key not in self.withdrawn)
         for own in grouped(standing, attrgetter("location", "register", "calculated")).values():
             rulings = selection.rule_on(

@@ -77,7 +77,7 @@ def warn_that_it_does_not_hold(
 
 
 def doubtful(connection: Connection, arrivals: Sequence[Arrival]) -> list[Arrival]:
-    """Those that might not hold. Call it before they are stored."""
+    """Returns the new series that might not hold. Call it before they are stored."""
     timed = [each for each in arrivals if each.row.starts is not None and not each.row.void]
     return [each for chunk in batched(timed, _AT_ONCE) for each in _doubtful(connection, chunk)]
 
@@ -124,7 +124,7 @@ def _has_role(authority: Authority | None, new: _Stock) -> bool:
 
 
 def tell(connection: Connection, arrivals: Sequence[Arrival]) -> None:
-    """Call it once they are stored. They are judged among what their receiver can read."""
+    """Warns of the stored series that do not hold. They are judged among what their receiver can read."""
     for own in grouped(arrivals, lambda each: (id(each.work), each.row.location, each.row.register)).values():
         first, new = own[0].row, {each.row.key: each for each in own}
         viewer, same = receivers_view(own[0].work), _column.register == first.register

@@ -77,7 +77,7 @@ def in_file(text: str, name: str) -> str:
 
 
 def leaves(value: Any, path: str) -> Iterator[tuple[str, str]]:
-    """Every field below that has a value, by its path and in one spelling."""
+    """Yields every field below that has a value, by its path and in one spelling."""
     if isinstance(value, msgspec.Struct):
         value = {"type": value.__struct_config__.tag, **msgspec.structs.asdict(value)}
     if isinstance(value, dict):

@@ -42,7 +42,7 @@ class Channel:
         return [name for name, value in self.facets.items() if other.facets.get(name, value) != value]
 
     def shown(self, row: Row) -> str:
-        """As its file has it."""
+        """Shows a row with the value and the unit that its file has."""
         series, file, quantity = self._origins[row]
         return in_file(" ".join(filter(None, (quantity, series.unit, f"({row[3]})"))), file)
 
@@ -128,7 +128,7 @@ def _amounts(series: Series, unit: str | None) -> Sequence[str | None]:
 
 
 def _energy(one: Values, source: str, target: str) -> str | None:
-    """1 kW for five minutes is 1/12 kWh, which no decimal equals."""
+    """Converts one value to energy. It may give a fraction, since 1 kW for five minutes is 1/12 kWh."""
     try:
         return units.convert(one, source, target)[0]
     except ValueError:

@@ -129,7 +129,7 @@ def _value(ordered: list[Step], point: _Point) -> Fraction | None:
 
 
 def _points(slices: list[TimeSlice]) -> Iterator[_Point]:
-    """Plain ones first, since the first that differs is shown."""
+    """Yields the inputs to try. Simple ones come first, since the first that gives a difference is shown."""
     leaves = [leaf for one in slices for leaf in steps.leaves(one)]
     names = sorted({_name(leaf) for leaf in leaves if not isinstance(leaf, Constant)})
     kinked = any(step.operation in ("absolute", "positive") for one in slices for step in one.steps)

@@ -19,7 +19,7 @@ def compare_within_a_format(a: Sequence[Source], b: Sequence[Source], result: Co
 
 
 def report_losses(side: str, own: Sequence[Source], result: Comparison) -> None:
-    """In another format there is nothing to hold it against."""
+    """Reports one side's unread input as not compared, because the other format has nothing like it."""
     for name in sorted({name for _, name in _by_place(own)}):
         result.only_stated_by(side, f"content at {name}, which no rule reads")
         result.losses.append(name)

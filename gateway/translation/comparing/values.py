@@ -122,7 +122,7 @@ def _one_sided_facets(a: Channel, b: Channel) -> Iterator[Difference]:
 
 
 def _says_no_more(channel: Channel, facet: str) -> str | None:
-    """The value of a facet that a reader would assume anyway."""
+    """Returns the value that a reader would assume for this facet if it were not stated."""
     first = channel.members[0][0]
     if facet == "product":
         return units.obis_for(first.kind, first.direction)

@@ -92,5 +92,5 @@ def _instant(text: str) -> str:
 
 
 def german(moment: datetime) -> str:
-    """An open end stays in UTC: its German time would lie past the year 9999."""
+    """Writes an instant in German time. An open end stays in UTC, since it would fall after the year 9999."""
     return f"{moment.astimezone(time.BERLIN if moment.year in time.YEARS else UTC):%Y-%m-%d %H:%M %Z}"

@@ -100,7 +100,7 @@ def _plain(text: str, findings: Sequence[Finding], abridge: bool) -> Iterator[Li
 
 
 def _excerpt(line: str, findings: Sequence[Finding]) -> str:
-    """A whole file may be one line."""
+    """Cuts a long line down to the part around its finding. A whole file may be one line."""
     if len(line) <= _LONGEST:
         return line
     column = re.fullmatch("column ([0-9]+)", findings[0].place.path) if findings else None
