@@ -97,7 +97,7 @@ async def show_message(visit: Visit) -> web.Response:
     )  # fmt: skip
     marks = await gateway.store.read(backlog.marks, story.deliveries)
     # The journal of release 0.1.0 has no mark of its own.
-    is_test = entry.is_test or any(each.header.envelope and each.header.envelope.test for each in messages)
+    is_test = entry.is_test or any(each.header.is_test for each in messages)
     return visit.render(
         "message", story=story, marks=marks, stages=stages, per_page=views.PER_PAGE, is_test=is_test
     )

@@ -58,3 +58,7 @@ class Acknowledgement(BaseMessage, frozen=True, tag="acknowledgement"):
     original_kind: str | None = None
     reasons: tuple[Reason, ...] = ()  # about the whole
     outcomes: tuple[Outcome, ...] = ()
+
+    @property
+    def all_reasons(self) -> tuple[Reason, ...]:
+        return (*self.reasons, *(reason for outcome in self.outcomes for reason in outcome.reasons))

@@ -63,6 +63,20 @@ class Header(Record, frozen=True):
     # Which of several equal spellings the source chose. It says nothing, and only its own format reads it.
     form: dict[str, str] = msgspec.field(default_factory=dict)
 
+    @property
+    def is_test(self) -> bool:
+        return self.envelope is not None and self.envelope.test
+
+    @property
+    def message_type(self) -> str:
+        """As its envelope names it; empty without one."""
+        return (self.envelope or Envelope()).message_type or ""
+
+    @property
+    def reference(self) -> str | None:
+        """What an answer quotes: the reference of its interchange, or else its own number."""
+        return (self.envelope or Envelope()).reference or self.id
+
     def __hash__(self) -> int:  # the generated one would fail on the attributes
         return hash((self.id, self.created, self.sender, self.receiver))
 

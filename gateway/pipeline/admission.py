@@ -163,7 +163,7 @@ def _entry(submission: Submission, config: Config, reading: Reading, message_id:
         headers=submission.headers,
         document_type=storable(name) if (name := passing.document_type(reading)) else None,
         use_cases=storable(" ".join(passing.use_cases(reading)), 2000) or None,
-        is_test=envelope is not None and envelope.test,
+        is_test=header.is_test,
     )
 
 

@@ -193,7 +193,7 @@ def _is_about(reply: Acknowledgement, delivery: Row[Any]) -> bool:
     """In EDIFACT and CIM, an answer names its document."""
     if reply.header.envelope is None or _format_of(reply) != delivery.format:
         return True
-    quoted = (reply.original.envelope or Envelope()).reference or reply.original.id
+    quoted = reply.original.reference
     return quoted is None or storable(quoted) == delivery.reference
 
 

@@ -79,8 +79,7 @@ def link(delivery_id: str, number: int, sent: Transaction, message: int, items: 
 
 def is_test(config: Config, transaction: Transaction) -> bool:
     """Whether it is marked as a test, and this installation does not take tests for live."""
-    envelope = transaction.header.envelope
-    return envelope is not None and envelope.test and config.test_messages != "apply"
+    return transaction.header.is_test and config.test_messages != "apply"
 
 
 def is_answer(transaction: Transaction) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, select, true
 
 from gateway.config import Config
-from gateway.model.base import Envelope, Header
+from gateway.model.base import Header
 from gateway.store.deliveries import deliveries
 from gateway.store.forwarded import forwarded
 from gateway.store.journal import messages
@@ -35,7 +35,7 @@ class Matcher(NamedTuple):
 
     def find(self, quoted: Header, author: str | None, reference_id: str | None) -> Target | None:
         """`quoted` is what the answer says of the document, and `author` to whom the answer goes."""
-        reference = (quoted.envelope or Envelope()).reference or quoted.id
+        reference = quoted.reference
         for condition in _clues(quoted, reference, reference_id):
             if candidates := self._sent(condition):
                 return self._only(candidates, quoted, author)

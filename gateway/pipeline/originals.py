@@ -136,7 +136,7 @@ def _takes(
 def _is_version(wanted: Mapping, dialect: str | None, reading: Reading, transaction: Transaction) -> bool:
     """Whether the message came in a version that the receiver takes as it is."""
     header = transaction.header
-    came, is_named = (header.envelope or Envelope()).message_type or "", dialect in wanted.dialects
+    came, is_named = header.message_type, dialect in wanted.dialects
     if reading.format == "edifact":
         kind, version = came.partition(":")[0], came.rpartition(":")[2]
         if kind != _written(wanted, "UNH/0065"):

@@ -167,13 +167,9 @@ def _is_news(link: Link, judgement: Judgement) -> bool:
 
 def _summary(target: Target, replies: Sequence[Acknowledgement], source: str) -> str:
     verdicts = {reply.verdict for reply in replies}
-    reasons = [reason for reply in replies for reason in _all_reasons(reply)]
+    reasons = [reason for reply in replies for reason in reply.all_reasons]
     listed = "".join(f"; {reason.code} {reason.text or ''}".rstrip() for reason in reasons[:5])
     return f"document {target.id}, in {source}: {'partial' if len(verdicts) > 1 else min(verdicts)}{listed}"
-
-
-def _all_reasons(reply: Acknowledgement) -> tuple[Reason, ...]:
-    return (*reply.reasons, *(reason for outcome in reply.outcomes for reason in outcome.reasons))
 
 
 def _foreign(reasons: Sequence[Reason]) -> tuple[Reason, ...]:
@@ -197,7 +193,7 @@ def _decision(verdict: FormulaVerdict) -> Judgement:
 
 def _judgements(reply: Acknowledgement, links: list[Link]) -> Judged:
     """What one acknowledgement says of each transaction that it covers."""
-    everything = _foreign(_all_reasons(reply)[:20])
+    everything = _foreign(reply.all_reasons[:20])
     if reply.level == "syntax":  # a positive CONTRL says nothing about the content
         rejected = Judgement("rejected", everything or _UNEXPLAINED)
         return [] if reply.verdict == "accepted" else [(link, rejected) for link in links]

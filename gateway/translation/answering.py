@@ -93,7 +93,7 @@ def _suiting(names: Sequence[str], one: Acknowledgement, options: Options) -> st
 
 def _is_due(one: Acknowledgement, reading: Reading) -> bool:
     """Nobody acknowledges an acknowledgement, but an APERAK can get a CONTRL."""
-    kind = (one.original.envelope or Envelope()).message_type or ""
+    kind = one.original.message_type
     if kind.startswith("CONTRL") or "acknowledgement" in kind.lower():
         return False
     if one.original_kind == "acknowledgement" or kind.startswith("APERAK"):
@@ -108,7 +108,7 @@ def _errors_of(one: Acknowledgement) -> Acknowledgement:
 def reply_header(header: Header, first: Transaction, number: int | None) -> Header:
     """Of the answer to one message. `number` tells it from the answers to the file's other messages."""
     header = replace(header, sender=first.header.receiver, receiver=first.header.sender)
-    if first.header.envelope and first.header.envelope.test:
+    if first.header.is_test:
         header = replace(header, envelope=Envelope(test=True))
     return replace(header, id=f"{header.id}-{number}") if number else header
 

@@ -121,7 +121,7 @@ def _write_contrl(answer: Acknowledgement, context: Context) -> Contrl:
     original = answer.original
     envelope = original.envelope or Envelope()
     sender, receiver = envelope.sender or original.sender, envelope.receiver or original.receiver
-    reference = envelope.reference or original.id
+    reference = original.reference
     if not (sender and receiver and reference):
         raise ValueError("a CONTRL must quote sender, receiver and reference, and the original has none")
     stated = answer.header.attributes
@@ -152,8 +152,7 @@ def _write_contrl(answer: Acknowledgement, context: Context) -> Contrl:
 
 def _is_named_without_a_reason(outcome: Outcome, answer: Acknowledgement) -> bool:
     """A partner may reject a message and not say why."""
-    envelope = answer.header.envelope or Envelope()
-    return not outcome.accepted and (envelope.message_type or "").startswith("CONTRL")
+    return not outcome.accepted and answer.header.message_type.startswith("CONTRL")
 
 
 def _contrl_reason(error: Syntactic, position: int | None = None) -> Reason:

@@ -30,8 +30,7 @@ class MsconsSettings(msgspec.Struct, frozen=True):
 
 def source_version(message: SeriesMessage) -> str | None:
     """Returns the MSCONS version that the message came in, or None if it came in another format."""
-    envelope = message.header.envelope
-    parts = (envelope.message_type or "").split(":") if envelope else [""]
+    parts = message.header.message_type.split(":")
     if parts[0] != "MSCONS":
         return None
     return parts[4] if len(parts) > 4 else ""

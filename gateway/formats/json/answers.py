@@ -87,12 +87,8 @@ def _error(reason: Reason) -> WireError:
     )
 
 
-def _all_reasons(answer: Acknowledgement) -> list[Reason]:
-    return list(
-        dict.fromkeys(
-            [*answer.reasons, *(reason for outcome in answer.outcomes for reason in outcome.reasons)]
-        )
-    )
+def _distinct_reasons(answer: Acknowledgement) -> list[Reason]:
+    return list(dict.fromkeys(answer.all_reasons))
 
 
 def _sentence(reason: Reason) -> str:
@@ -114,7 +110,7 @@ def _write_formula_answer(answer: Acknowledgement, context: Context) -> WireAnsw
         return WireAnswer(
             error="Bad Request",
             original_id=answer.original.id,
-            sentences=tuple(map(_sentence, _all_reasons(answer))),
+            sentences=tuple(map(_sentence, _distinct_reasons(answer))),
         )
     outcome = next(iter(answer.outcomes), Outcome())
     kind = identifiers.location_kind(outcome.location or "")
@@ -146,12 +142,12 @@ def _write_counts(answer: Acknowledgement, context: Context) -> WireCounts:
         raise ValueError("This answer counts values, and the acknowledgement does not say how many there are")
     accepted = sum(one.values or 0 for one in answer.outcomes if one.accepted)
     rejected = sum(one.values or 0 for one in answer.outcomes if not one.accepted)
-    errors = tuple(map(_error, _all_reasons(answer)))
+    errors = tuple(map(_error, _distinct_reasons(answer)))
     return WireCounts(answer.original.id, answer.header.created, accepted, rejected, errors)
 
 
 def _write_problem(answer: Acknowledgement, context: Context) -> WireAnswer:
-    reasons = _all_reasons(answer)
+    reasons = _distinct_reasons(answer)
     errors = tuple(map(_error, reasons))
     if answer.level == "syntax":
         first = next(iter(errors), WireError())

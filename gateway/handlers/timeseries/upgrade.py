@@ -14,6 +14,7 @@ from gateway.handlers.timeseries import tables
 from gateway.handlers.timeseries.tables import Version, cancellations, series
 from gateway.model.groups import batched, grouped
 from gateway.model.series import SeriesMessage, Values
+from gateway.pipeline.drafts import is_test
 from gateway.pipeline.handler import number_of
 from gateway.store import payloads
 from gateway.store.database import Store
@@ -48,11 +49,8 @@ async def upgrade(store: Store, config: Config) -> None:
 
 def _tests_in(connection: Connection, config: Config, message_id: str) -> dict[int, bool]:
     """For each message of a file, whether it must stop counting. Empty once the original has expired."""
-    return {
-        each.message: bool(each.header.envelope and each.header.envelope.test)
-        and config.test_messages != "apply"
-        for each in payloads.outline(connection, message_id).transactions
-    }
+    transactions = payloads.outline(connection, message_id).transactions
+    return {each.message: is_test(config, each) for each in transactions}
 
 
 def _upgrade_cancellations(connection: Connection, config: Config) -> None:

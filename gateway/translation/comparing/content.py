@@ -74,7 +74,7 @@ def _gist(answer: Acknowledgement) -> dict[str, Any]:
     """Formats name the original in different fields, and only some list what they accept."""
     original, envelope = answer.original, answer.original.envelope
     rejected = [outcome for outcome in answer.outcomes if not outcome.accepted]
-    reasons = [*answer.reasons, *(reason for outcome in answer.outcomes for reason in outcome.reasons)]
+    reasons = answer.all_reasons
     return {
         "verdict": answer.verdict,
         "answers": original.id or (envelope and envelope.reference),

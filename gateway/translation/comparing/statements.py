@@ -122,7 +122,7 @@ def _statements(source: Source, *, with_parties: bool) -> Iterator[_Statement]:
 
 
 def _of_header(header: Header, with_parties: bool) -> Iterator[tuple[str, str]]:
-    if header.envelope and header.envelope.test:
+    if header.is_test:
         yield "test flag", "set"
     yield from _fields(header, "id", "created", "sender", "receiver", "contact", "envelope")
     for role in ("sender", "receiver") if with_parties else ():
