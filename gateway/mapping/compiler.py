@@ -164,7 +164,7 @@ class Compiler:
         if not is_object:
             return self._value(key, spec, target, common, ValueList if verb == "each" else Value, columns)
         block = self._block(spec)
-        bound = (block and block.shape) or target
+        bound = block.shape if block and block.shape else target
         if not _is_struct(bound) or (verb == "rows" and not path.steps):
             raise Lint(key, f"{key} has no fields of its own: bind it with `at`, or give `rows` a path.")
         fields = self._fields(spec, bound, f"{label}{key}.", inner, columns=verb == "rows")
@@ -218,9 +218,8 @@ class Compiler:
             codec = self._codes(spec, target)
         else:
             named = {name: codec for name, codec in self.syntax.codecs.items() if isinstance(codec, Codec)}
-            name = (
-                text(spec, "as", named) or (column and codecs.BY_COLUMN.get(key)) or codecs.BY_TYPE.get(base)
-            )
+            usual = codecs.BY_COLUMN[key] if column and key in codecs.BY_COLUMN else codecs.BY_TYPE.get(base)
+            name = text(spec, "as", named) or usual
             if not name:
                 raise Lint(key, f"{key} is not a single value: bind it with `in`, `each` or `rows`.")
             codec = named[name]
@@ -232,7 +231,8 @@ class Compiler:
         if fit and not fit.isdigit():
             raise Lint(fit, "fit must be a number of characters.")
         default = "" if spec.get("default") == "" else text(spec, "default")
-        default = default and str(default)
+        if default is not None:
+            default = str(default)
         if text(spec, "nullable", ("true", "false")) == "true":
             default = Raw("null")
         rule = kind(**common, codec=codec, default=default, fit=int(fit) if fit else None)

@@ -240,5 +240,5 @@ def save(connection: Connection, entries: Collection[Entry], columns: tuple[str,
 
 def add_event(connection: Connection, message_id: str, name: str, detail: str | None = None) -> None:
     """A line for the message's timeline, which its sender and receiver can read."""
-    row = {"message_id": message_id, "name": name, "detail": detail and storable(detail, 2000)}
+    row = {"message_id": message_id, "name": name, "detail": storable(detail, 2000)}
     connection.execute(insert(events), {**row, "happened_at": now_ms()})

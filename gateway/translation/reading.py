@@ -132,7 +132,8 @@ class FileReader:
         if mapping.guide and (applied := mapping.guide.judge(document, message, report)):
             self.guides[applied] = None
         header = self._enveloped(message.header if message else _partial_header(fields), document.envelope)
-        message = message and replace(message, header=header)
+        if message:
+            message = replace(message, header=header)
         if not (mapping.has_transactions and context.items):
             self._add_whole(message, header, mapping.kind)
             return

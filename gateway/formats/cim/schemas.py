@@ -83,7 +83,7 @@ def _explained(root: Any, file: Path) -> Iterator[tuple[Any, str]]:
                 cause = f"it ends too early: {expected} is missing"
             else:
                 element = element[error.index]
-                cause = "it is not allowed here" + (expected and f"; expected is {expected}")
+                cause = "it is not allowed here" + (f"; expected is {expected}" if expected else "")
         elif "pattern" in cause or "must be one of" in cause or "invalid value" in cause:
             value = error.obj if isinstance(error.obj, str) else element.text
             patterns = getattr(error.validator, "regexps", None)

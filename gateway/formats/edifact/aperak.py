@@ -163,10 +163,8 @@ def _verdict(header: Header, outcome: Outcome, answer: Acknowledgement, context:
     envelope = original.envelope or Envelope()
     document = quotable(original.id or envelope.reference or "0", 70)
     transaction = quotable(outcome.id, 70) if outcome.id else None
-    reference = quotable(envelope.reference or document, 70)
-    aperak = Aperak(
-        header, outcome.accepted, reference, envelope.created or original.created or header.created
-    )
+    sent_at = envelope.created or original.created or header.created
+    aperak = Aperak(header, outcome.accepted, quotable(original.reference or "0", 70), sent_at)
     if outcome.accepted:
         return replace(aperak, document=document, transaction=transaction)
     message = quotable(envelope.message_reference or "1", 70)

@@ -138,19 +138,20 @@ class _GraphReader:
         )
 
     def summands(self, term: Term) -> tuple[Operand, ...]:
-        return tuple(map(self.term, (term.nested and term.nested.add) or (term,)))
+        return tuple(map(self.term, term.nested.add if term.nested and term.nested.add else (term,)))
 
     def identity(self, factors: tuple[Term, ...]) -> Operand | None:
-        first, constants = (
-            factors[0],
-            [factor.constant for factor in factors[1:] if factor.constant is not None],
-        )
+        first = factors[0]
+        constants = [factor.constant for factor in factors[1:] if factor.constant is not None]
         if len(constants) != len(factors) - 1:
             return None
-        pair = (first.nested and first.nested.add) or ()
+        pair = first.nested.add if first.nested and first.nested.add else ()
         is_doubled = len(pair) == 2 and pair[1] == Term(nested=Expression(pos=pair[0]))
         if is_doubled and constants == [_HALF] and not self.pos_is_positive:
             return self.builder.add("positive", self.term(pair[0]))
+        return self.with_loss_factors(first, constants)
+
+    def with_loss_factors(self, first: Term, constants: list[Decimal]) -> Metered | None:
         if not first.meter or not 1 <= len(constants) <= 2 or min(constants) < 1 or max(constants) == 1:
             return None
         meter, (transformer, line) = self.term(first), (*constants, ONE)[:2]
@@ -161,11 +162,9 @@ class _GraphReader:
         self.context.report.note(
             "loss-factor", "A MeLo times a constant above 1 was read as a loss factor.", self.context.place()
         )
-        transformer, line = (
-            (transformer if transformer > 1 else meter.transformer_factor),
-            (line if line > 1 else meter.line_factor),
-        )
-        return replace(meter, transformer_factor=transformer, line_factor=line)
+        if transformer > 1:
+            meter = replace(meter, transformer_factor=transformer)
+        return replace(meter, line_factor=line) if line > 1 else meter
 
 
 class _TreeWriter:

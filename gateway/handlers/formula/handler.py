@@ -67,7 +67,7 @@ def _documents(work: Work, message: Any, number: int) -> list[Document]:
             origin.received_at,
             origin.owner,
             origin.receiver,
-            work.headers.transaction_id or (item.id and search_key(item.id)),
+            work.headers.transaction_id or search_key(item.id),
             work.entry.format,
             to_json([replace(message, header=addressed(message.header, origin), **{message.ITEMS: (item,)})]),
         )
@@ -78,7 +78,7 @@ def _documents(work: Work, message: Any, number: int) -> list[Document]:
 def _subject(message: Any, item: Any) -> str:
     """A later document of the same sender on the same subject replaces an earlier one."""
     if isinstance(message, DefinitionMessage):
-        year = item.code and item.valid_from and f"{item.valid_from.astimezone(time.BERLIN):%Y}"
+        year = f"{item.valid_from.astimezone(time.BERLIN):%Y}" if item.code and item.valid_from else None
         return "-".join(filter(None, (item.use_case, item.code, year)))
     return item.location if isinstance(message, FormulaMessage) else item.answers or ""
 

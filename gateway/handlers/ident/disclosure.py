@@ -1,11 +1,14 @@
 """What a positive answer tells of a location."""
 
 from datetime import datetime
+from typing import TypeVar
 
 from msgspec.structs import replace
 
 from gateway.model.ident import IdentRequest
 from gateway.model.locations import Balancing, Location, Role, Usage
+
+_Dated = TypeVar("_Dated", Role, Usage)
 
 
 def disclosed(location: Location, request: IdentRequest, operator: str | None) -> Location:
@@ -15,12 +18,12 @@ def disclosed(location: Location, request: IdentRequest, operator: str | None) -
     """
     date, market = request.date, location.market
 
-    def dated(roles: tuple[Role, ...]) -> tuple[Role, ...]:
-        return tuple(replace(role, start=role.start or date) for role in roles if _can_start(role, date))
+    def dated(entries: tuple[_Dated, ...]) -> tuple[_Dated, ...]:
+        return tuple(replace(each, start=each.start or date) for each in entries if _can_start(each, date))
 
-    usages = tuple(
-        replace(each, start=each.start or date) for each in market.usages if _can_start(each, date)
-    )
+    grid_operators = market.grid_operators
+    if operator and not grid_operators:
+        grid_operators = (Role(operator),)
     melos = location.meter_locations
     if len(melos) == 1 and not melos[0].meter_numbers:
         melos = (replace(melos[0], meter_numbers=location.meter_numbers),)
@@ -29,8 +32,8 @@ def disclosed(location: Location, request: IdentRequest, operator: str | None) -
             market,
             direction=market.direction or request.wanted.market.direction,
             metering=market.metering or "conventional",
-            usages=usages or (Usage("standard", start=date),),
-            grid_operators=dated(market.grid_operators or ((Role(operator),) if operator else ())),
+            usages=dated(market.usages) or (Usage("standard", start=date),),
+            grid_operators=dated(grid_operators),
             metering_operators=dated(market.metering_operators),
             transmission_operators=dated(market.transmission_operators),
             suppliers=dated(market.suppliers),

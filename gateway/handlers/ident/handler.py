@@ -191,8 +191,8 @@ def _row(
         receiver=work.receiver,
         reference=reference_key(reference),
         process_id=search_key(process_id) if process_id else None,
-        result=result and search_key(result),
-        location=location and search_key(location),
+        result=search_key(result),
+        location=search_key(location),
         message=to_json([message]),
     )
 

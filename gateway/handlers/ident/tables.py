@@ -121,10 +121,10 @@ def search(connection: Connection, client: Client, query: Query) -> Sequence[Row
     """Newest first; each row also has `matched`."""
     conditions = [true() if "operator" in client.scopes else seen_by(client, identifications)]
     for column, value in (
-        (_column.process_id, query.process_id and search_key(query.process_id)),
+        (_column.process_id, search_key(query.process_id)),
         (_column.reference, reference_key(query.reference)),
         (_column.stage, query.stage),
-        (_column.result, query.result and storable(query.result)),
+        (_column.result, storable(query.result)),
     ):
         conditions += [column == value] if value else []
     if query.matched is not None:

@@ -65,18 +65,21 @@ def _is_about(finding: Finding, fault: Fault) -> bool:
     return finding.place.tag == fault.place.tag
 
 
+def _is_same_gap(ours: Place, finding: Finding) -> bool:
+    if finding.code == "missing-segment":
+        is_near = finding.place.segment in (ours.segment, (ours.segment or 0) + 1)
+        return is_near and finding.message.startswith(str(ours.tag))
+    if ours.tag != "DTM" or ours.segment != finding.place.segment:
+        return False
+    return finding.code == "no-time" or (finding.code == "missing" and "one bound" in finding.message)
+
+
 def _is_same(fault: Fault, finding: Finding) -> bool:
     ours, theirs = fault.place, finding.place
     if finding.code == "missing" and fault.lacks and fault.lacks in finding.message:
         return theirs.item in (None, ours.item)
     if _is_gap(fault):
-        if finding.code == "missing-segment":
-            return finding.message.startswith(str(ours.tag)) and theirs.segment in (
-                ours.segment,
-                (ours.segment or 0) + 1,
-            )
-        timeless = finding.code == "no-time" or (finding.code == "missing" and "one bound" in finding.message)
-        return timeless and ours.tag == "DTM" and ours.segment == theirs.segment
+        return _is_same_gap(ours, finding)
     if ours.segment != theirs.segment or ours.segment is None:
         return False
     if fault.code.startswith("too-many"):
