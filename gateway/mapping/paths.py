@@ -4,7 +4,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from gateway.mapping.tree import JOIN, Node
+from gateway.mapping.tree import JOIN, Columns, Node, Table
 
 _STEP = re.compile(r"([^/\[\]]+)((?:\[[^\[\]]*\])*)(?:/(?=.)|$)")
 _TEST = re.compile(r"\[([^\[\]]*)\]")
@@ -31,6 +31,7 @@ class Path:
         self.leaves = tuple(self.steps[-1].name.split("+")) if self.steps else ()
         self._parents = self.steps[:-1]
         is_plain = self.steps == (Step(source),) and len(self.leaves) == 1 and source != ".."
+        self.is_child = len(self.steps) == 1 and not self.steps[0].tests
         self._member = source if is_plain else None  # a path that is just one name
 
     def __repr__(self) -> str:
@@ -114,6 +115,18 @@ class Path:
 
 
 path = cache(Path)
+
+
+class ColumnTable(Table):
+    """Rows that can be read by column."""
+
+    def columns(self, paths: tuple[Path, ...]) -> Columns | None:
+        """None if the rows hold anything that the result would not show."""
+        raise NotImplementedError
+
+    def rest(self, text: str) -> Node | None:
+        """A row made of one of `Columns.rests`; None if that is not well-formed."""
+        return None
 
 
 def _parse(source: str) -> tuple[Step, ...]:

@@ -14,12 +14,12 @@ from msgspec.structs import astuple
 from gateway.mapping import grid_texts
 from gateway.mapping.codecs import Doubt
 from gateway.mapping.memo import Memo, is_constant
-from gateway.mapping.paths import Path
+from gateway.mapping.paths import ColumnTable, Path
 from gateway.mapping.rest import Rest
 from gateway.mapping.row_writer import RowWriter
 from gateway.mapping.rules import Fields, Group, Rule, Value
 from gateway.mapping.syntax import Context
-from gateway.mapping.tree import JOIN, Instants, Node, Table, Written
+from gateway.mapping.tree import JOIN, Instants, Node, Written
 from gateway.model.findings import Report
 
 SPARSE_COLUMN = "details"  # left empty, rather than full of None, where no row has one
@@ -43,7 +43,7 @@ class Rows(Rule):
         table = holders[0].children.get(self.path.steps[-1].name) if len(holders) == 1 else None
         context.rows = (holders[0], self.path) if table is not None else None
         columns = None
-        if isinstance(table, Table) and context.by_column and not self.path.steps[-1].tests:
+        if isinstance(table, ColumnTable) and context.by_column and not self.path.steps[-1].tests:
             try:
                 columns = self._read_by_column(table, context)
                 table.used = self.label
@@ -73,7 +73,7 @@ class Rows(Rule):
         names = [rule.keys[0] for rule in self.fields.rules if rule.keys]
         return {name: tuple(values.get(name) for values in read) for name in names}
 
-    def _read_by_column(self, table: Table, context: Context) -> dict[str, tuple[Any, ...]]:
+    def _read_by_column(self, table: ColumnTable, context: Context) -> dict[str, tuple[Any, ...]]:
         plain, paths, others = self._sorted or self._sort()
         found = table.columns(paths) if others is not None else None
         if found is None or others is None:
@@ -95,7 +95,7 @@ class Rows(Rule):
         return columns
 
     def _read_rests(
-        self, table: Table, rests: Sequence[str], rules: list[Rule], context: Context
+        self, table: ColumnTable, rests: Sequence[str], rules: list[Rule], context: Context
     ) -> dict[str, tuple[Any, ...]]:
         """Each distinct one is read once, and once for all messages of one shape."""
         known = context.memory.rests.setdefault(self.label, {}) if context.memory else {}

@@ -118,26 +118,18 @@ class Likeness:
 
 class Columns(NamedTuple):
     texts: list[Sequence[str | None]]  # per path asked for; None where a row lacks it
-    rests: Sequence[str] | None = None  # per row, what the paths did not cover; see `Table.rest`
+    rests: Sequence[str] | None = None  # per row, what the paths did not cover; see `ColumnTable.rest`
     likeness: Likeness | None = None
 
 
 class Table:
-    """Many rows of one name, left in their wire form so that they can be read by column."""
+    """Many rows of one name, left in their wire form."""
 
     used: str | None = None
 
     def nodes(self) -> list[Node]:
         """The rows as ordinary nodes: slow, but it copes with anything and knows every place."""
         raise NotImplementedError
-
-    def columns(self, paths: tuple[Any, ...]) -> Columns | None:
-        """Returns a column for each path, or None if the rows hold anything that these would not show."""
-        return None
-
-    def rest(self, text: str) -> Node | None:
-        """A row made of one of `Columns.rests`; None if that is not well-formed."""
-        return None
 
 
 class Written(Table):

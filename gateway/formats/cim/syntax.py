@@ -10,9 +10,9 @@ from gateway.formats.checks import CHECKS
 from gateway.formats.cim import acknowledgement, documents, parties, periods, structure
 from gateway.formats.cim.runs import MARK, Run, taken_out
 from gateway.mapping.codecs import COMMON
-from gateway.mapping.paths import Path
+from gateway.mapping.paths import ColumnTable, Path
 from gateway.mapping.syntax import Context, Document, Syntax
-from gateway.mapping.tree import Columns, Node, Table, Written
+from gateway.mapping.tree import Columns, Node, Written
 from gateway.model.base import Envelope
 from gateway.model.findings import Place, Report, quoted, refusal
 from gateway.model.messages import Message
@@ -55,7 +55,7 @@ def split_documents(text: str) -> list[str]:
     return parts
 
 
-class Elements(Table):
+class Elements(ColumnTable):
     """Many elements of one name that nobody has looked at yet."""
 
     def __init__(self, parent: Node, holder: Any, tag: str, count: int, runs: Sequence[Run]) -> None:
@@ -66,7 +66,7 @@ class Elements(Table):
 
     def columns(self, paths: tuple[Path, ...]) -> Columns | None:
         """lxml's own serialisation is regular enough for one expression, which beats any XPath."""
-        if any(len(path.steps) != 1 or path.steps[0].tests for path in paths):
+        if not all(path.is_child for path in paths):
             return None
         first = self.holder.find(self.tag)
         prefix = f"{first.prefix}:" if first.prefix else ""
@@ -80,7 +80,7 @@ class Elements(Table):
         return Columns([pieces[index::width] for index in range(1, width)])
 
 
-class PointRun(Table):
+class PointRun(ColumnTable):
     """Points that lxml has not seen, unless somebody asks for their nodes."""
 
     def __init__(self, parent: Node, run: Run, line: int) -> None:
@@ -92,9 +92,7 @@ class PointRun(Table):
 
     def columns(self, paths: tuple[Path, ...]) -> Columns | None:
         stated, wanted = self.run.columns, [path.source for path in paths]
-        if not stated.keys() <= set(wanted) or any(
-            len(path.steps) != 1 or path.steps[0].tests for path in paths
-        ):
+        if not stated.keys() <= set(wanted) or not all(path.is_child for path in paths):
             return None
         absent = (None,) * len(next(iter(stated.values())))
         return Columns([stated.get(name, absent) for name in wanted])

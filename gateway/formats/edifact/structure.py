@@ -10,8 +10,8 @@ from gateway.formats.edifact.grammar import Member
 from gateway.formats.edifact.regular import Alike
 from gateway.formats.edifact.segments import locate, segment_node
 from gateway.formats.edifact.tokens import ELEMENT, END
-from gateway.mapping.paths import Path
-from gateway.mapping.tree import Columns, Instants, Node, Table
+from gateway.mapping.paths import ColumnTable, Path
+from gateway.mapping.tree import Columns, Instants, Node
 from gateway.model.findings import Report
 
 _State = tuple[int, ...]  # the index of the last entry matched, in each open group
@@ -137,7 +137,7 @@ def _run_end(group: Member) -> re.Pattern[str]:
     return re.compile(f"{END}(?!{'|'.join(entry.name for entry in group.entries)})")
 
 
-class Run(Table):
+class Run(ColumnTable):
     """Consecutive groups of one kind, such as the values of a load profile."""
 
     def __init__(

@@ -8,9 +8,9 @@ from typing import Any
 from gateway.formats.checks import CHECKS
 from gateway.formats.json import answers, calculation, formula, ident, locations, meters, parsing, series
 from gateway.mapping.codecs import COMMON, Codec
-from gateway.mapping.paths import Path
+from gateway.mapping.paths import ColumnTable, Path
 from gateway.mapping.syntax import Context, Document, Syntax
-from gateway.mapping.tree import JOIN, Columns, Node, Raw, Table, Written
+from gateway.mapping.tree import JOIN, Columns, Node, Raw, Written
 from gateway.model.findings import Place, Report, quoted, refusal
 from gateway.model.messages import Message
 
@@ -23,7 +23,7 @@ _SCALAR = Codec(
 )
 
 
-class Array(Table):
+class Array(ColumnTable):
     """A list of objects that nobody has looked at yet."""
 
     def __init__(self, name: str, parent: Node, rows: list[Any], depth: int) -> None:

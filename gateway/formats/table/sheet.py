@@ -12,9 +12,9 @@ from typing import Any
 from gateway.formats.table import cells, numbers
 from gateway.formats.table.headings import Headings, unwrapped
 from gateway.formats.table.layout import CELL, HEADING, ROW, SERIES, Layout, Level
-from gateway.mapping.paths import Path
+from gateway.mapping.paths import ColumnTable, Path
 from gateway.mapping.syntax import Context
-from gateway.mapping.tree import JOIN, Columns, Node, Table
+from gateway.mapping.tree import JOIN, Columns, Node
 from gateway.model.criteria import folded
 from gateway.model.findings import Leftover, Place, Report, quoted, refusal
 
@@ -53,7 +53,7 @@ class Sheet(Node):
             by_name.add(heading, heading)
 
 
-class _Lines(Table):
+class _Lines(ColumnTable):
     """The rows of a series, or of the table."""
 
     def __init__(self, parent: Node, lines: list[Line], columns: dict[str, int], reader: "Reader") -> None:
@@ -69,7 +69,7 @@ class _Lines(Table):
         return self._nodes
 
     def columns(self, paths: tuple[Path, ...]) -> Columns | None:
-        if any(len(path.steps) != 1 or path.steps[0].tests for path in paths):
+        if not all(path.is_child for path in paths):
             return None
         if not self.indexes.keys() <= {leaf for path in paths for leaf in path.leaves}:
             return None
