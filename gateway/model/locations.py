@@ -129,6 +129,13 @@ class Location(Record, frozen=True):
         """Its id. A network location can stand without a market location."""
         return self.market.id or next((each.id for each in self.network_locations if each.id), None)
 
+    @property
+    def is_bare(self) -> bool:
+        """Whether it states nothing but its id."""
+        if self.market.id:
+            return self == Location(MarketLocation(self.market.id))
+        return self == Location(network_locations=(Resource(self.location or ""),))
+
 
 class LocationMessage(BaseMessage, frozen=True, tag="locations"):
     ITEMS = "locations"

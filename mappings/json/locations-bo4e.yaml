@@ -2,6 +2,8 @@ title: Master data as BO4E objects
 extends: _bo4e
 model: locations
 valid_from: 2000-01-01
+# Users' files inherit this match, and may rename what stands below it. So the codec narrows it: in traffic that
+# no route has declared to be master data, it refuses a document with any further object that no rule reads.
 match: {stammdaten: "*"}
 transactions: locations
 implied: [header.id, header.created]

@@ -146,7 +146,22 @@ def _write_names(customers: tuple[Customer, ...] | Customer, context: Context) -
     return WireNames(person.name, person.first_names, person.title, firm, number)
 
 
+def _refuse_other_documents(context: Context) -> None:
+    """Most BO4E documents have `stammdaten`. Taken for master data, one would replace a stored location."""
+    root = context.node
+    if not context.options.live or context.options.expect or root is None or root.parent:
+        return
+    for node in root.unused():
+        if node.parent is root and node.children:
+            raise Fault(
+                "unknown-document",
+                f"With the member {quoted(node.name)}, this may be a message of another process. "
+                "If it is master data, leave that member out, or send it to /v1/locations",
+            )
+
+
 def _read_master_data(wire: WireMasterData, context: Context) -> list[Location]:
+    _refuse_other_documents(context)
     rest = wire.rest
     if len(wire.markets) < 2:
         locations = [replace(rest, market=next(iter(wire.markets), MarketLocation()))]

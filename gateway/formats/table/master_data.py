@@ -87,7 +87,7 @@ def _read_table(table: WireTable, context: Context) -> LocationMessage:
     if not groups:
         raise Fault("missing", "The table has no rows")
     has_unknown_columns = any(not leftover.says_nothing for leftover in context.report.leftovers)
-    if has_unknown_columns and all(_is_bare(row.location) for row in table.rows):
+    if has_unknown_columns and all(row.location.is_bare for row in table.rows):
         raise Fault("unknown-document", "Beside the id, no column holds master data. Values need a mapping")
     locations = []
     for name, (first, *others) in groups.items():
@@ -101,10 +101,6 @@ def _read_table(table: WireTable, context: Context) -> LocationMessage:
         locations.append(location)
     context.items += [Item({}, [location]) for location in locations]
     return LocationMessage(locations=tuple(locations))
-
-
-def _is_bare(location: Location) -> bool:
-    return location == Location(MarketLocation(location.market.id))
 
 
 def _merged(first: Any, second: Any) -> Any:
