@@ -59,7 +59,7 @@ async def public_key(request: web.Request) -> web.Response:
 
 @routes.post("/api/stromzaehler/update")
 async def update(request: web.Request) -> web.Response:
-    client, body = await _authenticated(request, METER)
+    client, _, body = await _authenticated(request, METER)
     # The meter forgets what we confirm, so a body without the list must not pass for an empty one.
     if "readings" not in (found := members(body)):
         raise Problem(422 if found else 400, "The body must be one JSON object, with a list of readings.")
@@ -74,10 +74,10 @@ async def update(request: web.Request) -> web.Response:
 
 @routes.post("/api/stromzaehler/register")
 async def register(request: web.Request) -> web.Response:
-    client, body = await _authenticated(request, PORTAL)
+    client, claims, body = await _authenticated(request, PORTAL)
     # What the portal signed stands in for an id, so that a recorded request cannot undo a later one.
     signed = request.headers["Authorization"].partition(" ")[2].strip().rpartition(".")[0]
-    headers = _known_by(signed.encode(errors="replace"))
+    headers = _known_by(body if claims.is_plain else signed.encode(errors="replace"))
     submission = Submission(
         body, client, request.path, headers, "meter-registration-json", acknowledge="none"
     )
@@ -147,7 +147,7 @@ def _describe(connection: Connection, name: str) -> dict[str, Any]:
     }
 
 
-async def _authenticated(request: web.Request, kind: str) -> tuple[Client, bytes]:
+async def _authenticated(request: web.Request, kind: str) -> tuple[Client, Claims, bytes]:
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     try:
         if scheme.lower() != "bearer":
@@ -160,7 +160,7 @@ async def _authenticated(request: web.Request, kind: str) -> tuple[Client, bytes
         await _refuse_replay(request, kind, claims)
     except InvalidToken as error:
         raise Problem(401, str(error), headers={"WWW-Authenticate": "Bearer"}, data=None) from None
-    return client, body
+    return client, claims, body
 
 
 async def _refuse_replay(request: web.Request, kind: str, claims: Claims) -> None:
@@ -178,7 +178,7 @@ async def _refuse_replay(request: web.Request, kind: str, claims: Claims) -> Non
 
 async def _query(request: web.Request) -> tuple[int, dict[str, Any]]:
     """The meter that a portal asks about, and the rest of its question."""
-    _, body = await _authenticated(request, PORTAL)
+    _, _, body = await _authenticated(request, PORTAL)
     try:
         query = msgspec.json.decode(body, type=dict[str, Any])
     except (msgspec.DecodeError, RecursionError, UnicodeError) as error:

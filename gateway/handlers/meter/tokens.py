@@ -29,6 +29,7 @@ _PRIVATE = bytes.fromhex("302e020100300506032b657004220420")
 _PEM = re.compile(r"-----BEGIN (?:PUBLIC|PRIVATE) KEY-----([^-]*)-----END")
 _KEY_FILE = re.compile(r"(stromzaehler|kundenportal)-[0-9]+\.pem")
 _HEX = re.compile(r"(?:0x)?[0-9a-f]{1,64}", re.IGNORECASE | re.ASCII)
+_REQUIRED = {"type", "id", "mode", "signature"}
 
 
 class InvalidToken(Exception):
@@ -40,6 +41,7 @@ class Claims(NamedTuple):
     digest: int
     name: str | None  # what tells this token from others, if it has `jti` or `exp`
     expires_at: int | None
+    is_plain: bool  # it has no further claim, so its signer makes the same token for the same body
 
     def check(self, body: bytes) -> None:
         if self.digest != int.from_bytes(hashlib.sha256(body).digest()):
@@ -128,7 +130,7 @@ class Keys:
         if claims.get("mode") != "SHA256" or type(digest) is not int:
             raise InvalidToken("The token needs the mode SHA256, and the body's hash as its signature.")
         expires_at = None if expires is None else int(min(expires, _NEVER) * 1000)
-        return Claims(number, digest, _name_of(token, claims, number), expires_at)
+        return Claims(number, digest, _name_of(token, claims, number), expires_at, claims.keys() <= _REQUIRED)
 
 
 def _name_of(token: str, claims: dict[str, Any], number: int) -> str | None:
