@@ -26,13 +26,17 @@ class Sent:
     cancels: str | None = None
     version: int | None = None
     arrival: int = 0
+    needs_cancellation: bool = False  # its use case is corrected only that way
 
     def values(self):
         return {(self.first + row * self.length, self.length): n for row, n in enumerate(self.amounts)}
 
 
-def traffic(chance, versions=False):
-    """Messages in order of arrival; and for each hour, the parties with a role, the highest first."""
+def traffic(chance, versions=False, cancel_only=0):
+    """Messages in order of arrival; and for each hour, the parties with a role, the highest first.
+
+    `cancel_only` is the share of messages whose use case is corrected only by cancellation.
+    """
     sent = []
     for number in range(chance.randint(2, 9)):
         one = Sent(
@@ -51,6 +55,8 @@ def traffic(chance, versions=False):
         one = replace(one, first=first, length=length, amounts=amounts, test=kind == "test")
         one = replace(one, nature="forecast" if kind == "forecast" else "actual")
         one = replace(one, version=chance.choice([None, 1, 2]) if versions else None)
+        if cancel_only:
+            one = replace(one, needs_cancellation=chance.random() < cancel_only)
         sent.append(replace(one, day=FUTURE) if kind == "future" else one)
     always, changing = [[METERING, GRID]] * HOURS, [[], [METERING, GRID], [STRANGER, GRID]]
     return arrived(sent), chance.choice([always, always, changing, [[]] * HOURS])
@@ -73,6 +79,9 @@ def latest(messages):
         if not any(one.version and (each.version or 0) > one.version for each in messages)
     ]
     left = [one for one in left if one.day != FUTURE or not any(each.arrival > one.arrival for each in left)]
+    # Of those that only a cancellation corrects, each waits until all before it are cancelled.
+    queue = sorted((one for one in left if one.needs_cancellation), key=lambda one: (one.day, one.arrival))
+    left = [one for one in left if not one.needs_cancellation or one is queue[0]]
     return max(left, key=lambda one: (one.day, one.arrival))
 
 

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
@@ -34,6 +35,7 @@ def decided(sent, roles):
             one.nature,
             "KWH",
             one.version,
+            needs_cancellation=one.needs_cancellation,
         )
 
     named = [
@@ -61,6 +63,12 @@ def test_the_function_agrees_with_the_reference():
         assert decided(sent, roles) == expected(sent, roles), seed
 
 
+def test_it_agrees_where_only_a_cancellation_corrects():
+    for seed in range(1000):
+        sent, roles = traffic(random.Random(seed), versions=seed % 3 == 0, cancel_only=(1, 0.5)[seed % 2])
+        assert decided(sent, roles) == expected(sent, roles), seed
+
+
 def dated_apart(chance, sent):
     """No two of one date, and none in the future."""
     return [
@@ -72,7 +80,7 @@ def test_where_dates_and_roles_decide_neither_the_order_nor_a_stranger_counts():
     roles = [[METERING, GRID]] * HOURS
     for seed in range(500):
         chance = random.Random(seed)
-        sent = dated_apart(chance, traffic(chance, versions=seed % 2)[0])
+        sent = dated_apart(chance, traffic(chance, versions=seed % 2, cancel_only=seed % 3 / 2)[0])
         held = decided(sent, roles)
         assert decided(arrived(chance.sample(sent, len(sent))), roles) == held, seed
         assert decided([one for one in sent if one.sender != STRANGER], roles) == held, seed
@@ -95,9 +103,21 @@ def on_the_wire(one, location):
     text = text.replace(f"+{GRID}:500+26", f"+{one.receiver}:500+26").replace(
         f"MR+{GRID}", f"MR+{one.receiver}"
     )
+    if one.needs_cancellation:
+        text = as_amounts(text)
     if one.day == FUTURE:
         text = text.replace("DTM+137:2026", "DTM+137:2086")
     return (text.replace("'UNH", "++++1'UNH") if one.test else text).encode()
+
+
+def as_amounts(text):
+    """Use case 13019 has one amount in each position, and no period of its own."""
+    head, _, rest = text.partition("'DTM+163")
+    amounts = re.findall(r"QTY[^']*'DTM[^']*'DTM[^']*'", rest)
+    positions = [f"LIN+{n}'PIA+5+1-1?:1.9.0:SRW'{amount}" for n, amount in enumerate(amounts, 1)]
+    head = head.replace("++TL", "++EM").replace("BGM+Z48", "BGM+7").replace("Z13:13025", "Z13:13019")
+    body = f"{head}'{''.join(positions)}"
+    return f"{body}UNT+{body.count(chr(39))}+1'UNZ{rest.partition('UNZ')[2]}"
 
 
 def market_location(number):
@@ -172,6 +192,25 @@ async def test_the_gateway_agrees_with_the_reference_for_any_period(demo):
             own = [(n, amount) for (start, n), amount in held if start // 4 == hour]
             if sum(n for n, _ in own) == 4:
                 assert sums[hour] == sum(amount for _, amount in own), seed
+
+
+async def test_the_gateway_agrees_on_amounts_that_only_a_cancellation_corrects(demo):
+    waiting = 0
+    for seed in range(12):
+        location = market_location(seed)
+        sent, roles = traffic(random.Random(seed), cancel_only=1)
+        sent = [
+            replace(one, first=one.first % 2, amounts=one.amounts[:1], length=1, nature="actual")
+            for one in sent
+        ]
+        await install(demo, location, roles)
+        for one in sent:
+            reply = await demo.send(on_the_wire(one, location))
+            assert reply.status == 200, reply.body
+        held = expected(sent, roles)
+        assert await answered(demo, location, 0, HOURS * 4) == sorted(held.items()), seed
+        waiting += held != expected([replace(one, needs_cancellation=False) for one in sent], roles)
+    assert waiting, "in no run did the use case make a difference"
 
 
 async def test_the_order_of_arrival_and_a_stranger_change_nothing_in_the_gateway(demo):
