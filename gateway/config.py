@@ -211,7 +211,9 @@ class Config(Section, frozen=True):
         """
         partner = self.partner(party)
         if partner is None:
-            return Options(mappings=tuple(map(Path, self.mappings)), max_bytes=self.limits.body_bytes)
+            return Options(
+                mappings=tuple(map(Path, self.mappings)), max_bytes=self.limits.body_bytes, names_flags=False
+            )
         return Options(
             mappings=tuple(map(Path, self.mappings + partner.mappings)),
             max_bytes=self.limits.body_bytes,
@@ -219,6 +221,7 @@ class Config(Section, frozen=True):
             tolerate=partner.tolerate,
             allow_loss=partner.allow_loss,
             pos_is_positive=partner.pos == "positive",
+            names_flags=False,
         )
 
 

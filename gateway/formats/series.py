@@ -266,7 +266,7 @@ def require_flow(series: Series, target: str) -> None:
         what = "prices" if series.kind == "price" else "capacities"
         raise ValueError(
             f"{target} holds energy, and series {series.name()} holds {what}. "
-            "Use --to csv --dialect labelled, or canonical"
+            "Write it as csv in the dialect labelled, or as canonical"
         )
     if not series.values:
         raise ValueError(f"series {series.name()} has no values")

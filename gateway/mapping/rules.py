@@ -95,8 +95,9 @@ class Rule:
         if context.form:  # the message was sent without this field
             return
         party = next((key for key in self.keys if key in ("sender", "receiver")), None)
-        advice = f" Name one with --{party}." if party else ""
-        message = f"The target needs {self.label}, and the source has none.{advice}"
+        message = f"The target needs {self.label}, and the source has none."
+        if party:
+            message = context.report.advised(message, f"Name one with --{party}.")
         context.report.error("cannot-write", message, Place(self.label))
 
 

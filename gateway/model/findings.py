@@ -159,8 +159,10 @@ class Report:
         else:
             self.error(code, self.advised(message, "Pass --allow-loss to accept that."), place, count)
 
-    def advised(self, message: str, flags: str) -> str:
-        return f"{message} {flags}" if self.names_flags else message
+    def advised(self, message: str, flags: str, otherwise: str = "") -> str:
+        """With the advice for the command line, or else the one for a caller who has no flags."""
+        advice = flags if self.names_flags else otherwise
+        return f"{message} {advice}" if advice else message
 
     def add(self, finding: Finding) -> None:
         self.told += 1

@@ -28,7 +28,7 @@ def written(
     partner = config.partner(receiver)
     dialect = dialect or (partner.dialect if partner and partner.format in (format, None) else None)
     options = replace(config.options(receiver), strict=False, dialect=dialect, reference=reference)
-    return render([message], format, replace(options, names_flags=False))
+    return render([message], format, options)
 
 
 def format_for(config: Config, receiver: str | None, cause: Entry) -> str:

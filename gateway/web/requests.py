@@ -20,6 +20,9 @@ from gateway.web.responses import Problem, invalid
 from gateway.web.traffic import TRAFFIC
 
 PAGE_SIZE = 100
+WRITING_ADVICE = (
+    "The parameter allowLoss=true accepts named losses; sender and receiver name missing parties."
+)
 LARGEST_PAGE = 1000
 SLOWEST_UPLOAD = 1024  # bytes a second, on average
 

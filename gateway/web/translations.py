@@ -13,7 +13,7 @@ from gateway.translation import FORMATS, MEDIA_TYPES, inspect_all, render
 from gateway.translation.results import Translation
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
-from gateway.web.requests import allows_loss, query_flag, read_body
+from gateway.web.requests import WRITING_ADVICE, allows_loss, query_flag, read_body
 from gateway.web.responses import Problem, document_response, findings_header, invalid
 
 routes = web.RouteTableDef()
@@ -35,9 +35,10 @@ async def post_translation(request: web.Request) -> web.Response:
         allow_loss=allows_loss(request),
     )
     data = await read_body(request)
-    status, result = await gateway.offload.run(is_large(data), _translate, data, to, options)
+    status, is_unread, result = await gateway.offload.run(is_large(data), _translate, data, to, options)
     if status != 200:
-        raise Problem(status, str(TranslationError(result.findings)), findings=result.findings)
+        detail = str(TranslationError(result.findings))
+        raise Problem(status, detail if is_unread else f"{detail} {WRITING_ADVICE}", findings=result.findings)
     return documents_response(result.documents, to, result.findings)
 
 
@@ -60,12 +61,13 @@ def _json_line(document: bytes) -> bytes:
     return document.replace(b"\n", b"") + b"\n"  # JSON has no raw line break inside a string
 
 
-def _translate(data: bytes, to: str, options: Options) -> tuple[int, Translation]:
+def _translate(data: bytes, to: str, options: Options) -> tuple[int, bool, Translation]:
+    """The status, whether the fault is in the input, and the result."""
     reading = inspect_all(data, options)
     if reading.unreadable or errors(reading.findings):
-        return 400 if reading.unreadable else 422, Translation([], reading.findings)
+        return 400 if reading.unreadable else 422, True, Translation([], reading.findings)
     try:
         written = render(reading.messages, to, options)
     except TranslationError as error:
-        return 422, Translation([], reading.findings + error.findings)
-    return 200, Translation(written.documents, reading.findings + written.findings)
+        return 422, False, Translation([], reading.findings + error.findings)
+    return 200, False, Translation(written.documents, reading.findings + written.findings)

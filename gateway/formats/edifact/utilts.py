@@ -339,9 +339,8 @@ def _write_formula_message(message: FormulaMessage, context: Context) -> Formula
             )
     slices = (time_slice for formula in formulas for time_slice in formula.slices)
     if not message.header.contact and any(_asks_sender(time_slice, context) for time_slice in slices):
-        context.report.warning(
-            "no-contact", "The AHB asks for a contact beside status Z34. Name one with --contact."
-        )
+        text = "The AHB asks for a contact beside status Z34."
+        context.report.warning("no-contact", context.report.advised(text, "Name one with --contact."))
     return replace(message, formulas=formulas)
 
 

@@ -33,7 +33,6 @@ _CURRENCIES = frozenset({
     "ALL", "TRY", "UAH", "USD",
 })  # fmt: skip
 _MEASURED = frozenset({"measured", "validated", "delivered"})
-_ADVICE = "Use --dialect labelled."
 
 
 class WireSeries(Record, frozen=True):
@@ -160,9 +159,12 @@ def report_alike(messages: Sequence[SeriesMessage], bound: set[str], report: Rep
             differing |= dict.fromkeys(name for name in first | facts if first.get(name) != facts.get(name))
     if differing:
         names = ", ".join(name.removeprefix("labels.") for name in list(differing)[:10])
-        report.warning(
-            "series-alike", f"The table has no column for what tells series apart: {names}. {_ADVICE}"
-        )
+        message = f"The table has no column for what tells series apart: {names}."
+        report.warning("series-alike", _advised(message, report))
+
+
+def _advised(message: str, report: Report) -> str:
+    return report.advised(message, "Use --dialect labelled.", "Use the dialect labelled.")
 
 
 def _plain(series: Series, context: Context) -> WireSeries:
@@ -171,16 +173,16 @@ def _plain(series: Series, context: Context) -> WireSeries:
     if series.direction and not units.obis_meaning(series.product).direction:
         unsaid.append(f"direction ({series.direction})")
     if series.nature != "actual":
-        message = f"CSV has no column to say that values are of the nature {series.nature}. {_ADVICE}"
+        message = f"CSV has no column to say that values are of the nature {series.nature}."
         is_misleading = not _MEASURED.isdisjoint(series.values.qualities)
-        (report.warning if is_misleading else report.note)("nature-lost", message)
+        (report.warning if is_misleading else report.note)("nature-lost", _advised(message, report))
     if unsaid:
-        report.note("left-out", f"CSV has no column for: {', '.join(unsaid)}. --dialect labelled has.")
+        report.note("left-out", _advised(f"CSV has no column for: {', '.join(unsaid)}.", report))
     if (status := wire.labels.get("status")) in VOID_STATUSES:
-        message = f"The document is {status}, and CSV would give its values as valid. {_ADVICE}"
-        report.loss("status-lost", message)
+        message = f"The document is {status}, and CSV would give its values as valid."
+        report.loss("status-lost", _advised(message, report))
     if "test" in wire.labels:
-        report.warning("test-lost", f"CSV has no column to say that the message is a test. {_ADVICE}")
+        report.warning("test-lost", _advised("CSV has no column to say that the message is a test.", report))
     return replace(wire, direction=None, nature=None, labels={})
 
 

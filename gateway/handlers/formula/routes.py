@@ -26,7 +26,7 @@ from gateway.translation.results import Translation
 from gateway.web.auth import authorize
 from gateway.web.context import GATEWAY
 from gateway.web.paging import page_start, page_token
-from gateway.web.requests import LARGEST_PAGE, page_size, query_time
+from gateway.web.requests import LARGEST_PAGE, WRITING_ADVICE, page_size, query_time
 from gateway.web.responses import (
     Problem,
     document_response,
@@ -208,7 +208,7 @@ def _rendered(message: Any, format: str, options: Options) -> Translation:
     try:
         return render([message], format, options)
     except TranslationError as error:
-        raise Problem(422, f"{export.cause(error)} {export.ADVICE}", findings=error.findings) from None
+        raise Problem(422, f"{export.cause(error)} {WRITING_ADVICE}", findings=error.findings) from None
 
 
 def _answer(document: Document) -> dict[str, Any]:

@@ -24,14 +24,13 @@ from gateway.model.series import Series, SeriesMessage
 from gateway.store.clients import Client
 from gateway.translation import MEDIA_TYPES, render
 from gateway.web.context import GATEWAY
-from gateway.web.requests import allows_loss, query_choice
+from gateway.web.requests import WRITING_ADVICE, allows_loss, query_choice
 from gateway.web.responses import Problem, document_response, findings_header
 
 AnyMessage = TypeVar("AnyMessage", bound=BaseMessage)
 
 # The mappings that the routes answer with, whatever newer ones a user adds for partners.
 SERIES_JSON, READINGS_JSON, OTHER_JSON = "stored-series-json", "stored-readings-json", "stored-other-json"
-ADVICE = "The parameter allowLoss=true accepts named losses; sender and receiver name missing parties."
 _JSON_LISTS = {SERIES_JSON: "timeSeries", READINGS_JSON: "meterValues", OTHER_JSON: "otherSeries"}
 INLINE_VALUES = 20_000  # more are written in another process
 _DEMO_PARTIES = ("9900000000011", "9900000000029")
@@ -65,7 +64,6 @@ def write_options(request: web.Request, client: Client, format: str) -> Options:
     return replace(
         config.options(party),
         strict=False,
-        names_flags=False,
         allow_loss=allows_loss(request),
         dialect=request.query.get("dialect") if format != "json" else None,  # JSON is the API's own
         area=request.query.get("area"),
@@ -240,7 +238,7 @@ def unwritable(format: str, omitted: Sequence[Omission]) -> Problem:
     named = " ".join(f"{each.time_series_id}: {each.reason}" for each in omitted[:5])
     return Problem(
         422,
-        f"{len(omitted)} series cannot be given as {MEDIA_TYPES[format]}. {named} {ADVICE}",
+        f"{len(omitted)} series cannot be given as {MEDIA_TYPES[format]}. {named} {WRITING_ADVICE}",
         omitted=omitted,
     )
 
