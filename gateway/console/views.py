@@ -140,8 +140,8 @@ def _series(series: Series, message: SeriesMessage, words: Words) -> SeriesView:
 
 def total_of(series: Series, values: Values) -> str | None:
     """None where adding makes no sense."""
-    is_energy = series.unit in units.UNITS and units.UNITS[series.unit][0] == units.energy_unit(series.unit)
-    return numbers.plain(numbers.total(values.quantities)) if is_energy and series.kind != "reading" else None
+    adds_up = units.is_energy(series.unit) and series.kind != "reading"
+    return numbers.plain(numbers.total(values.quantities)) if adds_up else None
 
 
 def _formula(formula: Formula) -> FormulaView:

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from gateway.model.base import Scheme
+from gateway.model.base import Party, Scheme
 from gateway.model.findings import quoted
 
 LocationKind = Literal["malo", "nelo", "melo"]
@@ -36,6 +36,10 @@ def party_scheme(party: str) -> Scheme | None:
     if _PARTY_NUMBER.fullmatch(party):
         return "bdew" if party.startswith("99") else "dvgw" if party.startswith("98") else "gs1"
     return "eic" if _EIC.fullmatch(party) else None
+
+
+def party_named(party: str | None) -> Party | None:
+    return Party(party, party_scheme(party)) if party else None
 
 
 def location_fault(location: str) -> str | None:

@@ -113,6 +113,10 @@ def energy_unit(unit: str | None) -> str | None:
     return _ENERGY_OF_POWER.get(base or "", base)
 
 
+def is_energy(unit: str | None) -> bool:
+    return unit in UNITS and UNITS[unit][0] == energy_unit(unit)
+
+
 def convert(values: Values, source: str, target: str) -> tuple[str | None, ...]:
     """The quantities in another unit. Power becomes energy by each interval's real length.
 

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from gateway.config import Config
 from gateway.mapping.options import Options
-from gateway.model.findings import Finding, Place, merged
+from gateway.model.findings import Finding, merged
 from gateway.pipeline import answers, duplicates, forwarding, parties, states
 from gateway.pipeline.drafts import Addressed, Drafts, is_answer, is_test, locations, unrejected
 from gateway.pipeline.offload import is_large
@@ -216,7 +216,7 @@ def _unwelcome(
         code, text = "sender-not-allowed", f"A message of the kind {kind} needs the scope {queue.scope}."
     else:
         return None
-    return Finding("error", code, text, Place(message=transaction.message, item=transaction.item))
+    return Finding("error", code, text, transaction.place)
 
 
 def _by_queue(

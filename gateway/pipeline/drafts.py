@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from gateway.config import Config
-from gateway.model.findings import Finding, Place
+from gateway.model.findings import Finding
 from gateway.model.series import SeriesMessage
 from gateway.pipeline import outgoing
 from gateway.store import deliveries, forwarded, turns
@@ -57,7 +57,7 @@ class Drafts(msgspec.Struct):
         self.turns += [(f"{route} {subject}", position, document.id) for subject in subjects]
 
     def reject(self, members: Iterable[Transaction], text: str) -> None:
-        places = (Place(message=one.message, item=one.item) for one in members)
+        places = (one.place for one in members)
         self.rejections += [Finding("error", "cannot-forward", text, place) for place in places]
 
 

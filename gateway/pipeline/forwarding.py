@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from gateway.config import Config
 from gateway.model.base import Party
 from gateway.model.findings import Finding, TranslationError, errors
-from gateway.model.identifiers import party_scheme
+from gateway.model.identifiers import party_named
 from gateway.model.messages import Message
 from gateway.pipeline import originals, outgoing
 from gateway.pipeline.drafts import Addressed, Drafts, is_test, link, locations
@@ -157,7 +157,7 @@ class _Leg:
         return replace(message, header=header)
 
     def _party(self, named: Party | None, known: str | None) -> Party | None:
-        party = named or (Party(known, party_scheme(known)) if known else None)
+        party = named or party_named(known)
         partner = self.config.partner(known)
         if party and not party.role and partner and len(partner.roles) == 1:
             return replace(party, role=partner.roles[0])

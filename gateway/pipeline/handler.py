@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from gateway.config import Config
 from gateway.model.base import Envelope
-from gateway.model.findings import Finding, Place
+from gateway.model.findings import Finding
 from gateway.model.messages import Message
 from gateway.pipeline import outgoing
 from gateway.pipeline.drafts import is_test
@@ -70,13 +70,11 @@ class Work:
 
     def reject(self, transaction: Transaction, code: str, text: str) -> None:
         """Puts an error into the acknowledgement. The handler must store nothing of that transaction."""
-        place = Place(message=transaction.message, item=transaction.item)
-        self.rejections.append(Finding("error", code, text, place))
+        self.rejections.append(Finding("error", code, text, transaction.place))
 
     def warn(self, transaction: Transaction, code: str, text: str, count: int = 1) -> None:
         """Adds to the message's findings, and leaves its acknowledgement as it is."""
-        place = Place(message=transaction.message, item=transaction.item)
-        self.warnings.append(Finding("warning", code, text, place, count=count))
+        self.warnings.append(Finding("warning", code, text, transaction.place, count=count))
 
     def send(
         self,

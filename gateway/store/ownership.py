@@ -5,8 +5,8 @@ from typing import NamedTuple
 from msgspec.structs import replace
 from sqlalchemy import ColumnElement, Table
 
-from gateway.model.base import Header, Party
-from gateway.model.identifiers import party_scheme
+from gateway.model.base import Header
+from gateway.model.identifiers import party_named
 from gateway.store.clients import Client, visible_to
 
 
@@ -38,7 +38,7 @@ def seen_by(client: Client, table: Table) -> ColumnElement[bool]:
 def addressed(header: Header, origin: Origin) -> Header:
     """Fills in the sender and the receiver that a message counts as having, where it names none."""
     if not header.sender and not origin.owner.startswith(owner_of(None, "")):
-        header = replace(header, sender=Party(origin.owner, party_scheme(origin.owner)))
+        header = replace(header, sender=party_named(origin.owner))
     if not header.receiver and origin.receiver:
-        header = replace(header, receiver=Party(origin.receiver, party_scheme(origin.receiver)))
+        header = replace(header, receiver=party_named(origin.receiver))
     return header

@@ -14,6 +14,7 @@ from gateway.mapping.options import Options
 from gateway.model.acknowledgement import Acknowledgement, Outcome, Reason, Verdict
 from gateway.model.base import Envelope, Header
 from gateway.model.findings import Finding, TranslationError, errors
+from gateway.model.groups import grouped
 from gateway.translation.formats import MEDIA_TYPES, catalog
 from gateway.translation.results import PASSED, Answer, Reading, Transaction
 from gateway.translation.stencils import render_answers
@@ -118,9 +119,8 @@ def _by_interchange(reading: Reading) -> list[Reading]:
     if not reading.interchanges:
         return [reading]
     starts = sorted(reading.interchanges)
-    transactions, findings = defaultdict(list), defaultdict(list)
-    for one in reading.transactions:
-        transactions[_identity(one.header.envelope)].append(one)
+    transactions = grouped(reading.transactions, lambda one: _identity(one.header.envelope))
+    findings = defaultdict(list)
     owners: dict[int | None, object] = {
         one.message: _identity(one.header.envelope) for one in reading.transactions
     }
@@ -179,9 +179,7 @@ def _syntax_answer(reading: Reading, header: Header, whole: list[Finding]) -> Ac
 def _application_answers(
     reading: Reading, header: Header, rejections: Sequence[Finding]
 ) -> list[Acknowledgement]:
-    rejected: dict[tuple[int | None, int | None], list[Finding]] = defaultdict(list)
-    for finding in rejections:
-        rejected[finding.place.message, finding.place.item].append(finding)
+    rejected = grouped(rejections, lambda finding: (finding.place.message, finding.place.item))
     groups = [list(group) for _, group in groupby(reading.transactions, lambda one: one.message)]
     answers = []
     for number, members in enumerate(groups, 1):

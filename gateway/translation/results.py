@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from gateway.model.acknowledgement import Acknowledgement, Verdict
 from gateway.model.base import Envelope, Header
-from gateway.model.findings import Finding, Leftover
+from gateway.model.findings import Finding, Leftover, Place
 from gateway.model.messages import Message
 
 PASSED = "passed-through"  # the kind of a message that no mapping reads
@@ -36,6 +36,10 @@ class Transaction(msgspec.Struct, frozen=True):
     slices: tuple[int, ...] = ()  # of a formula
     errors: tuple[Finding, ...] = ()
     summary: Summary | None = None  # in place of `content`, if it is passed through
+
+    @property
+    def place(self) -> Place:
+        return Place(message=self.message, item=self.item)
 
 
 class Reading(msgspec.Struct, frozen=True):

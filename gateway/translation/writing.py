@@ -13,7 +13,7 @@ from gateway.mapping.stencil import Stencils
 from gateway.mapping.syntax import Context
 from gateway.model import identifiers, time
 from gateway.model.acknowledgement import Acknowledgement
-from gateway.model.base import Channel, Contact, Party
+from gateway.model.base import Channel, Contact
 from gateway.model.findings import Report, TranslationError, errors, merged, refusal
 from gateway.model.messages import Message, to_json
 from gateway.model.series import SeriesMessage
@@ -81,8 +81,7 @@ def _writer(message: Message, to: str, options: Options) -> Mapping:
 
 
 def _report_test(message: Message, report: Report) -> None:
-    envelope = message.header.envelope
-    if envelope is None or not envelope.test:
+    if not message.header.is_test:
         return
     text = "The message is a test. The target cannot say so, and it would pass for a live one."
     if isinstance(message, Acknowledgement):  # it has no values, and a test must get its answer
@@ -113,7 +112,7 @@ def _without_side_values(message: Message, mapping: Mapping, report: Report) -> 
 
 def _report_foreign_codes(answer: Acknowledgement, to: str, report: Report) -> None:
     own = {"edifact": ("aperak:", "contrl:"), "cim": ("cim:",)}.get(to, ())
-    for reason in (*answer.reasons, *(reason for outcome in answer.outcomes for reason in outcome.reasons)):
+    for reason in answer.all_reasons:
         if ":" in reason.code and own and not reason.code.startswith(own):
             report.warning(
                 "approximated", f"The target has no reason {reason.code}; a general one was written."
@@ -125,7 +124,7 @@ def _completed(message: Message, options: Options) -> Message:
     header = message.header
     for name, given in (("sender", options.sender), ("receiver", options.receiver)):
         if given and not getattr(header, name):
-            header = replace(header, **{name: Party(given, identifiers.party_scheme(given))})
+            header = replace(header, **{name: identifiers.party_named(given)})
     if options.contact and not header.contact:
         name, _, address = options.contact.removesuffix(">").rpartition("<")
         channel = Channel("email" if "@" in address else "phone", address.strip())

@@ -14,8 +14,8 @@ from gateway.handlers.ident.disclosure import disclosed
 from gateway.handlers.ident.tables import Identification, Stage, Step, reference_key
 from gateway.handlers.ident.tree import Decision
 from gateway.handlers.locations import tables as locations
-from gateway.model import identifiers, time
-from gateway.model.base import Header, Party
+from gateway.model import time
+from gateway.model.base import Header
 from gateway.model.findings import quoted
 from gateway.model.ident import (
     Authorisation,
@@ -26,6 +26,7 @@ from gateway.model.ident import (
     IdentRequest,
     Process,
 )
+from gateway.model.identifiers import party_named
 from gateway.model.messages import from_json, to_json
 from gateway.pipeline.handler import Handler, Work
 from gateway.store.ownership import owner_of
@@ -85,7 +86,7 @@ def _answer(
     work: Work, search: Identification, request: IdentRequest, decision: Decision, reference: str | None
 ) -> None:
     supplier = _party_of(search.owner)
-    header = Header(str(uuid.uuid4()), time.now(), _party(search.receiver), _party(supplier))
+    header = Header(str(uuid.uuid4()), time.now(), party_named(search.receiver), party_named(supplier))
     shared: dict[str, Any] = {
         "header": header,
         "call": Call(request_id=reference),
@@ -124,7 +125,10 @@ def _pass_on(connection: Connection, work: Work, transaction: Transaction, answe
     supplier = _party_of(asked.owner)
     created = time.parse_iso(headers.creation_date_time) if headers.creation_date_time else work.received
     header = Header(
-        headers.transaction_id or str(uuid.uuid4()), created, _party(asked.receiver), _party(supplier)
+        headers.transaction_id or str(uuid.uuid4()),
+        created,
+        party_named(asked.receiver),
+        party_named(supplier),
     )
     answer = replace(answer, header=header, call=Call(headers.call_id, asked.id), process=request.process)
     matched = row._replace(owner=asked.receiver or row.owner, receiver=supplier, process_id=asked.process_id)
@@ -212,10 +216,6 @@ def _result(decision: Decision) -> str:
 
 def _party_of(owner: str) -> str | None:
     return None if owner.startswith("client ") else owner
-
-
-def _party(name: str | None) -> Party | None:
-    return Party(name, identifiers.party_scheme(name)) if name else None
 
 
 HANDLER = Handler("ident", ("ident-request", "ident-positive", "ident-negative"), handle, scope="ident.write")

@@ -1,15 +1,15 @@
 """Master data: one row for each location, and an index of all that it can be found by."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
-from itertools import islice
 from typing import NamedTuple
 
 import msgspec
 from sqlalchemy import BigInteger, Column, Connection, LargeBinary, Table, Text, bindparam, select
 
 from gateway.model.criteria import criteria_of
+from gateway.model.groups import batched
 from gateway.model.locations import Flow, Location, MeterLocation
 from gateway.store.bulk import insert_rows, update_rows
 from gateway.store.schema import metadata, storable
@@ -65,8 +65,8 @@ def get(connection: Connection, location: str) -> Location | None:
 
 def get_many(connection: Connection, names: Sequence[str]) -> dict[str, Location]:
     found: dict[str, Location] = {}
-    for start in range(0, len(names), _AT_ONCE):
-        rows = connection.execute(_BY_IDS, {"ids": names[start : start + _AT_ONCE]})
+    for some in batched(names, _AT_ONCE):
+        rows = connection.execute(_BY_IDS, {"ids": some})
         found |= {row.id: _decode(row.data) for row in rows}
     return found
 
@@ -105,21 +105,23 @@ def with_tranches(connection: Connection, tranches: Iterable[str]) -> list[Locat
 def having(connection: Connection, wanted: Iterable[str]) -> list[Location]:
     """The locations with any of these terms, ordered by id."""
     found: dict[str, bytes] = {}
-    for digests in _chunks(wanted):
+    for digests in batched(map(_digest, wanted), _AT_ONCE):
         found |= {row.id: row.data for row in connection.execute(_ALL, {"terms": digests})}
     return [_decode(found[name]) for name in sorted(found)]
 
 
 def any_has(connection: Connection, wanted: Iterable[str]) -> bool:
-    return any(connection.scalar(_ANY, {"terms": digests}) for digests in _chunks(wanted))
+    return any(
+        connection.scalar(_ANY, {"terms": digests}) for digests in batched(map(_digest, wanted), _AT_ONCE)
+    )
 
 
 def save(connection: Connection, versions: Sequence[tuple[Rank, Location]]) -> None:
     """Each location replaces all that an earlier message said of it."""
     latest = {each.location or "": (rank, each) for rank, each in sorted(versions, key=lambda pair: pair[0])}
     names = sorted(latest)  # processes that lock in the same order cannot deadlock
-    for start in range(0, len(names), _AT_ONCE):
-        _save(connection, {name: latest[name] for name in names[start : start + _AT_ONCE]})
+    for some in batched(names, _AT_ONCE):
+        _save(connection, {name: latest[name] for name in some})
 
 
 def _save(connection: Connection, new: dict[str, tuple[Rank, Location]]) -> None:
@@ -162,9 +164,3 @@ def _digests(location: Location) -> set[int]:
 def _digest(term: str) -> int:
     """Eight bytes keep the index small, whatever the length of a name."""
     return int.from_bytes(hashlib.blake2b(term.encode(errors="replace"), digest_size=8).digest(), signed=True)
-
-
-def _chunks(wanted: Iterable[str]) -> Iterator[list[int]]:
-    digests = map(_digest, wanted)
-    while chunk := list(islice(digests, _AT_ONCE)):
-        yield chunk

@@ -18,7 +18,7 @@ from gateway.handlers.meter.values import LONGEST_BRIDGE_MS, QUARTER_MS, REACH, 
 from gateway.handlers.timeseries import tables as series
 from gateway.handlers.timeseries.tables import Version
 from gateway.model import identifiers, time
-from gateway.model.base import Header, Party, Period
+from gateway.model.base import Header, Period
 from gateway.model.criteria import folded
 from gateway.model.groups import batched
 from gateway.model.locations import Location, LocationMessage, MeterLocation, Role
@@ -170,9 +170,7 @@ def _heads(meter: int, link: Link) -> tuple[Series, Series]:
 
 
 def _days(meter: int, link: Link, head: Series, values: Iterable[Value]) -> Iterator[Version]:
-    sender, receiver = (
-        Party(name, identifiers.party_scheme(name)) if name else None for name in (link.sender, link.receiver)
-    )
+    sender, receiver = map(identifiers.party_named, (link.sender, link.receiver))
     for _, group in groupby(values, lambda value: value.start // 86_400):
         starts, ends, quantities, qualities, details = zip(*group, strict=True)
         columns = Values(starts, ends, quantities, qualities, details if any(details) else ())

@@ -130,9 +130,8 @@ def _entries(location: str, rulings: list[Ruling], query: Query) -> list[Listed]
 def _by_name(rulings: Iterable[Ruling]) -> list[Listed]:
     def key(ruling: Ruling) -> tuple[object, ...]:
         row: Version = ruling.offer.source
-        is_energy = row.unit in units.UNITS and units.UNITS[row.unit][0] == units.energy_unit(row.unit)
         # Power may not convert exactly.
-        unit = units.energy_unit(row.unit) if is_energy else row.unit
+        unit = units.energy_unit(row.unit) if units.is_energy(row.unit) else row.unit
         alone = None if ruling.outcome == "holds" and row.starts is not None else row.key
         return row.owner, row.name, row.register, row.nature, unit, alone
 
