@@ -9,7 +9,7 @@ from gateway.formats import decoding, foreign
 from gateway.formats.edifact.codes import CONTRL_CODES
 from gateway.mapping.mapping import SYNTAX_OF, Mapping
 from gateway.mapping.options import Options
-from gateway.mapping.syntax import Context, Document, Syntax
+from gateway.mapping.syntax import Context, Document, Item, Syntax
 from gateway.model.base import Envelope, Header
 from gateway.model.findings import Finding, TranslationError, errors, merged, refusal
 from gateway.model.formula import Formula
@@ -139,19 +139,11 @@ class FileReader:
             return
         self.header = self.header or header
         for index, item in enumerate(context.items):
-            content = (
-                replace(message, **{message.ITEMS: tuple(item.results)}) if message and item.results else None
-            )
-            first = item.results[0] if item.results else None
-            name = (
-                first.name()
-                if isinstance(first, Series)
-                else getattr(first, "id", None) or item.fields.get("id")
-            )
-            location = getattr(first, "location", None) or item.fields.get("location")
-            slices = tuple(time_slice.id for time_slice in first.slices) if isinstance(first, Formula) else ()
+            content = None
+            if message and item.results:
+                content = replace(message, **{message.ITEMS: tuple(item.results)})
             self.transactions.append(
-                Transaction(header, mapping.kind, report.message or 0, index, content, name, location, slices)
+                Transaction(header, mapping.kind, report.message or 0, index, content, *_subject(item))
             )
 
     def _add_whole(self, message: Message | None, header: Header, kind: str | None) -> None:
@@ -189,6 +181,15 @@ class FileReader:
             self.format, merged(findings), self.mapping, header, transactions, unreadable, several
         )
         return replace(reading, leftovers=self.report.leftovers, guides=tuple(self.guides))
+
+
+def _subject(item: Item) -> tuple[str | None, str | None, tuple[int, ...]]:
+    """Its id, location and time slices, as far as even a faulty one gives them."""
+    first = item.results[0] if item.results else None
+    name = first.name() if isinstance(first, Series) else getattr(first, "id", None)
+    location = getattr(first, "location", None)
+    slices = tuple(time_slice.id for time_slice in first.slices) if isinstance(first, Formula) else ()
+    return name or item.fields.get("id"), location or item.fields.get("location"), slices
 
 
 def _judged(one: Transaction, by_place: dict[Any, list[Finding]], unreadable: bool) -> Transaction:
