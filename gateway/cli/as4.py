@@ -31,7 +31,7 @@ async def _call(purpose: str, name: str, file: Path, sender: str | None, data: P
     import asyncio
 
     from gateway.config import As4Delivery, load_config
-    from gateway.transports.as4.client import As4Client, SendFailed, Step
+    from gateway.transports.as4.client import As4Client, SendFailed, SendStep
     from gateway.transports.as4.header import Purpose
     from gateway.transports.as4.station import Station
     from gateway.transports.as4.transport import TEST_PAYLOAD, service_message
@@ -54,13 +54,13 @@ async def _call(purpose: str, name: str, file: Path, sender: str | None, data: P
     except SendFailed as error:
         failure = error
     except TimeoutError:
-        failure = SendFailed(Step.CONNECTION, f"No answer came within {seconds:g} s.")
+        failure = SendFailed(SendStep.CONNECTION, f"No answer came within {seconds:g} s.")
     finally:
         await client.close()
-    for step in Step:
+    for step in SendStep:
         if failure and step is failure.step:
             fail(f"{step} failed: {failure.text}", 1)
-        if step is not Step.TLS or not (partner.delivery.url or "").startswith("http:"):
+        if step is not SendStep.TLS or not (partner.delivery.url or "").startswith("http:"):
             typer.echo(f"ok  {step}")
     typer.echo(f"{partner.name} ({receiver}) gave a valid receipt for {message.id}.")
 

@@ -50,7 +50,7 @@ def replay(
     require_unix("replay")
     from gateway.pipeline import dead_letters as letters
 
-    run(_again(letters.replay, ids, settings_of(demo, config, mappings, data, None, database, False)))
+    run(_apply_remedy(letters.replay, ids, settings_of(demo, config, mappings, data, None, database, False)))
 
 
 def resend(
@@ -66,7 +66,7 @@ def resend(
     require_unix("resend")
     from gateway.pipeline import dead_letters as letters
 
-    run(_again(letters.resend, ids, settings_of(demo, config, None, data, None, database, False)))
+    run(_apply_remedy(letters.resend, ids, settings_of(demo, config, None, data, None, database, False)))
 
 
 def skip(
@@ -82,7 +82,9 @@ def skip(
     from gateway.pipeline import dead_letters as letters
 
     run(
-        _again(letters.skip, ids, settings_of(demo, config, mappings, data, None, database, False), "skipped")
+        _apply_remedy(
+            letters.skip, ids, settings_of(demo, config, mappings, data, None, database, False), "skipped"
+        )
     )
 
 
@@ -131,7 +133,7 @@ def copy_store(
     typer.echo(f"Start the gateway with --database, and keep --data {data} for its keys.")
 
 
-async def _again(
+async def _apply_remedy(
     verb: Callable[["Intake", str], Awaitable[str]],
     ids: list[str],
     settings: "Settings",

@@ -26,7 +26,7 @@ MOST_SERIES = 10_000
 _MOST_REGISTERS = 20
 
 
-class Value(NamedTuple):
+class ShownValue(NamedTuple):
     start: datetime
     end: datetime | None
     quantity: str | None
@@ -44,18 +44,18 @@ class Day(NamedTuple):
     columns: tuple[float, float]
 
 
-class Register(NamedTuple):
+class ShownRegister(NamedTuple):
     series: Series  # what it measures
     natures: list[str]  # other than actual
     length: int
     total: str | None
     chart: chart.Chart | None
-    values: list[Value]  # listed if there are at most MOST_ROWS
+    values: list[ShownValue]  # listed if there are at most MOST_ROWS
     days: list[Day]  # listed otherwise
 
 
 class Registers(NamedTuple):
-    shown: list[Register]
+    shown: list[ShownRegister]
     is_complete: bool
     findings: list[Finding]
 
@@ -87,12 +87,12 @@ def _register_of(share: Ruling) -> tuple[str | None, ...]:
     return row.location, row.meter_location, row.register, row.measurement_type, row.unit
 
 
-def _register(shares: list[Ruling], period: Interval) -> Register:
+def _register(shares: list[Ruling], period: Interval) -> ShownRegister:
     about: Series = shares[0].offer.source.message.series[0]
     values = joined([selection.marked(share) for share in shares])
     natures = {share.offer.nature_at(row) for share in shares for row in share.rows}
     is_short = len(values) <= MOST_ROWS
-    return Register(
+    return ShownRegister(
         about,
         sorted(natures - {"actual"}),
         len(values),
@@ -103,11 +103,11 @@ def _register(shares: list[Ruling], period: Interval) -> Register:
     )
 
 
-def _start(value: Value) -> datetime:
+def _start(value: ShownValue) -> datetime:
     return value.start
 
 
-def _values(share: Ruling, period: Interval) -> Iterator[Value]:
+def _values(share: Ruling, period: Interval) -> Iterator[ShownValue]:
     row, values = share.offer.source, selection.marked(share)
     message = None if row.message_id.startswith(OWN_METERS) else row.message_id
     for start, end, quantity, quality in zip(
@@ -116,7 +116,7 @@ def _values(share: Ruling, period: Interval) -> Iterator[Value]:
         if start is not None:
             columns = chart.columns_of(start, end or start, period)
             until = time.instant(end) if end else None
-            yield Value(time.instant(start), until, quantity, quality, message, row.owner, columns)
+            yield ShownValue(time.instant(start), until, quantity, quality, message, row.owner, columns)
 
 
 def _days(about: Series, values: Values, period: Interval) -> Iterator[Day]:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from sqlalchemy import Column, Connection, LargeBinary, Table, or_, select, update
 
 from gateway.erasure.subject import Subject
-from gateway.erasure.texts import Document, Mask
+from gateway.erasure.texts import Mask, SearchableText
 from gateway.handlers.ident.tables import identifications
 from gateway.handlers.meter.handler import METER, client_id
 from gateway.handlers.timeseries import columns
@@ -35,7 +35,7 @@ _PAGE = 500
 _encode = msgspec.json.Encoder().encode
 
 
-class Candidate(NamedTuple):
+class JournalRow(NamedTuple):
     id: str
     kind: str | None
     client: str
@@ -56,7 +56,7 @@ class Traces:
         return self.in_original or self.in_canonical or bool(self.documents)
 
 
-def candidates(connection: Connection, subject: Subject) -> Iterator[Candidate]:
+def candidates(connection: Connection, subject: Subject) -> Iterator[JournalRow]:
     """Yields every message that could hold the subject's data. It skips the values of other locations."""
     column = messages.c
     indexed = select(message_locations.c.message_id).where(message_locations.c.location.in_(subject.places))
@@ -70,7 +70,7 @@ def candidates(connection: Connection, subject: Subject) -> Iterator[Candidate]:
     query = select(column.id, column.kind, column.client).where(possible).order_by(column.id).limit(_PAGE)
     after = ""
     while page := connection.execute(query.where(column.id > after)).all():
-        yield from map(Candidate._make, page)
+        yield from map(JournalRow._make, page)
         after = page[-1].id
 
 
@@ -81,10 +81,10 @@ def contents(connection: Connection, message_id: str) -> Iterator[tuple[Message 
         yield transaction.content, found.get(transaction.message)
 
 
-def traces(connection: Connection, subject: Subject, message: Candidate) -> Traces:
+def traces(connection: Connection, subject: Subject, message: JournalRow) -> Traces:
     reading = payloads.canonical(connection, message.id)
     data = payloads.original(connection, message.id)
-    original = Document(data)
+    original = SearchableText(data)
     # A file may name the customer otherwise than the master data do.
     found = Traces(Mask(subject.phrases | original.party_names))
     if data and message.client in _meter_clients(subject):
@@ -100,9 +100,9 @@ def traces(connection: Connection, subject: Subject, message: Candidate) -> Trac
             continue
         about_one = row.kind in _ABOUT_ONE_CUSTOMER
         if about_one:
-            is_theirs = found.in_canonical or subject.is_located_in(Document(row.body))
+            is_theirs = found.in_canonical or subject.is_located_in(SearchableText(row.body))
         else:
-            is_theirs = _holds(subject, Document(row.body), is_opaque=row.kind not in _INDEXED_KINDS)
+            is_theirs = _holds(subject, SearchableText(row.body), is_opaque=row.kind not in _INDEXED_KINDS)
         if is_theirs:
             found.documents.append(row.id)
             if row.state not in housekeeping.SETTLED:
@@ -110,7 +110,7 @@ def traces(connection: Connection, subject: Subject, message: Candidate) -> Trac
     return found
 
 
-def erase(connection: Connection, subject: Subject, message: Candidate, found: Traces) -> None:
+def erase(connection: Connection, subject: Subject, message: JournalRow, found: Traces) -> None:
     """The message's row stays, with its keys and digests, so a repeat is still recognised."""
     journal.lock(connection, [message.id])
     mask = found.mask
@@ -149,7 +149,7 @@ def _search_results(connection: Connection, message_id: str) -> dict[int, str | 
     return {int(name.rpartition("-")[2]): place for name, place in connection.execute(query)}
 
 
-def _is_opaque(message: Candidate, reading: Reading) -> bool:
+def _is_opaque(message: JournalRow, reading: Reading) -> bool:
     """Whether the original may name persons whom its canonical form does not show."""
     if message.kind in _INDEXED_KINDS:
         return False
@@ -158,7 +158,7 @@ def _is_opaque(message: Candidate, reading: Reading) -> bool:
     return True
 
 
-def _holds(subject: Subject, document: Document, is_opaque: bool) -> bool:
+def _holds(subject: Subject, document: SearchableText, is_opaque: bool) -> bool:
     if not subject.is_located_in(document):
         return is_opaque and subject.is_named_in(document)
     if document.mentions(subject.surnames | subject.details):
@@ -167,7 +167,7 @@ def _holds(subject: Subject, document: Document, is_opaque: bool) -> bool:
 
 
 def _cleaned(
-    connection: Connection, subject: Subject, message: Candidate, transactions: list[Transaction], mask: Mask
+    connection: Connection, subject: Subject, message: JournalRow, transactions: list[Transaction], mask: Mask
 ) -> list[Transaction]:
     found = _search_results(connection, message.id) if message.kind == "ident-request" else {}
     is_own_meter = message.client in _meter_clients(subject)
@@ -191,7 +191,7 @@ def _cleaned(
 
 
 def _is_about(subject: Subject, transaction: Transaction) -> bool:
-    document = Document(_encode(transaction))
+    document = SearchableText(_encode(transaction))
     return subject.is_located_in(document) or subject.is_named_in(document)
 
 

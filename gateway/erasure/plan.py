@@ -23,7 +23,7 @@ class Plan:
     asked: str
     subject: Subject
     records: records.Records
-    messages: list[tuple[journal.Candidate, journal.Traces]]
+    messages: list[tuple[journal.JournalRow, journal.Traces]]
 
     @property
     def needed_documents(self) -> list[str]:
@@ -65,7 +65,7 @@ def make(connection: Connection, places: Sequence[str], meters: Sequence[str]) -
 async def carry_out(store: Store, plan: Plan, operator: str) -> None:
     """The handlers' tables come last: after an interruption, they tell the next run whom to look for."""
 
-    def erase_messages(connection: Connection, some: list[tuple[journal.Candidate, journal.Traces]]) -> None:
+    def erase_messages(connection: Connection, some: list[tuple[journal.JournalRow, journal.Traces]]) -> None:
         for row, traces in some:
             journal.erase(connection, plan.subject, row, traces)
 

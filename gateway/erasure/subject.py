@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from sqlalchemy import Connection, select
 
-from gateway.erasure.texts import Document
+from gateway.erasure.texts import SearchableText
 from gateway.handlers.locations import tables as locations
 from gateway.handlers.meter import tables as meters
 from gateway.model.criteria import Criteria, criteria_of, folded
@@ -49,10 +49,10 @@ class Subject:
             return True
         return not melos and any(_same_person(criteria_of(location), each) for each in self.persons)
 
-    def is_named_in(self, document: Document) -> bool:
+    def is_named_in(self, document: SearchableText) -> bool:
         return document.mentions(self.surnames) and document.mentions(self.first_names | self.details)
 
-    def is_located_in(self, document: Document) -> bool:
+    def is_located_in(self, document: SearchableText) -> bool:
         return document.mentions(self.places | {each for each in self.meters if len(each) >= _TELLING})
 
     def learn(self, message: Message | None, found_at: str | None = None) -> None:

@@ -27,7 +27,7 @@ _NO_NAME = re.compile(r"Z[0-9]{2}|[0-9]+.?|.")  # a code, a house number or an i
 _CODE = re.compile(r"[a-z_-]+")
 
 
-class Document:
+class SearchableText:
     """What a file says, even if it is packed, broken or of an unknown kind."""
 
     def __init__(self, data: bytes) -> None:

@@ -16,7 +16,7 @@ _BOUNDED_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # zipfile unpacks
 _NO_FILE = re.compile(r"/$|^__MACOSX/|(?:^|/)(?:\.DS_Store|Thumbs\.db)$")  # folders, and what a desktop adds
 
 
-class Member(NamedTuple):
+class ZipMember(NamedTuple):
     name: str
     number: int  # in the archive's directory
     size: int
@@ -31,12 +31,12 @@ def damaged(error: Exception) -> TranslationError:
     return refusal("unreadable", f"The zip file is damaged: {error}.")
 
 
-def members(archive: zipfile.ZipFile, size: int, limit: int) -> list[Member]:
+def members(archive: zipfile.ZipFile, size: int, limit: int) -> list[ZipMember]:
     """Raises TranslationError if the archive of that size is refused as a whole."""
     if package := described_package(archive):
         raise refusal("unknown-format", package)
     files = [
-        Member(info.filename, number, info.file_size, _fault(info, limit))
+        ZipMember(info.filename, number, info.file_size, _fault(info, limit))
         for number, info in enumerate(archive.infolist())
         if not _NO_FILE.search(info.filename)
     ]

@@ -83,7 +83,8 @@ def admit(
     parties.require_addressee(submission, reading)
     entry = _entry(submission, config, reading, message_id, received_at)
     transactions = [
-        Addressed(*parties.of(submission, config, each.header, each.kind), each) for each in reading.sound
+        Addressed(*parties.sender_and_receiver(submission, config, each.header, each.kind), each)
+        for each in reading.sound
     ]
     if not reading.unreadable:
         entry.rejections = _objections(submission, config, queues, reading, refusal)
@@ -119,7 +120,7 @@ def _read(submission: Submission, config: Config) -> Reading:
 
     guessed = config.options(next(iter(submission.client.parties), None))
     reading = read(guessed)
-    sender, _ = parties.of(submission, config, reading.header, None)
+    sender, _ = parties.sender_and_receiver(submission, config, reading.header, None)
     if submission.client.acts_as(sender) and config.options(sender) != guessed:
         reading = read(config.options(sender))
     if (
@@ -134,7 +135,7 @@ def _read(submission: Submission, config: Config) -> Reading:
 def _entry(submission: Submission, config: Config, reading: Reading, message_id: str, at: int) -> Entry:
     header, envelope = reading.header, reading.header.envelope
     kind = next((each.kind for each in reading.transactions if each.kind), None)
-    sender, receiver = parties.of(submission, config, header, kind)
+    sender, receiver = parties.sender_and_receiver(submission, config, header, kind)
     if len({one for each in reading.transactions for one in parties.named(each.header, "receiver")[:1]}) > 1:
         receiver = None  # the first may not read in the journal what was meant for the others
     owner = owner_of(sender, submission.client.id)

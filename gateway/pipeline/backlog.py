@@ -16,7 +16,7 @@ _column = deliveries.c
 _LISTED = ("id", "message_id", "receiver", "kind", "transport", "state", "created_at", "attempts", "cause")
 
 
-class Document(NamedTuple):
+class OpenDocument(NamedTuple):
     id: str
     message_id: str
     receiver: str | None
@@ -26,16 +26,16 @@ class Document(NamedTuple):
     created_at: int
     attempts: int
     cause: str | None  # of the last failed attempt
-    blocked_by: "Document | None" = None  # the one at the head of its line
+    blocked_by: "OpenDocument | None" = None  # the one at the head of its line
 
 
 class Listing(NamedTuple):
     total: int
-    oldest: list[Document]
+    oldest: list[OpenDocument]
 
 
 class Marks(NamedTuple):
-    blocked_by: dict[str, Document]
+    blocked_by: dict[str, OpenDocument]
     overdue: set[str]
 
 
@@ -79,7 +79,7 @@ def marks(connection: Connection, documents: Sequence[Any]) -> Marks:
         transports = {each.id: each.transport for each in documents[start : start + 1000]}
         first = turns.blockers(connection, transports)
         query = select(*(_column[name] for name in _LISTED)).where(_column.id.in_(set(first.values())))
-        heads = {row.id: Document(*row) for row in connection.execute(query)}
+        heads = {row.id: OpenDocument(*row) for row in connection.execute(query)}
         for waiting, name in first.items():
             # A mailbox lists in order, so there only a document that is not in it yet holds others back.
             if name in heads and (transports[waiting] != "mailbox" or heads[name].state == "held"):
@@ -110,7 +110,7 @@ def _listing(connection: Connection, conditions: list[ColumnElement[bool]], limi
         return Listing(total, [])
     query = select(*(_column[name] for name in _LISTED)).where(*conditions)
     documents = [
-        Document(*row)
+        OpenDocument(*row)
         for row in connection.execute(query.order_by(_column.created_at, _column.id).limit(limit))
     ]
     ahead = marks(connection, documents).blocked_by

@@ -22,7 +22,7 @@ def named(header: Header, role: Role) -> list[str]:
     return [party.id for party in parties if party and party.id]
 
 
-def of(
+def sender_and_receiver(
     submission: Submission, config: Config, header: Header, kind: str | None
 ) -> tuple[str | None, str | None]:
     """Returns the sender and the receiver, with the defaults for a message that names none."""

@@ -56,13 +56,13 @@ def filled(
 ) -> dict[int, WirePeriod] | None:
     """These Periods with their Points. None unless reading them would give just these values."""
     starts, ends, table = values
-    quiet = Context(context.syntax, Report(), context.options, context.settings)
+    unreported = Context(context.syntax, Report(), context.options, context.settings)
     found, first = {}, 0
     for index, one in sorted(declared.items(), key=lambda entry: entry[1].interval.start):
         try:
             positions = periods.from_ranges(one.positions, len(starts))
             period = WirePeriod(one.resolution, one.interval, Points(positions))
-            placed = periods.place(period, curve, quiet)
+            placed = periods.place(period, curve, unreported)
         except ValueError:
             return None
         rows = slice(first, first + len(placed.starts))

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from gateway.handlers.ident import tables, tree
 from gateway.handlers.ident.disclosure import disclosed
-from gateway.handlers.ident.tables import Identification, Stage, Step, reference_key
+from gateway.handlers.ident.tables import Identification, Stage, TreeStep, reference_key
 from gateway.handlers.ident.tree import Decision
 from gateway.handlers.locations import tables as locations
 from gateway.model import time
@@ -172,7 +172,7 @@ def _authorise(connection: Connection, work: Work, transaction: Transaction, ver
         return work.reject(transaction, "not-waiting", text)
     if not (verdict.valid or verdict.reason):
         return work.reject(transaction, "missing", "To refuse a power of attorney, give the reason.")
-    so_far = msgspec.json.decode(search.path or b"[]", type=list[Step])
+    so_far = msgspec.json.decode(search.path or b"[]", type=list[TreeStep])
     path, decision = tree.authorised(so_far, location, verdict.valid, verdict.reason)
     tables.conclude(connection, search.id, _result(decision), path)
     return _answer(work, search, _request_of(search), decision, search.reference)

@@ -51,7 +51,7 @@ identifications = Table(
 )
 
 
-class Step(msgspec.Struct, frozen=True, omit_defaults=True):
+class TreeStep(msgspec.Struct, frozen=True, omit_defaults=True):
     """Of a decision tree: a question with its answer, or a comparison."""
 
     step: int
@@ -73,7 +73,7 @@ class Identification(NamedTuple):
     result: str | None  # positive, waiting, or an answer code
     location: str | None
     message: bytes  # canonical
-    path: bytes | None = None  # a JSON list of `Step`
+    path: bytes | None = None  # a JSON list of `TreeStep`
 
 
 class Query(NamedTuple):
@@ -112,7 +112,7 @@ def find(connection: Connection, name: str, stage: Stage, *, lock: bool = False)
     return Identification(*row) if row else None
 
 
-def conclude(connection: Connection, name: str, result: str, path: Sequence[Step]) -> None:
+def conclude(connection: Connection, name: str, result: str, path: Sequence[TreeStep]) -> None:
     change = update(identifications).where(_column.id == name)
     connection.execute(change.values(result=result, path=msgspec.json.encode(path)))
 

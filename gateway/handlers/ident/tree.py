@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from gateway.handlers.ident.tables import Step
+from gateway.handlers.ident.tables import TreeStep
 from gateway.handlers.locations import tables as locations
 from gateway.model.criteria import Criteria, criteria_of
 from gateway.model.ident import IdentRequest, Refusal
@@ -57,7 +57,7 @@ class Search:
     """One walk through the tree. `ours` are the grid operator's own ids, if they are known."""
 
     def __init__(self, connection: Connection, request: IdentRequest, ours: Collection[str]) -> None:
-        self.path: list[Step] = []
+        self.path: list[TreeStep] = []
         self._connection, self._wanted, self._date, self._ours = (
             connection,
             request.wanted,
@@ -93,7 +93,7 @@ class Search:
         own, known = self._criteria, False
         for question, check, name in _SINGLES:
             if self._ask(question, name in self._sent):
-                self.path.append(Step(check))  # a common name has too many hits to count
+                self.path.append(TreeStep(check))  # a common name has too many hits to count
                 known = known or locations.any_has(self._connection, getattr(own, name))
         if not self._ask(160, known):
             return _refused("A01")
@@ -163,12 +163,12 @@ class Search:
         return Decision(location)
 
     def _ask(self, step: int, answer: object) -> bool:
-        self.path.append(Step(step, bool(answer)))
+        self.path.append(TreeStep(step, bool(answer)))
         return bool(answer)
 
     def _check(self, step: int, hits: list[Candidate], test: Callable[[Criteria], bool]) -> list[Candidate]:
         kept = [hit for hit in hits if test(hit.criteria)]
-        self.path.append(Step(step, hits=len(kept)))
+        self.path.append(TreeStep(step, hits=len(kept)))
         return kept
 
     def _single(
@@ -231,10 +231,10 @@ class Search:
 
 
 def authorised(
-    path: list[Step], location: Location, valid: bool, reason: str | None
-) -> tuple[list[Step], Decision]:
+    path: list[TreeStep], location: Location, valid: bool, reason: str | None
+) -> tuple[list[TreeStep], Decision]:
     """The rest of a walk that waited at step 730."""
-    path = [*path[:-1], Step(730, True), Step(740, valid)]
+    path = [*path[:-1], TreeStep(730, True), TreeStep(740, valid)]
     return path, Decision(location) if valid else _refused("A13", location, reason=reason)
 
 

@@ -14,7 +14,7 @@ from gateway.handlers.locations import tables as locations
 from gateway.handlers.meter import tables
 from gateway.handlers.meter import values as meter_values
 from gateway.handlers.meter.tables import Link, Meter
-from gateway.handlers.meter.values import LONGEST_BRIDGE_MS, QUARTER_MS, REACH, Value
+from gateway.handlers.meter.values import LONGEST_BRIDGE_MS, QUARTER_MS, REACH, MarketValue
 from gateway.handlers.timeseries import tables as series
 from gateway.handlers.timeseries.tables import Version
 from gateway.model import identifiers, time
@@ -169,7 +169,7 @@ def _heads(meter: int, link: Link) -> tuple[Series, Series]:
     )
 
 
-def _days(meter: int, link: Link, head: Series, values: Iterable[Value]) -> Iterator[Version]:
+def _days(meter: int, link: Link, head: Series, values: Iterable[MarketValue]) -> Iterator[Version]:
     sender, receiver = map(identifiers.party_named, (link.sender, link.receiver))
     for _, group in groupby(values, lambda value: value.start // 86_400):
         starts, ends, quantities, qualities, details = zip(*group, strict=True)

@@ -20,7 +20,7 @@ _ACROSS_GAP = Detail((_INTERPOLATION, Status("Z40", reason="Z75")))  # communica
 _OFF_THE_CLOCK = Detail((_INTERPOLATION, Status("Z40", reason="ZA0")))  # synchronisation
 
 
-class Value(NamedTuple):
+class MarketValue(NamedTuple):
     start: int  # Unix seconds
     end: int | None
     quantity: str | None  # kWh
@@ -28,7 +28,7 @@ class Value(NamedTuple):
     detail: Detail | None = None
 
 
-def register_values(readings: Sequence[MeterReading]) -> Iterator[Value]:
+def register_values(readings: Sequence[MeterReading]) -> Iterator[MarketValue]:
     """MSCONS knows whole minutes, so each minute gets the reading nearest to it."""
     nearest: dict[int, MeterReading] = {}
     for reading in readings:
@@ -36,10 +36,10 @@ def register_values(readings: Sequence[MeterReading]) -> Iterator[Value]:
         if minute not in nearest or abs(reading.at - minute) <= abs(nearest[minute].at - minute):
             nearest[minute] = reading
     for minute, reading in nearest.items():
-        yield Value(minute // 1000, None, _kwh(reading.value * 10), "measured")
+        yield MarketValue(minute // 1000, None, _kwh(reading.value * 10), "measured")
 
 
-def quarter_hours(readings: Sequence[MeterReading]) -> Iterator[Value]:
+def quarter_hours(readings: Sequence[MeterReading]) -> Iterator[MarketValue]:
     """The register is rounded to a Wh at each bound, so the values add up to its whole advance."""
     exact = {reading.at: reading.value * 10 for reading in readings if reading.at % QUARTER_MS == 0}
     register = dict(exact)
@@ -61,11 +61,11 @@ def quarter_hours(readings: Sequence[MeterReading]) -> Iterator[Value]:
             continue
         interval, quantity = (start // 1000, end // 1000), _kwh(register[end] - register[start])
         if start in spoiled:
-            yield Value(*interval, None, "missing")
+            yield MarketValue(*interval, None, "missing")
         elif start in exact and end in exact:
-            yield Value(*interval, quantity, "measured")
+            yield MarketValue(*interval, quantity, "measured")
         else:
-            yield Value(
+            yield MarketValue(
                 *interval, quantity, "substitute", _ACROSS_GAP if in_gap & {start, end} else _OFF_THE_CLOCK
             )
 

@@ -223,7 +223,7 @@ class _Totals:
         return Values(self.starts, self.ends, tuple(quantities), tuple(qualities)), counts
 
 
-def _cause(gap: Interval, values: Values, faults: list[selection.Fault]) -> str:
+def _cause(gap: Interval, values: Values, faults: list[selection.FaultyInterval]) -> str:
     for fault in faults:
         if fault.start < gap[1] and gap[0] < fault.end:
             return fault.reason

@@ -312,26 +312,26 @@ def _fits(offer: Offer, direction: Direction, any_type: bool) -> bool:
     return bool(row.message.series[0].product)  # it names the very register that is asked for
 
 
-class Fault(NamedTuple):
+class FaultyInterval(NamedTuple):
     start: int
     end: int
     reason: str
 
 
-def kilowatt_hours(rulings: Sequence[Ruling], outcome: str = "holds") -> tuple[Values, list[Fault]]:
+def kilowatt_hours(rulings: Sequence[Ruling], outcome: str = "holds") -> tuple[Values, list[FaultyInterval]]:
     """The values with that outcome as one series, and the intervals that have none because of a fault."""
     parts, faults = [], []
     for ruling in rulings:
         if ruling.outcome == "contradiction":
             for start, end in intervals_of(values_of(ruling)):
                 reason = f"{ruling.offer.sender} gives different values for {iso_seconds(start)}"
-                faults.append(Fault(start, end, reason))
+                faults.append(FaultyInterval(start, end, reason))
         elif ruling.outcome == outcome:
             parts += _converted(marked(ruling), ruling.offer.source, faults)
     return joined(parts), faults
 
 
-def _converted(values: Values, row: Version, faults: list[Fault]) -> list[Values]:
+def _converted(values: Values, row: Version, faults: list[FaultyInterval]) -> list[Values]:
     """Converts values to kWh. One that cannot be converted becomes a fault, and the others are kept."""
     with suppress(ValueError):
         return [in_unit(values, row, "KWH")]
@@ -340,5 +340,5 @@ def _converted(values: Values, row: Version, faults: list[Fault]) -> list[Values
         try:
             parts.append(in_unit(values.take([index]), row, "KWH"))
         except ValueError as error:
-            faults.append(Fault(start, end, str(error)))
+            faults.append(FaultyInterval(start, end, str(error)))
     return parts

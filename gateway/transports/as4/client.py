@@ -23,7 +23,7 @@ from gateway.transports.base import retry_after_of
 from gateway.transports.proxies import proxy_for
 
 
-class Step(StrEnum):
+class SendStep(StrEnum):
     """What a send goes through, in order."""
 
     IDENTITY = "own certificate"
@@ -35,7 +35,7 @@ class Step(StrEnum):
 
 
 class SendFailed(Exception):
-    def __init__(self, step: Step, text: str, retry_after: float = 0) -> None:
+    def __init__(self, step: SendStep, text: str, retry_after: float = 0) -> None:
         super().__init__(f"{step}: {text}")
         self.step, self.text, self.retry_after = step, text, retry_after
 
@@ -70,19 +70,19 @@ class As4Client:
             trust = self._station.trust
             return signals.check_receipt(response, message.id, sealed.digests, message.receiver, trust)
         except signals.PartnerError as error:
-            raise SendFailed(Step.ACCEPTANCE, str(error), retry_after) from error
+            raise SendFailed(SendStep.ACCEPTANCE, str(error), retry_after) from error
         except As4Error as error:
-            step = Step.RECEIPT if status in range(200, 300) else Step.ACCEPTANCE
+            step = SendStep.RECEIPT if status in range(200, 300) else SendStep.ACCEPTANCE
             raise SendFailed(step, f"HTTP {status}, {error}", retry_after) from None
 
     def identity(self, party: str) -> Identity:
         identity = self._station.identities.get(party)
         if identity is None:
-            raise SendFailed(Step.IDENTITY, f"`as4.identities` has none for the sender {party}.")
+            raise SendFailed(SendStep.IDENTITY, f"`as4.identities` has none for the sender {party}.")
         try:
             self._station.trust.check(identity.signing.certificate, identity.signing.issuers)
         except Untrusted as error:
-            raise SendFailed(Step.IDENTITY, str(error)) from None
+            raise SendFailed(SendStep.IDENTITY, str(error)) from None
         return identity
 
     def certificate(self, party: str) -> x509.Certificate:
@@ -98,14 +98,14 @@ class As4Client:
                 faults.append(str(error))
             else:
                 return certificate
-        raise SendFailed(Step.PARTNER, " ".join(faults) or f"No certificate has the OU {party}.")
+        raise SendFailed(SendStep.PARTNER, " ".join(faults) or f"No certificate has the OU {party}.")
 
     def address(self, certificate: x509.Certificate) -> str:
         if self._settings.url:
             return self._settings.url
         address = certificates.address_of(certificate)
         if address is None or not address.startswith("https://"):
-            raise SendFailed(Step.PARTNER, "The certificate names no https address. Give the `url`.")
+            raise SendFailed(SendStep.PARTNER, "The certificate names no https address. Give the `url`.")
         return address
 
     async def _post(self, address: str, packet: Packet, context: ssl.SSLContext) -> tuple[int, float, Packet]:
@@ -133,7 +133,7 @@ class As4Client:
             raise _not_connected(error) from None
         except (aiohttp.ClientError, OSError) as error:
             raise SendFailed(
-                Step.ACCEPTANCE, f"No whole HTTP response came ({type(error).__name__})."
+                SendStep.ACCEPTANCE, f"No whole HTTP response came ({type(error).__name__})."
             ) from None
         answer = Packet(response.headers.get("Content-Type", ""), bytes(body))
         return response.status, retry_after_of(response.headers.get("Retry-After", "")), answer
@@ -142,7 +142,9 @@ class As4Client:
 def _not_connected(error: aiohttp.ClientConnectorError) -> SendFailed:
     cause = error.__cause__
     if isinstance(cause, ssl.SSLError):
-        return SendFailed(Step.TLS, str(cause.strerror or cause))
+        return SendFailed(SendStep.TLS, str(cause.strerror or cause))
     if isinstance(cause, ConnectionResetError):
-        return SendFailed(Step.TLS, "The server hung up. It may not accept our TLS certificate, or need one.")
-    return SendFailed(Step.CONNECTION, f"{error.host}, port {error.port}, cannot be reached: {cause}")
+        return SendFailed(
+            SendStep.TLS, "The server hung up. It may not accept our TLS certificate, or need one."
+        )
+    return SendFailed(SendStep.CONNECTION, f"{error.host}, port {error.port}, cannot be reached: {cause}")
