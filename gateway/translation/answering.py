@@ -43,13 +43,13 @@ def answer(
     verdict = overall([one.verdict for one in answers])
     if not reading.is_gas:
         reply = written(due, reading, reference, transaction_id, options)
-        return replace(reply, verdict=verdict, acknowledgements=answers)
+        return replace(reply, verdict=verdict)
     # Gas confirms every interchange by CONTRL, and an APERAK follows only for errors.
     originals = {_identity(one.original.envelope): one.original for one in reversed(answers)}
     receipts = [Acknowledgement(header, "accepted", "syntax", one) for one in reversed(originals.values())]
     faults = written(due, reading, digest(f"{reference} APERAK", 14), transaction_id, options)
     reply = written(receipts, reading, reference, transaction_id, options)
-    return replace(reply, verdict=verdict, acknowledgements=answers, follow_up=faults.body)
+    return replace(reply, verdict=verdict, follow_up=faults.body)
 
 
 def written(
@@ -73,7 +73,7 @@ def written(
     if reading.is_gas:
         due = [_errors_of(one) for one in due if one.level == "syntax" or one.verdict != "accepted"]
     if not due:
-        return Answer(verdict, b"", MEDIA_TYPES[target], target, answers)
+        return Answer(verdict, b"", MEDIA_TYPES[target], target)
     options = replace(options, reference=reference, strict=False, live=False, sender=None, receiver=None)
     if target == "json" and reading.answer_with:
         options = replace(options, dialect=_suiting(reading.answer_with, due[0], options))
@@ -83,7 +83,7 @@ def written(
         target, documents = "json", render(due, "json").documents
     is_problem = target == "json" and verdict == "rejected" and answers[0].original_kind != "formula"
     body = (b"" if target == "edifact" else b"\n").join(documents)
-    return Answer(verdict, body, PROBLEM if is_problem else MEDIA_TYPES[target], target, answers)
+    return Answer(verdict, body, PROBLEM if is_problem else MEDIA_TYPES[target], target)
 
 
 def _suiting(names: Sequence[str], one: Acknowledgement, options: Options) -> str:

@@ -5,7 +5,7 @@ from itertools import groupby
 import msgspec
 from msgspec.structs import replace
 
-from gateway.model.acknowledgement import Acknowledgement, Verdict
+from gateway.model.acknowledgement import Verdict
 from gateway.model.base import Envelope, Header
 from gateway.model.findings import Finding, Leftover, Place
 from gateway.model.messages import Message
@@ -90,5 +90,4 @@ class Answer(msgspec.Struct, frozen=True):
     body: bytes  # empty where the rules forbid an answer, as to a CONTRL
     media_type: str
     format: str
-    acknowledgements: list[Acknowledgement]
     follow_up: bytes = b""  # in gas, the APERAK that follows the CONTRL
