@@ -17,7 +17,6 @@ from gateway.model.series import Nature, Quality, Series, Values
 
 _Shape = TypeVar("_Shape", bound=msgspec.Struct)
 _HOUR, _DAY = 3600, 86400
-_LATEST = time.seconds(time.EPOCH.replace(year=time.YEARS.stop))
 # Each may be an hour shorter or longer across a clock change.
 _CALENDAR_DAYS = {"P1D": (1, 1), "P7D": (7, 7), "P1M": (28, 31), "P1Y": (365, 366)}
 _DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
@@ -90,8 +89,8 @@ def _check_description(series: Series, context: Context) -> None:
 
 def _ends_too_late(values: Values) -> bool:
     if grid.step_of(values.starts, values.ends):
-        return (values.ends[-1] or 0) >= _LATEST
-    return max(filter(None, values.starts + values.ends), default=0) >= _LATEST
+        return (values.ends[-1] or 0) >= time.LATEST
+    return max(filter(None, values.starts + values.ends), default=0) >= time.LATEST
 
 
 def _is_timed(values: Values) -> bool:

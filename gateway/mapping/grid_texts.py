@@ -11,7 +11,6 @@ from gateway.model.grid import Grid, grid
 _DAY = 86_400
 _LONGEST_KEPT = 3_000  # texts; a month of quarter hours
 _NO_CONTEXT: Any = None  # the codec of a column never looks at the context
-_LATEST = time.seconds(time.EPOCH.replace(year=time.YEARS.stop))
 
 
 def suits(column: Grid) -> bool:
@@ -51,7 +50,7 @@ def recognised(column: Sequence[str | None], decode: Callable[[Any], Any], codec
     if type(start) is not int or type(second) is not int or second <= start:
         return None
     step, count = second - start, len(column)
-    if start + step * count >= _LATEST or decode(column[-1]) != start + step * (count - 1):
+    if start + step * count >= time.LATEST or decode(column[-1]) != start + step * (count - 1):
         return None
     regular = grid(start, step, count)
     if not suits(regular):

@@ -14,7 +14,7 @@ _LOCATION_FORMS: dict[LocationKind, re.Pattern[str]] = {
     "nelo": re.compile(r"E[A-Z0-9]{9}[0-9]"),
     "melo": re.compile(r"[A-Z]{2}[0-9]{11}[A-Z0-9]{20}"),
 }
-_RESOURCE = re.compile(r"D[A-Z0-9]{9}[0-9]")  # a technical resource of the redispatch
+RESOURCE = re.compile(r"D[A-Z0-9]{9}[0-9]")  # a technical resource of the redispatch
 _PARTY_NUMBER = re.compile(r"[0-9]{13}")
 _EIC = re.compile(r"[0-9]{2}[A-Z][0-9A-Z-]{13}")
 _DIGIT_VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
@@ -45,7 +45,7 @@ def party_named(party: str | None) -> Party | None:
 def location_fault(location: str) -> str | None:
     """A sentence about what is wrong with the id, or None."""
     kind = location_kind(location)
-    if kind is None and _RESOURCE.fullmatch(location):
+    if kind is None and RESOURCE.fullmatch(location):
         return None
     if kind is None:
         return f"{quoted(location)} has the form of no market, network or meter location id."

@@ -13,6 +13,7 @@ SECOND = timedelta(seconds=1)
 QUARTER_HOUR = 900
 YEARS = range(1900, 9999)  # far enough from datetime's own limits for any offset or step
 EARLIEST = datetime(YEARS.start - 1, 12, 31, tzinfo=UTC)  # the year 1900 starts on this day east of Greenwich
+LATEST = (datetime(YEARS.stop, 1, 1, tzinfo=UTC) - EPOCH) // SECOND  # in Unix seconds; values end before it
 
 _RFC3339 = re.compile(
     r"\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d(?::\d\d(?:[.,]\d{1,9})?)?(?P<offset>[Zz]|[+-]\d\d(?::?\d\d)?)?", re.ASCII

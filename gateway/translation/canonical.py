@@ -14,7 +14,7 @@ from gateway.model.findings import refusal
 from gateway.model.messages import Message
 from gateway.model.series import Series, Values
 
-_SECONDS = range(time.seconds(time.EARLIEST), time.seconds(time.EPOCH.replace(year=9999)))
+_SECONDS = range(time.seconds(time.EARLIEST), time.LATEST)
 
 
 def read(text: str, context: Context) -> Iterator[Message]:

@@ -15,7 +15,7 @@ from gateway.mapping.tree import Columns, Instants, Likeness
 from gateway.model import grid, time
 
 _DAY = 86400
-_LAST = time.seconds(time.EPOCH.replace(year=time.YEARS.stop)) - _DAY
+_LAST = time.LATEST - _DAY
 _TODAY, _TOMORROW, _BETWEEN = "\x01", "\x02", "\0"  # the text of a file holds none of them
 
 

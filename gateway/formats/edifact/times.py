@@ -108,16 +108,12 @@ def day_text(day: int) -> str:
     return date.fromordinal(_EPOCH_DAY + day).isoformat().replace("-", "")
 
 
-def _minutes(seconds: int, suffix: str = f"+00{JOIN}303") -> str:
+def utc_text(seconds: int, suffix: str = f"+00{JOIN}303") -> str:
+    """In UTC; by default in format 303, with its code."""
     day, rest = divmod(seconds, 86400)
     if rest % 60:
         raise ValueError(f"EDIFACT holds whole minutes, and {time.iso_seconds(seconds)} is none")
     return f"{day_text(day)}{rest // _HOUR:02}{rest % _HOUR // 60:02}{suffix}"
-
-
-def utc_text(seconds: int) -> str:
-    """Format 303 in UTC, with its code."""
-    return _minutes(seconds)
 
 
 @lru_cache(maxsize=1024)
@@ -136,7 +132,7 @@ def _stamp(suffix: str, about: str, local: bool = True) -> Codec:
     def decode(text: str) -> datetime:
         return _moment(text) if local else time.instant(_seconds(text, False))
 
-    return simple(decode, lambda moment: _minutes(time.seconds(moment) // 60 * 60, suffix), datetime, about)
+    return simple(decode, lambda moment: utc_text(time.seconds(moment) // 60 * 60, suffix), datetime, about)
 
 
 def _month(text: str) -> str:
@@ -152,7 +148,7 @@ def _bound(decode: Callable[[str], int], encode: Callable[[int], str], about: st
 
 CODECS = {
     "dtm": simple(
-        _moment, lambda moment: _minutes(time.seconds(moment)), datetime, "An instant, written in format 303."
+        _moment, lambda moment: utc_text(time.seconds(moment)), datetime, "An instant, written in format 303."
     ),
     "dtm_seconds": simple(
         _moment,
@@ -165,12 +161,12 @@ CODECS = {
     "dtm_month": simple(
         _month, lambda month: f"{month.replace('-', '')}{JOIN}610", about="A month, written in format 610."
     ),
-    "dtm_start": _bound(_seconds, _minutes, "The start of a value, written in format 303."),
-    "dtm_end": _bound(_end, _minutes, "The end of a value, written in format 303."),
+    "dtm_start": _bound(_seconds, utc_text, "The start of a value, written in format 303."),
+    "dtm_end": _bound(_end, utc_text, "The end of a value, written in format 303."),
     "dtm_utc_stamp": _stamp(f"{JOIN}203", "An instant in format 203 that is meant as UTC.", local=False),
     "dtm_utc": _bound(
         lambda text: _seconds(text, False),
-        lambda seconds: _minutes(seconds, f"{JOIN}203"),
+        lambda seconds: utc_text(seconds, f"{JOIN}203"),
         "A bound of a value in format 203 that is meant as UTC.",
     ),
 }

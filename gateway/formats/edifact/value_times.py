@@ -44,13 +44,13 @@ def on_gas_days(values: Values) -> Values:
     return replace(values, starts=starts, ends=ends)
 
 
+def _editable(values: Values) -> tuple[list[int | None], list[int | None], list[Detail | None]]:
+    return list(values.starts), list(values.ends), list(values.details or [None] * len(values))
+
+
 def with_own_times(values: Values, of_location: Detail, is_gas: bool, context: Context) -> Values:
     """For values without an interval: a reading has an instant, others their day, their month or nothing."""
-    starts, ends, details = (
-        list(values.starts),
-        list(values.ends),
-        list(values.details or [None] * len(values)),
-    )
+    starts, ends, details = _editable(values)
     for row, (start, end) in enumerate(zip(values.starts, values.ends, strict=True)):
         detail = details[row] or _NO_DETAIL
         if isinstance(start, MonthStart) and end is None:
@@ -136,11 +136,7 @@ def as_stated(values: Values, is_gas: bool) -> Values:
     has_readings = not grid.step_of(values.starts, values.ends) and None in values.ends
     if not has_readings and not any(detail.day for detail in filter(None, values.details)):
         return values
-    starts, ends, details = (
-        list(values.starts),
-        list(values.ends),
-        list(values.details or [None] * len(values)),
-    )
+    starts, ends, details = _editable(values)
     for row, (start, end) in enumerate(zip(values.starts, values.ends, strict=True)):
         detail = details[row] or _NO_DETAIL
         if detail.day and (start, end) == day_bounds(detail.day, is_gas):

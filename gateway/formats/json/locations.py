@@ -16,6 +16,7 @@ from gateway.mapping.tree import Raw
 from gateway.model import identifiers, time
 from gateway.model.base import Record
 from gateway.model.findings import Place, Report, quoted
+from gateway.model.groups import grouped
 from gateway.model.locations import (
     Address,
     Balancing,
@@ -166,9 +167,7 @@ def _read_master_data(wire: WireMasterData, context: Context) -> list[Location]:
     if len(wire.markets) < 2:
         locations = [replace(rest, market=next(iter(wire.markets), MarketLocation()))]
     else:
-        own: dict[str | None, list[Balancing]] = defaultdict(list)
-        for entry in rest.balancing:
-            own[entry.location].append(entry)
+        own = grouped(rest.balancing, lambda entry: entry.location)
         if replace(rest, balancing=()) != Location() or own.keys() - {market.id for market in wire.markets}:
             raise Fault(
                 "ambiguous",

@@ -1,7 +1,6 @@
 """Master data in rows: a location has as many as it has meters, tranches or assignments."""
 
 import re
-from collections import defaultdict
 from itertools import zip_longest
 from typing import Any
 
@@ -14,6 +13,7 @@ from gateway.mapping.rules import report_left_out
 from gateway.mapping.syntax import Context, Item
 from gateway.model.base import Record
 from gateway.model.findings import Place, quoted
+from gateway.model.groups import grouped
 from gateway.model.locations import Location, LocationMessage, MarketLocation, MeterLocation, Register
 
 _DATE_OR_TIME = re.compile(
@@ -81,9 +81,7 @@ def _read_row(row: WireRow, context: Context) -> Row:
 
 
 def _read_table(table: WireTable, context: Context) -> LocationMessage:
-    groups: dict[str | None, list[Row]] = defaultdict(list)
-    for row in table.rows:
-        groups[row.location.location].append(row)
+    groups = grouped(table.rows, lambda row: row.location.location)
     if not groups:
         raise Fault("missing", "The table has no rows")
     has_unknown_columns = any(not leftover.says_nothing for leftover in context.report.leftovers)

@@ -98,7 +98,7 @@ def with_their_documents(messages: Sequence[SeriesMessage]) -> list[SeriesMessag
             about["document"] = str(header.id) if is_unique else f"{header.id or ''}#{count}"
         if message.status not in (None, "final"):
             about["status"] = str(message.status)
-        if header.envelope and header.envelope.test:
+        if header.is_test:
             about["test"] = "true"
         named = zip(message.series, _distinct_names(message.series), strict=True)
         result.append(

@@ -14,7 +14,6 @@ _AS_ZEROS = bytes.maketrans(b"123456789,", b"000000000.")
 _NUMBER = re.compile(r"-?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)")
 _NEGATIVE = re.compile(r"-[0.,]*[1-9]").search
 _RANGE = re.compile(r"([0-9]{1,9})(?:\.\.([0-9]{1,9}))?")
-_RESOURCE = re.compile(r"D[A-Z0-9]{9}[0-9]")
 _LOCATIONS = {
     "malo": "a market location or tranche",
     "melo": "a meter location or metering point",
@@ -54,7 +53,7 @@ def instant(text: str | None) -> datetime | None:
 
 
 def location_kind(text: str) -> str | None:
-    return "resource" if _RESOURCE.fullmatch(text) else identifiers.location_kind(text)
+    return "resource" if identifiers.RESOURCE.fullmatch(text) else identifiers.location_kind(text)
 
 
 def _without(misfit: Callable[[str], object], demand: str) -> Form:
