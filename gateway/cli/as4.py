@@ -30,14 +30,15 @@ def switch(partner: PartnerName, config: ConfigFile, sender: Sender = None, data
 async def _call(purpose: str, name: str, file: Path, sender: str | None, data: Path) -> None:
     import asyncio
 
-    from gateway.config import As4Delivery, load_config
+    from gateway.config import As4Delivery
+    from gateway.config_file import load_config
     from gateway.transports.as4.client import As4Client, SendFailed, SendStep
     from gateway.transports.as4.header import Purpose
     from gateway.transports.as4.station import Station
     from gateway.transports.as4.transport import TEST_PAYLOAD, service_message
 
     config = load_config(file)
-    partner = next((each for each in config.partners if name == each.name or name in each.ids), None)
+    partner = config.partner_called(name)
     if partner is None:
         fail(f"{file} has no partner {name}.", 2)
     if config.as4 is None or not isinstance(partner.delivery, As4Delivery):

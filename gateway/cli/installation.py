@@ -54,7 +54,8 @@ def settings_of(
 ) -> "Settings":
     from msgspec.structs import replace
 
-    from gateway.config import Config, ConfigError, Settings, load_config
+    from gateway.config import Config, ConfigError, Settings
+    from gateway.config_file import load_config
     from gateway.resources import SAMPLES
 
     file = file or (SAMPLES / "demo.yaml" if demo else None)

@@ -37,7 +37,7 @@ async def show_partners(visit: Visit) -> web.Response:
 async def show_partner(visit: Visit) -> web.Response:
     config, read, now = visit.gateway.settings.config, visit.gateway.store.read, time.now()
     name = visit.request.match_info["id"]
-    configured = next((each for each in config.partners if name == each.name or name in each.ids), None)
+    configured = config.partner_called(name)
     partner = configured or Partner(name, (name,))  # a sender without a profile is answered by its mailbox
     waiting = await read(backlog, partner.ids)
     messages = {

@@ -5,7 +5,8 @@ import socket
 
 import pytest
 
-from gateway.config import ConfigError, load_config
+from gateway.config import ConfigError
+from gateway.config_file import load_config
 from gateway.model.time import now
 from gateway.transports.as4 import testpki
 from gateway.transports.expiry import partner_certificates

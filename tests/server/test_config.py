@@ -1,6 +1,7 @@
 import pytest
 
-from gateway.config import ConfigError, Limits, load_config
+from gateway.config import ConfigError, Limits
+from gateway.config_file import load_config
 from gateway.resources import SAMPLES
 from tests.support.services import on
 
