@@ -23,6 +23,7 @@ _ANNOUNCED = {
     "left-out": ("quality", "direction", "unit", "location", "message"),
     "missing-left-out": (),
     "nature-lost": ("nature", "quality"),
+    "values-lost": ("missing value",),
     "product-changed": ("product",),
     "formula-not-expressible": ("formula",),
     "status-not-expressible": ("formula",),

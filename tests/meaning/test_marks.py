@@ -4,6 +4,7 @@ import pytest
 
 import gateway
 from tests.support.shared import ROOT
+from tests.workbench.inputs import folder, marktgate
 
 CASES = ROOT / "tests" / "cases"
 FORECAST = (CASES / "meaning" / "forecast.xml").read_bytes()
@@ -55,3 +56,19 @@ def test_values_stated_ahead_of_time_are_never_written_as_measured(process):
 def test_a_forecast_is_still_one_after_the_plain_table():
     (table,) = gateway.translate(FORECAST, "csv").documents
     assert set(gateway.table(table)["nature"]) == {"forecast"}
+
+
+@pytest.mark.parametrize(("indicator", "is_test"), [("", False), ("0", False), ("1", True), ("2", True)])
+def test_every_kind_of_test_is_one(indicator, is_test):
+    data = as_test("values/test-flag-1-live.edi").replace(b"++++1'", f"++++{indicator}'".encode())
+    assert gateway.read(data).messages[0].header.envelope.test == is_test
+
+
+@pytest.mark.parametrize(
+    ("name", "to"), [("imbalance-account.xml", "json"), ("standard-profile-13010.edi", "csv")]
+)
+def test_migrate_counts_an_announced_loss_as_one(tmp_path, name, to):
+    folder(tmp_path / "in", {name: (CASES / "meaning" / name).read_bytes()})
+    result = marktgate("migrate", tmp_path / "in", "--to", to, "-o", tmp_path / "out", "--allow-loss")
+    assert result.exit_code == 0
+    assert "1 with loss" in result.stdout + result.stderr

@@ -102,9 +102,8 @@ class Reader:
                 "syntax-version", "The syntax identifier is unknown.", replace(locate(unb), element=2)
             )
         sender, receiver = party("0004", "0007"), party("0010", "0007.2")
-        return Envelope(
-            unb.value("0020"), created, sender, receiver, unb.value("0026"), unb.value("0035") == "1"
-        )
+        is_test = unb.value("0035") not in (None, "0")  # syntax 4 has further codes, and none means live
+        return Envelope(unb.value("0020"), created, sender, receiver, unb.value("0026"), is_test)
 
     def _message(self, end: int) -> Iterator[Document]:
         self.report.begin_message()
