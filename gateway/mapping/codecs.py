@@ -94,6 +94,8 @@ def code_table(codes: dict[str, Any], read_as: dict[str, Any], write_as: dict[An
 
     def decode(text: str, context: Context) -> Any:
         if text not in readable and (code := spellings.get(_folded(text))):
+            if context.syntax.name == "table":  # people type these, and no guide says in which case
+                return decode(code, context)
             raise Doubt(
                 decode(code, context), "unknown-code", f"{quoted(text)} was read as {code}.", breach=True
             )

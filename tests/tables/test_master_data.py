@@ -63,7 +63,9 @@ def test_a_windows_dash_is_no_umlaut_of_a_macintosh():
 
 
 def test_a_code_in_lower_case():
-    assert locations((INPUTS / "code-lower-case.csv").read_bytes())[0].market.direction == "consumption"
+    reading = gateway.read((INPUTS / "code-lower-case.csv").read_bytes(), live=True)
+    assert reading.messages[0].locations[0].market.direction == "consumption"
+    assert "unknown-code" not in [finding.code for finding in reading.findings]
 
 
 def test_error_cells_are_named():
