@@ -10,7 +10,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from gateway import resources
-from gateway.mapping import source
+from gateway.mapping import precedence, source
 from gateway.mapping.folders import File, files
 from gateway.mapping.glossary import Glossary
 from gateway.mapping.lint import Lint, text, unknown_text
@@ -192,7 +192,8 @@ class Catalog:
         for parent, child in pairwise(reversed(lineage)):
             if parent.path.stem != child.path.stem:
                 content = {key: value for key, value in content.items() if key not in _NOT_INHERITED}
-            content = source.overlay(content, self._source(child))
+            extend = precedence.extended if child.rank else source.overlay
+            content = extend(content, self._source(child))
         return content
 
     def _source(self, file: File) -> Source:

@@ -22,7 +22,7 @@ from gateway.model.messages import KINDS, Message
 SYNTAX_OF = {"edifact": "edifact", "cim": "cim", "json": "json", "bo4e": "json", "csv": "table"}  # by format
 _KEYS = {
     *("title", "model", "format", "extends", "guide", "match", "dialects", "valid_from", "when", "only"),
-    *("transactions", "as", "implied", "settings", "rules", "parts", "fields", "as_sent"),
+    *("transactions", "as", "implied", "settings", "rules", "parts", "fields", "as_sent", "former"),
 }
 _ANY = "*"
 
@@ -90,6 +90,10 @@ class Mapping:
         rules = list(self.root.fields.rules)
         rules += [inner for rule in rules if type(rule) is Group for inner in rule.fields.rules]
         return frozenset(rule.label for rule in rules if rule.needed)
+
+    def writes_field(self, name: str) -> bool:
+        """Whether a rule writes this field of the message."""
+        return any(rule.writes and rule.keys == (name,) for rule in self.root.fields.rules)
 
     def matches(self, root: Node, seen: dict[paths.Path, list[str]]) -> bool:
         """`seen` keeps what each path found, for the next mapping that asks."""

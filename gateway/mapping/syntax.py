@@ -22,6 +22,9 @@ class AnyMapping(Protocol):
 
     name: str
     rank: int
+    as_sent: bool
+
+    def writes_field(self, name: str) -> bool: ...
 
     def gives_back(self, message: Message, dialect: str | None) -> bool: ...
 

@@ -41,3 +41,7 @@ fields:
   periods: {each: InError_Period, use: faulty_period}
   rejected_series: {each: Rejected_Series, use: rejected}
   rejected_records: {each: Rejected_MktActivityRecord, use: rejected}
+# Rules of release 0.1.0. Each applies only to a file that changes it.
+former:
+  fields/period_reasons: {each: InError_Period/Reason, use: reason}
+  fields/rejected/fields/period_reasons: {each: InError_Period/Reason, use: reason}

@@ -35,7 +35,7 @@ fields:
   document_type: type
   _type: {at: type, write: A11}
   status: {like: status}
-  final: {at: docStatus/value, codes: {A02: true, A01: false}, read_as: {"*": ""}, only: read}
+  final: {at: ./docStatus/value, codes: {A02: true, A01: false}, read_as: {"*": ""}}  # where `status` is not written
   process: process.processType
   _process: {at: process.processType, write: A05}
   header.attributes.classification: process.classificationType

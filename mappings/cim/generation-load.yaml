@@ -14,4 +14,8 @@ fields:
       labels.inBiddingZone: inBiddingZone_Domain.mRID
       labels.outBiddingZone: outBiddingZone_Domain.mRID
       labels.unit: MktPSRType/PowerSystemResources/mRID
+      # Also in market-document, but a user's own _readable need not extend that.
+      labels.psrType: MktPSRType/psrType
+      labels.resource: registeredResource.mRID
+      _cancelled: {at: "#periods/../cancelledTS[.=A01]", refuse: "This series has values, but is marked as cancelled."}
       periods: {fields: {points: {fields: {others: {at: secondaryQuantity, as: quantity}}}}}

@@ -3,5 +3,6 @@ extends: _metering
 match: {"#name": MeteringData_MarketDocument}
 fields:
   series:
+    each: "#series"
     fields:
       flow: {at: marketEvaluationPoint.flowCommodityOption, like: flow}

@@ -13,4 +13,7 @@ fields:
     fields:
       labels.contract: contract_MarketAgreement.type
       labels.sequence: classificationSequence_AttributeInstanceComponent.position
+      # Also in market-document, but a user's own _readable need not extend that.
+      currency: currency_Unit.name
+      price_unit: {at: price_Measure_Unit.name, also: price_Measurement_Unit.name}
       periods: {fields: {points: {fields: {others: {at: price.amount, as: quantity}}}}}

@@ -3,5 +3,6 @@ extends: _metering
 match: {"#name": NotifyValidatedMeasureData_MarketDocument}
 fields:
   series:
+    each: "#series"
     fields:
       flow: {at: marketEvaluationPoint.type, like: flow}

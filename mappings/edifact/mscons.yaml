@@ -142,3 +142,9 @@ fields:
                   category: {at: "9015", required: true}
                   code: "4405"
                   reason: "9013"
+
+# Rules of release 0.1.0. Each applies only to a file that changes it.
+former:
+  fields/_delivery_point: {at: SG5/NAD/3035, write: DP, instead_of: fields/series/fields/delivery_point}
+  fields/series/fields/_location: {at: "../LOC[3227=172]/3227", write: "172"}
+  fields/series/fields/_position: {at: LIN/1082, derived: index}

@@ -3,6 +3,7 @@ extends: _bo4e
 model: ident-request
 valid_from: 2000-01-01
 match: {zusatzdaten/eventname: START_MALOIDENT}
+as: bo4e_order
 implied: [header.id, header.created]
 fields:
   wanted:

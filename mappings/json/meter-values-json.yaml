@@ -26,3 +26,4 @@ fields:
           units: {at: unit, codes: {KWH: KWH, MWH: MWH, KVARH: KVARH, M3: M3, KG: KG}}
           qualities: {like: quality}
           products: obisCode
+      is_reading: metadata/marktgate/readings  # although an OBIS code is that of a profile

@@ -70,5 +70,6 @@ fields:
       version: metadata/marktgate/version
       revision: metadata/marktgate/revision
       is_exact: metadata/marktgate/exact  # more than six decimals
+      is_unlocated: metadata/marktgate/noLocation
       labels: {members: metadata/marktgate/labels}
       metadata: {others: metadata, as: json_scalar}

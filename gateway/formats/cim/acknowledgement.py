@@ -139,7 +139,9 @@ def _write(answer: Acknowledgement, context: Context) -> WireAcknowledgement:
 def _reasons(wire: Rejected | WireAcknowledgement, verdict: str) -> tuple[Reason, ...]:
     """The bare code of the verdict is no reason for it."""
     plain = wire.reasons[1:] if wire.reasons[:1] == (WireReason(verdict),) else wire.reasons
-    found = [Reason(f"cim:{one.code}", one.text) for one in plain + wire.period_reasons]
+    timed = {one for period in wire.periods for one in period.reasons}
+    plain += tuple(one for one in wire.period_reasons if one not in timed)
+    found = [Reason(f"cim:{one.code}", one.text) for one in plain]
     for period in wire.periods:
         found += [Reason(f"cim:{one.code}", one.text, period=period.interval) for one in period.reasons]
     return tuple(found)

@@ -41,6 +41,8 @@ def sent_form(message: Any, context: Context) -> dict[str, str]:
     form: dict[str, str] = message.header.form
     if not (context.mapping and context.mapping.gives_back(message, context.options.dialect)):
         return {}
+    if series_writer.converts_all(context):
+        return {}
     if not (structure.is_name(form.get("#name", "")) and _URI.fullmatch(form.get("#namespace", ""))):
         raise ValueError("the form of the message names no root element in a namespace")
     return dict(form)
@@ -150,10 +152,16 @@ def _document(message: SeriesMessage, context: Context) -> WireMessage:
     if settings.other_value == "consumption" and any(map(series_writer.lacks_a_side, series)):
         series = tuple(replace(one, form={}) for one in message.series)
         message = replace(message, series=series)
+    if area and _has_rule("area", context):
+        attributes = {name: text for name, text in message.header.attributes.items() if name != "domain.mRID"}
+        message = replace(message, header=replace(message.header, attributes=attributes))
     if form := sent_form(message, context):
-        _report_natures(message, settings.nature_of(message.document_type, message.process), context)
-        header = as_stated(message.header)
-        return recast(message, WireMessage, header=header, form=form, series=series, area=area)
+        stated = _writable(message.document_type, message.process, context)
+        _report_natures(message, settings.nature_of(*stated), context)
+        return recast(
+            message, WireMessage, header=as_stated(message.header), form=form, series=series, area=area,
+            final=None if _has_rule("status", context) else _is_final(message),
+        )  # fmt: skip
     # A user's own mapping is trusted.
     if settings.only_as_sent and context.mapping and context.mapping.rank == 0:
         raise ValueError(f"{context.mapping_name} can only give back a document that was read as one")
@@ -162,15 +170,37 @@ def _document(message: SeriesMessage, context: Context) -> WireMessage:
     if status and status not in _STATUSES and not _STANDARD_CODE.fullmatch(status):
         report_left_out("status", status, context.report)
         status = None
-    if status is None and settings.other_value == "consumption":
-        is_final = all(_UNSETTLED.isdisjoint(one.values.qualities) for one in message.series)
-        status = "final" if is_final else "intermediate"
+    final = None
+    if not _has_rule("status", context):
+        final = _is_final(message)
+    elif status is None and settings.other_value == "consumption":
+        status = "final" if _is_final(message) else "intermediate"
     document_type, process = _codes(message, context)
     return recast(
-        message, WireMessage, series=series, period=_period(message), status=status,
+        message, WireMessage, series=series, period=_period(message), status=status, final=final,
         document_type=document_type, process=process,
         area=area or next(filter(None, areas), context.options.area),
     )  # fmt: skip
+
+
+def _has_rule(field: str, context: Context) -> bool:
+    return context.mapping is None or context.mapping.writes_field(field)
+
+
+def _is_final(message: SeriesMessage) -> bool:
+    if message.status in ("final", "intermediate"):
+        return message.status == "final"
+    return all(_UNSETTLED.isdisjoint(one.values.qualities) for one in message.series)
+
+
+def _writable(
+    document_type: str | None, process: str | None, context: Context
+) -> tuple[str | None, str | None]:
+    """A user's mapping may write a constant in the place of either, which then tells nothing."""
+    return (
+        document_type if _has_rule("document_type", context) else None,
+        process if _has_rule("process", context) else None,
+    )
 
 
 def _period(message: SeriesMessage) -> Period:
@@ -195,21 +225,22 @@ def _codes(message: SeriesMessage, context: Context) -> tuple[str | None, str | 
     )
     wanted = _nature(message.series[0]) if message.series else "actual"
     candidates = [
-        (document_type, process),
-        (None, process),
+        _writable(document_type, process, context),
+        _writable(None, process, context),
         (None, None),
-        (None, CODES.cim.processes.get(wanted)),
+        _writable(None, CODES.cim.processes.get(wanted), context),
     ]
     chosen = next((codes for codes in candidates if settings.nature_of(*codes) == wanted), (None, None))
     for name, stated, written in (
         ("document type", document_type, chosen[0]),
         ("process", process, chosen[1]),
     ):
-        if stated and stated != written:
+        if stated and stated != written and _has_rule(name.replace(" ", "_"), context):
             context.report.warning("left-out", f"The {name} {stated} means something else in this document.")
     if message.process and not process:
         report_left_out("process", message.process, context.report)
-    _report_natures(message, settings.nature_of(*chosen), context)
+    if wanted != "forecast" or _has_rule("process", context):  # else each value is marked
+        _report_natures(message, settings.nature_of(*chosen), context)
     return chosen
 
 

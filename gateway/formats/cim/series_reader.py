@@ -262,7 +262,7 @@ def _has_unread_leaves(node: Node) -> bool:
 
 def _is_directed(series: Series, settings: SeriesSettings) -> bool:
     business = series.labels.get("businessType")
-    return business is None or business in settings.directed
+    return business is None or not settings.directed or business in settings.directed
 
 
 def _without_idle_side(columns: list[Column], base: Series, form: dict[str, str]) -> list[Column]:

@@ -26,9 +26,11 @@ from gateway.mapping import rest
 from gateway.mapping.codecs import fitted
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import Node
+from gateway.model import units
 from gateway.model.series import Detail, Series, Values
 
 _NEAREST_UNIT = {"KVARH": "MVARH", "WH": "KWH", "GW": "MW"}
+_CODED_UNITS = {*units.UNITS, "M3"}
 _OF_PERIOD = re.compile(r"Period\[([0-9]+)\]/(.+)")
 
 
@@ -38,7 +40,17 @@ class Bundle(Series, frozen=True):
     parts: tuple[Series, ...] = ()
 
 
+def converts_all(context: Context) -> bool:
+    """A user's mapping is named for the sake of its defaults and spellings, unless it says `as_sent`."""
+    mapping = context.mapping
+    if mapping is None or mapping.rank == 0 or mapping.as_sent:
+        return False
+    return not context.settings.of(SeriesSettings).only_as_sent
+
+
 def is_own(series: Series, context: Context) -> bool:
+    if converts_all(context):
+        return False
     return series.form.get("mapping") == context.mapping_name and series.form.get("kind") == series.kind
 
 
@@ -82,6 +94,8 @@ def _made(series: Series, context: Context) -> WireSeries:
         message = f"CIM has no word for {series.direction}; it was written as {direction}."
         context.report.note("approximated", message)
     series = shared.in_unit(series, _NEAREST_UNIT.get(series.unit or "", series.unit or ""), context)
+    if series.unit not in _CODED_UNITS and series.unit == units.obis_meaning(series.product).unit:
+        series = replace(series, unit=None)  # the OBIS code says it
     labels, attributes = dict(series.labels), layout.without_schemes(series.attributes)
     flow = direction if direction in ("consumption", "generation") else None
     if direction and not flow:
@@ -107,8 +121,14 @@ def _made(series: Series, context: Context) -> WireSeries:
         cim_product=_code("energyProduct", labels, attributes, usual_product(series.unit)),
         aggregation=_code("objectAggregation", labels, attributes, aggregation),
         attributes=attributes,
-        form={key: text for key, text in series.form.items() if key.endswith(layout.SCHEME)},
+        form=_schemes(series, context),
     )  # fmt: skip
+
+
+def _schemes(series: Series, context: Context) -> dict[str, str]:
+    """The coding schemes as sent. A user's mapping decides on all but the unusual, which are attributes."""
+    stated = series.attributes if converts_all(context) else series.form
+    return {key: text for key, text in stated.items() if key in series.form and key.endswith(layout.SCHEME)}
 
 
 def _code(name: str, labels: dict[str, str], attributes: dict[str, str], usual: str | None) -> str | None:
@@ -144,13 +164,22 @@ def _new_periods(series: Series, column: str, context: Context) -> tuple[WirePer
             count=values.quantities.count(None),
         )
         values = values.take([row for row, quantity in enumerate(values.quantities) if quantity is not None])
-    if series.nature == "forecast":  # the document's process says so, and no quality code could
-        qualities: Any = tuple("unspecified" if one == "forecast" else one for one in values.qualities)
-        values = replace(values, qualities=qualities)
+    if series.nature == "forecast":
+        values = _as_forecast(values, context)
     columns = [Column(column, (), values)]
     if settings.other_value == "consumption":
         columns.append(_idle_side(columns[0], "0 unspecified"))
     return _in_runs(*points.merged(columns, ()), series.resolution)
+
+
+def _as_forecast(values: Values, context: Context) -> Values:
+    """The document's process says so. Where the mapping writes none, the nearest quality must."""
+    qualities: Any
+    if context.mapping is None or context.mapping.writes_field("process"):
+        qualities = tuple("unspecified" if one == "forecast" else one for one in values.qualities)
+    else:
+        qualities = tuple("missing" if one == "missing" else "forecast" for one in values.qualities)
+    return replace(values, qualities=qualities)
 
 
 def _idle_side(side: Column, stated: str) -> Column:

@@ -74,7 +74,7 @@ class WireSeries(Series, frozen=True):
 
 class WireMessage(SeriesMessage, frozen=True):
     area: str | None = None
-    final: bool = True
+    final: bool | None = None  # for a mapping that does not write `status`
     form: dict[str, str] = field(default_factory=dict)  # the header's, if it is written as it was sent
     area_scheme: str | None = None
 
@@ -87,7 +87,7 @@ class SeriesSettings(Struct, frozen=True):
     forecast_processes: tuple[str, ...] = ()
     process_natures: dict[str, Nature] = field(default_factory=dict)
     other_value: str | None = None  # what `others` holds: price, consumption, or the text of its label
-    directed: tuple[str, ...] = ()  # business types whose two values are generation and consumption
+    directed: tuple[str, ...] = ()  # if only these business types mean generation and consumption
     missing: Literal["point", "gap"] = "point"  # how a missing value is written
     id_length: int = 60
     codes_are_labels: bool = False  # every businessType and objectAggregation tells series apart

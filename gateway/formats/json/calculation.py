@@ -32,7 +32,7 @@ def _read_request(wire: WireRequest, context: Context) -> CalculationRequest:
     for field, codec in (("inputs", "text"), ("variables", "decimal")):
         if context.node and (name := getattr(context.settings.of(Renamed), field)):
             rule = Members(label=field, path=paths.path(name), codec=COMMON[codec])
-            renamed[field] = rule.read(context.node, context) or {}
+            renamed[field] = rule.read(context.node, context) or getattr(wire, field)
     return recast(wire, CalculationRequest, location=wire.malo or wire.nelo, **renamed)
 
 

@@ -1,5 +1,6 @@
 """Where BDEW's MaLo-Ident bodies and their BO4E forms differ in more than names."""
 
+import hashlib
 import re
 from datetime import datetime
 
@@ -12,7 +13,7 @@ from gateway.mapping.syntax import Context
 from gateway.mapping.tree import Raw
 from gateway.model import identifiers, time
 from gateway.model.findings import quoted
-from gateway.model.ident import IdentAnswer, IdentNegative, Process, Refusal
+from gateway.model.ident import IdentAnswer, IdentNegative, IdentRequest, Process, Refusal
 from gateway.model.locations import Address, Balancing, Location
 
 _HOUSE = re.compile(r"([0-9]{1,9})(?![0-9])\s*(.*)", re.DOTALL)
@@ -92,6 +93,16 @@ def _write_answer(answer: IdentAnswer, context: Context) -> IdentAnswer:
     return replace(answer, process=answer.process or Process())
 
 
+def _write_order(request: IdentRequest, context: Context) -> IdentRequest:
+    """An order needs a process, and an official request has none."""
+    process = request.process or Process()
+    if process.id:
+        return request
+    name = request.header.id or hashlib.sha256(repr(request).encode()).hexdigest()[:20].upper()
+    context.report.note("assigned", f"The source has no prozessId; {name} was written.")
+    return replace(request, process=replace(process, id=name))
+
+
 def _write_forecast_choice(entries: tuple[Balancing, ...], context: Context) -> Balancing:
     stated = {entry.forecast_choice: entry for entry in entries if entry.forecast_choice is not None}
     if len(stated) > 1:
@@ -121,5 +132,6 @@ CODECS = {
         about="A list of meter numbers, of which the format holds one.",
     ),
     "bo4e_refusal": Block(_read_refusal, _write_refusal, WireRefusal, about="The verdict of a 03003."),
+    "bo4e_order": Block(encode=_write_order, about="An order that always has a `prozessId`."),
     "bo4e_answer": Block(_read_answer, _write_answer, about="An answer that always has `zusatzdaten`."),
 }

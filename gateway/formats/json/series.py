@@ -41,6 +41,8 @@ class WireSeries(Series, frozen=True):
     metering_point: str | None = None
     metadata_product: str | None = None
     is_exact: bool | None = None  # it has more decimals than the API allows, on purpose
+    is_unlocated: bool | None = None  # its source named no location
+    is_reading: bool | None = None  # although its OBIS code is not that of a register
     metadata: dict[str, str] = field(default_factory=dict)  # the members that no other rule reads
 
 
@@ -52,7 +54,7 @@ def _read_series(wire: WireSeries, context: Context) -> Series:
         attributes["measurementType"] = "CALCULATED"
     meter_location = _read_meter_location(wire, attributes, form)
     location = wire.location or meter_location
-    if not (location or _says_where(wire)):
+    if not (location or _says_where(wire) or wire.is_unlocated):
         context.report.breach("missing", "The series names no marketLocationId.", context.place())
     for row in () if wire.is_exact else shared.longer_than(wire.values.quantities, PLACES):
         place = context.row_place(row)
@@ -217,6 +219,7 @@ def _write_series(series: Series, context: Context) -> WireSeries:
         attributes=attributes,
         metadata=metadata,
         is_exact=True if is_long else None,
+        is_unlocated=None if series.location or meter_location or _says_where(series) else True,
     )
 
 
@@ -292,7 +295,7 @@ def _read_readings(wire: WireSeries, context: Context) -> list[Series]:
     for row, key in enumerate(zip(wire.values.products, wire.values.units, strict=True)):
         groups.setdefault(key, []).append(row)
     for product, _ in groups:
-        if units.obis_meaning(product).kind not in (None, "reading"):
+        if not (_may_be_register(product) or wire.is_reading):
             message = (
                 f"{product} is not a register, but its values have only a timestamp; they count as readings."
             )
@@ -314,7 +317,16 @@ def _read_readings(wire: WireSeries, context: Context) -> list[Series]:
     return series
 
 
+def _may_be_register(product: str | None) -> bool:
+    return units.obis_meaning(product).kind in (None, "reading")
+
+
 def _write_readings(series: Series, context: Context) -> WireSeries:
+    wire = _as_readings(series, context)
+    return wire if all(map(_may_be_register, set(wire.values.products))) else replace(wire, is_reading=True)
+
+
+def _as_readings(series: Series, context: Context) -> WireSeries:
     if isinstance(series, WireSeries):  # the registers of one meter, already joined
         return series
     series, count = _in_known_unit(series, context), len(series.values)
@@ -336,7 +348,7 @@ def _join_registers(message: SeriesMessage, context: Context) -> SeriesMessage:
         return replace(series, values=WireValues(), product=None, unit=None, direction=None)
 
     bodies: list[list[WireSeries]] = []
-    for register in (_write_readings(one, context) for one in message.series):
+    for register in (_as_readings(one, context) for one in message.series):
         body = bodies[-1] if bodies else []
         if (
             body

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection
 
-from gateway.handlers.timeseries import notices, readings, tables
+from gateway.handlers.timeseries import adoption, notices, readings, tables
 from gateway.handlers.timeseries.notices import Arrival
 from gateway.handlers.timeseries.upgrade import upgrade
 from gateway.model.series import Cancellation, SeriesMessage
@@ -25,6 +25,7 @@ def handle(connection: Connection, batch: Sequence[Work]) -> None:
                 if message.is_void and message.header.id:
                     withdrawn.append((origin, message.header.id, tables.revision_of(message)))
     tables.cancel(connection, withdrawn)
+    adoption.adopt(connection, [each.row for each in arrivals])
     doubtful = notices.doubtful(connection, arrivals)
     tables.add(connection, [each.row for each in arrivals])
     notices.tell(connection, doubtful)

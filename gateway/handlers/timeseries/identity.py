@@ -67,7 +67,7 @@ def register_of(one: Series, message: SeriesMessage) -> str:
     what = measure(one.kind, one.product, one.direction, one.unit)
     if rules.apart:
         what = f"{message.use_case} {what}"
-    rest: list[Any] = sorted(label for label in one.labels.items() if not _is_remark(label[0]))
+    rest: list[Any] = sorted(label for label in one.labels.items() if not is_remark(label[0]))
     rest += filter(None, (getattr(one, name) for name in rules.identity))
     if one.kind != "profile" or not one.location:
         rest += filter(None, (one.meter_number, one.configuration_id))
@@ -85,7 +85,7 @@ def register_of(one: Series, message: SeriesMessage) -> str:
     return f"{what} {hashlib.sha256(ascii(rest).encode()).hexdigest()[:16]}" if rest else what
 
 
-def _is_remark(label: str) -> bool:
+def is_remark(label: str) -> bool:
     return label in _rules().remarks or label.startswith("Reason")
 
 
@@ -112,4 +112,5 @@ def measure(kind: Any, product: str | None, direction: Any, unit: str | None) ->
         product = units.obis_for(kind, direction)
     if units.obis_meaning(product).kind:
         return f"{kind} {product}"
+    unit = unit or units.obis_meaning(product).unit
     return search_key(f"{kind} {product or '-'}/{flow_of(direction)}/{units.energy_unit(unit) or unit}")
