@@ -256,9 +256,9 @@ def test_a_label_that_is_no_name_of_an_element_is_left_out():
     assert "left-out" in codes(result, "warning")
 
 
-def test_a_constant_of_a_users_mapping_fills_only_what_the_source_does_not_state(tmp_path):
+def test_a_constant_of_a_users_mapping_is_written_whatever_the_source_states(tmp_path):
     (tmp_path / "ours.yaml").write_text("extends: measurement-data-1.2\nfields: {_type: {write: A11}}")
     options = {"mappings": [tmp_path], "dialect": "ours"}
     sources = (case("forecast"), (ROOT / "samples" / "mscons-reading.edi").read_bytes())
     written = [gateway.translate(data, "cim", **options).documents[0] for data in sources]
-    assert [texts(document, "type") for document in written] == [["A45"], ["A11"]]
+    assert [texts(document, "type") for document in written] == [["A11"], ["A11"]]

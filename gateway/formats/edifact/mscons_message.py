@@ -285,6 +285,8 @@ def _message(message: SeriesMessage, part: _Part, context: Context) -> SeriesMes
     document = part.document or (use_case.documents[0] if use_case else "7")
     stated = _nature(part.use_case, document, context)
     for one in part.series:
+        if one.nature == "actual" and part.use_case == message.use_case:
+            continue  # canonical JSON of release 0.1.0 has the use case, but no nature
         if one.nature != stated and (stated != "actual" or one.nature != evident_nature(one.values)):
             report_left_out("nature", one.nature, context.report)
     if use_case and part.use_case != message.use_case:

@@ -36,6 +36,14 @@ def adopt(connection: Connection, rows: Sequence[Version]) -> None:
             _adopt(connection, marked & series.c.register.in_(touched), own)
 
 
+def among_stored(connection: Connection, owner: str) -> None:
+    """The original of a correction may still be there when that of the first document has expired."""
+    own = (series.c.location == "") & (series.c.owner == owner)
+    if connection.scalar(select(series.c.number).where(own, IS_MARKED).limit(1)) is not None:
+        rows = connection.execute(select(series).where(own, ~IS_MARKED))
+        adopt(connection, list(map(Version._make, rows)))
+
+
 def _adopt(connection: Connection, orphans: ColumnElement[bool], rows: Sequence[Version]) -> None:
     candidates = {(row.register, row.name): row.message for row in rows}
     for old in map(Version._make, connection.execute(select(series).where(orphans)).all()):

@@ -10,10 +10,11 @@ from msgspec.structs import replace
 from sqlalchemy import Connection, select, update
 
 from gateway.config import Config
-from gateway.handlers.timeseries import tables
+from gateway.handlers.timeseries import adoption, tables
 from gateway.handlers.timeseries.tables import Version, cancellations, series
+from gateway.model import units
 from gateway.model.groups import batched, grouped
-from gateway.model.series import SeriesMessage, Values
+from gateway.model.series import SeriesKind, SeriesMessage, Values
 from gateway.pipeline.drafts import is_test
 from gateway.pipeline.handler import number_of
 from gateway.store import payloads
@@ -35,16 +36,25 @@ _WORKED_OUT = (
     "resolution",
     "void",
 )
+# The use cases whose series that release took for profiles.
+_KINDS: dict[str | None, SeriesKind] = {
+    **dict.fromkeys(("13002", "13007", "13011", "13021"), "other"),
+    **dict.fromkeys(("13009", "13013", "13014", "13015", "13016", "13028"), "amount"),
+}
 
 Changes = list[tuple[Version, Version]]  # each row as it is, and as it would be stored today
 
 
 async def upgrade(store: Store, config: Config) -> None:
     await store.write(_upgrade_cancellations, config)
+    senders: set[str] = set()
     while changes := await store.read_at_length(_next_changes, config):
+        senders |= {row.owner for row, _ in changes if not row.location}
         for some in batched(changes, 1000):
             await store.write(_save, some)
         log.info("Worked out the nature and identity of stored series", extra={"count": len(changes)})
+    for sender in senders:
+        await store.write(adoption.among_stored, sender)
 
 
 def _tests_in(connection: Connection, config: Config, message_id: str) -> dict[int, bool]:
@@ -104,12 +114,30 @@ def _counterpart(row: Version, values: Values, read_again: dict[int, SeriesMessa
 def _as_today(row: Version, read_again: dict[int, SeriesMessage]) -> Version:
     """Where the original is gone, or no longer gives these values, what was stored of it must do."""
     stored, values = row.message, row.values()
-    message, old = _counterpart(row, values, read_again) or stored, stored.series[0]
+    found, old = _counterpart(row, values, read_again), stored.series[0]
+    message = found or _in_todays_words(stored)
     # Location and unit stay, since the stored values and the indexes go by them.
     one = replace(message.series[0], location=old.location, meter_location=old.meter_location, unit=old.unit)
     origin = Origin(row.message_id, row.received_at, row.owner, row.receiver)
     message = replace(message, series=(replace(one, values=values),))
-    return tables.versions_of(message, origin, row.number, calculated=row.calculated)[0]
+    new = tables.versions_of(message, origin, row.number, calculated=row.calculated)[0]
+    if found is None and adoption.goes_by_labels(new):
+        return new._replace(register=row.register + adoption.MARK)
+    return new
+
+
+def _in_todays_words(stored: SeriesMessage) -> SeriesMessage:
+    """With the kind, nature and labels that today's readers would have given the series."""
+    one = stored.series[0]
+    if one.kind == "schedule":
+        one = replace(one, nature="schedule")
+    elif stored.use_case and one.kind == "profile":
+        is_property = units.obis_meaning(one.product).kind == "other"
+        one = replace(one, kind="other" if is_property else _KINDS.get(stored.use_case, one.kind))
+    if stored.use_case == "13011":
+        labels = {"profileFamily" if name == "profile" else name: text for name, text in one.labels.items()}
+        one = replace(one, labels=labels)
+    return replace(stored, series=(one,))
 
 
 def _save(connection: Connection, changes: Changes) -> None:
