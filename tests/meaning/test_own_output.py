@@ -36,6 +36,12 @@ def test_an_order_made_of_an_official_request_gets_a_process():
     assert any(one.code == "assigned" and "prozessId" in one.message for one in result.findings)
 
 
+def test_canonical_json_that_has_a_use_case_but_no_nature_stays_in_that_use_case():
+    body = json.loads(canonical(product="1-1:1.98.0", location="51000000011"))
+    body["messages"][0]["use_case"] = "13014"
+    assert b"RFF+Z13:13014" in gateway.translate(json.dumps(body).encode(), "edifact", **PARTIES).documents[0]
+
+
 def test_a_calorific_value_goes_to_cim_without_the_unit_that_its_code_implies():
     data = canonical(product="7-0:54.0.22", unit="KWH/M3", kind="other", location="51000000011")
     (document,) = gateway.translate(data, "cim", **PARTIES).documents

@@ -125,7 +125,8 @@ def test_the_manuals_examples_work(tmp_path):
     )
     columns = (
         "starts: {at: zeitraum/von, required: true}, ends: {at: zeitraum/bis, required: true}, "
-        "quantities: {at: kwh, as: quantity_number}, qualities: {at: art, codes: {W: measured, E: substitute}}"
+        "quantities: {at: kwh, as: quantity_number}, "
+        "qualities: {at: art, codes: {W: measured, E: substitute}}"
     )
     (tmp_path / "stadtwerke.yaml").write_text(
         'format: json\nmodel: series\nmatch: {zaehlpunkt: "*", werte: "*"}\n'

@@ -48,6 +48,23 @@ async def test_prices_come_as_json_and_as_cim(demo):
 
 
 @on("embedded")
+async def test_prices_of_several_days_come_as_one_document(demo):
+    first = case("two-auctions.xml", "inputs")
+    second = first.replace(b"PUB-1", b"PUB-2").replace(b"11-10T", b"11-11T").replace(b"11-09T", b"11-10T")
+    second = second.replace(b">88<", b">90<").replace(b"<revisionNumber>1</revisionNumber>", b"")
+    await post(demo, first, second)
+    body = (await demo.get("/v1/time-series", headers=XML)).body
+    assert points(body) == [61, 61, 88, 90]
+    period = re.search(rb"<period.timeInterval>.*?</period.timeInterval>", body, re.DOTALL)[0]
+    assert re.findall(rb"2026[^<]*", period) == [b"2026-11-09T23:00Z", b"2026-11-11T00:00Z"]
+
+    await post(demo, case("fuel-and-pumping.xml", "inputs"))
+    mixed = await demo.get("/v1/time-series", headers=XML)
+    assert mixed.status == 422 and "Narrow the query" in mixed.json["detail"]
+    assert points((await demo.get("/v1/time-series?kind=price", headers=XML)).body) == [61, 61, 88, 90]
+
+
+@on("embedded")
 async def test_no_series_of_a_public_document_displaces_another(demo):
     """Each comes from a sender of its own, so that the documents do not correct each other."""
     stored = 0

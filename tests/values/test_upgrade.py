@@ -5,6 +5,7 @@ import gzip
 import json
 from itertools import chain
 
+import pytest
 from sqlalchemy import MetaData, func, select
 
 from gateway.handlers.timeseries.tables import series
@@ -72,3 +73,15 @@ async def test_without_the_originals_the_stored_series_tell_what_they_can(setup,
     assert await values(demo, marketLocationId=MALO) == ["41"]
     waiting = select(func.count()).where(series.c.nature.is_(None))
     assert await demo.gateway.store.read(lambda connection: connection.scalar(waiting)) == 0
+
+
+@on("embedded")
+@pytest.mark.parametrize("without", [(), {"payloads"}], ids=["with originals", "without"])
+async def test_a_correction_replaces_what_the_release_stored(setup, start_gateway, without):
+    restore(setup, without)
+    demo = await start_gateway(demo=True)
+    wind = {"label.psrType": "B19"}
+    assert await values(demo, **wind) == ["9000"]
+    correction = case("wind-1*").replace(b"GL-WIND", b"GL-2").replace(b"T06:05", b"T07:05")
+    await post(demo, correction.replace(b"9000", b"9100"))
+    assert await values(demo, **wind) == ["9100"]

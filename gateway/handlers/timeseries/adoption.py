@@ -64,7 +64,7 @@ def _agrees(stored: SeriesMessage, message: SeriesMessage) -> bool:
     labels = {label for label in old.labels.items() if not identity.is_remark(label[0])}
     measures = {identity.measure(one.kind, one.product, one.direction, one.unit) for one in (old, new)}
     return (
-        stored.document_type == message.document_type
+        identity.subject_of(stored) == identity.subject_of(message)
         and len(measures) == 1
         and labels <= new.labels.items()
         and old.area in (None, new.area)

@@ -17,7 +17,7 @@ from gateway.formats.series import longer_than
 from gateway.handlers.timeseries.authority import Viewer
 from gateway.mapping.options import Options
 from gateway.model import identifiers, numbers, time
-from gateway.model.base import BaseMessage, Header, Party
+from gateway.model.base import BaseMessage, Header, Party, Period
 from gateway.model.findings import Finding, TranslationError, errors, merged
 from gateway.model.messages import Message
 from gateway.model.series import Series, SeriesMessage
@@ -35,6 +35,10 @@ _JSON_LISTS = {SERIES_JSON: "timeSeries", READINGS_JSON: "meterValues", OTHER_JS
 INLINE_VALUES = 20_000  # more are written in another process
 _DEMO_PARTIES = ("9900000000011", "9900000000029")
 _NAMED_IN_HEADER = 20
+_NO_COMMON_DOCUMENT = (
+    "Prices and capacities are given only in the kind of document that they came in, and the series found "
+    "share none. Narrow the query, as with kind, sentBy or label.NAME, or ask for JSON or CSV."
+)
 
 
 class Omission(msgspec.Struct, frozen=True, rename="camel"):
@@ -134,14 +138,18 @@ async def written(
 
 def _need_their_own_document(messages: Sequence[SeriesMessage]) -> bool:
     """Whether they came in ENTSO-E documents of one kind, and are not the metered data of a location."""
-    kinds = [
-        (each.header.form, each.header.attributes, each.document_type, each.process) for each in messages
-    ]
+    kinds = [_kind_of_document(each) for each in messages]
     if not kinds or kinds.count(kinds[0]) < len(kinds):
         return False
     return any(
         each.series[0].kind in ("price", "capacity") or not each.series[0].location for each in messages
     )
+
+
+def _kind_of_document(message: SeriesMessage) -> tuple[object, ...]:
+    """The order of the elements, and which of them were stated, may differ within a kind."""
+    root = [message.header.form.get(key) for key in ("mapping", "#name", "#namespace")]
+    return (*root, message.header.attributes, message.document_type, message.process)
 
 
 def _for_the_api(one: Series, is_rounded: bool, findings: list[Finding]) -> SeriesMessage:
@@ -169,6 +177,12 @@ def write_series(messages: Sequence[SeriesMessage], format: str, options: Option
     if format == "cim" and len(readings) < len(messages):
         reason = "Readings and intervals do not share a CIM document. Ask with kind=reading."
         omitted = {index: Omission(messages[index].series[0].name(), reason) for index in readings}
+    if format == "cim":
+        omitted |= {
+            index: Omission(message.series[0].name(), _NO_COMMON_DOCUMENT)
+            for index, message in enumerate(messages)
+            if message.series[0].kind in ("price", "capacity") and not message.header.form
+        }
     with suppress(TranslationError):
         return _together(messages, format, options, omitted)
     for index, message in enumerate(messages):
@@ -196,7 +210,16 @@ def _as_one_document(messages: Sequence[SeriesMessage]) -> SeriesMessage:
     if len({(message.document_type, message.process) for message in messages}) > 1:
         return SeriesMessage(messages[0].header, series)
     periods = {message.period for message in messages}
-    return replace(messages[0], series=series, period=periods.pop() if len(periods) == 1 else None)
+    if len(periods) == 1 and not messages[0].header.form:
+        return replace(messages[0], series=series)
+    return replace(messages[0], series=series, period=_covering(series))
+
+
+def _covering(series: Sequence[Series]) -> Period | None:
+    spans = [span for one in series if (span := one.values.span())]
+    if not spans:
+        return None
+    return Period(time.instant(min(spans)[0]), time.instant(max(end for _, end in spans)))
 
 
 def _rendered(

@@ -89,9 +89,15 @@ def is_remark(label: str) -> bool:
     return label in _rules().remarks or label.startswith("Reason")
 
 
+def subject_of(message: SeriesMessage) -> str:
+    """The type of the document. A forecast has that of the measurement that it foretells."""
+    document_type = message.document_type or ""
+    return _rules().documents.same_as.get(document_type, document_type)
+
+
 def _document_marks(message: SeriesMessage) -> list[str]:
     rules, document_type = _rules().documents, message.document_type or ""
-    marks = [rules.same_as.get(document_type, document_type)]
+    marks = [subject_of(message)]
     if message.process not in rules.horizons:
         marks.append(message.process or "")
     if document_type in rules.each_its_own:
