@@ -27,7 +27,7 @@ from gateway.translation.results import Reading, Transaction
 PART_BYTES = 128 * 1024  # of canonical JSON in one job, unless a single transaction is larger
 
 _BROKEN_OFF = ("cut-off", "not-well-formed", "not-json", "unknown-format")
-_EXCERPTS_FROM = 16  # translated documents of one file
+_EXCERPTS_FROM = 16  # a file with at least this many translated documents also gets excerpts
 _encode = msgspec.json.Encoder().encode
 
 
@@ -38,7 +38,7 @@ class Queue(NamedTuple):
 
 
 class Part(NamedTuple):
-    """The makings of one job."""
+    """What is needed to create one job."""
 
     number: int
     queue: str
@@ -74,7 +74,10 @@ def admit(
     received_at: int,
     refusal: Finding | None = None,
 ) -> Admitted:
-    """`refusal` rejects the whole file as a duplicate, or unread as too large."""
+    """Reads a submission, and prepares all that is stored of it.
+
+    With a `refusal`, the whole file is rejected: as a duplicate, or without being read if it is too large.
+    """
     if refusal and refusal.code == "too-large":
         reading = Reading(None, [refusal], unreadable=True)
     else:
@@ -98,7 +101,8 @@ def admit(
     if len(drafts.documents) >= _EXCERPTS_FROM:
         payloads += _excerpts(reading)
     live_key = _mark_test(config, entry, reading)
-    if parties.impostor(submission.client, reading):  # those named must neither see it nor be answered
+    # The parties named must neither see the message nor be answered.
+    if parties.impostor(submission.client, reading):
         entry.sender = entry.receiver = entry.document_key = entry.request_key = None
     following = answers.draft(config, entry, reading)  # it stands unless a handler rejects something
     places = {storable(place) for each in reading.transactions for place in locations(each)}
@@ -113,7 +117,10 @@ def admit(
 
 
 def _read(submission: Submission, config: Config) -> Reading:
-    """The sender's profile says how to read, but only reading tells the sender: guess, and check."""
+    """Reads a submission by its sender's profile.
+
+    The sender is known only after reading. So this guesses the sender from the client, and checks the guess.
+    """
 
     def read(options: Options) -> Reading:
         return submission.read(submission.data, replace(options, live=True, expect=submission.expect))
@@ -137,7 +144,7 @@ def _entry(submission: Submission, config: Config, reading: Reading, message_id:
     kind = next((each.kind for each in reading.transactions if each.kind), None)
     sender, receiver = parties.sender_and_receiver(submission, config, header, kind)
     if len({one for each in reading.transactions for one in parties.named(each.header, "receiver")[:1]}) > 1:
-        receiver = None  # the first may not read in the journal what was meant for the others
+        receiver = None  # the first receiver must not see in the journal what was meant for the others
     owner = owner_of(sender, submission.client.id)
     reference = envelope.reference if envelope and envelope.reference else submission.headers.call_id
     return Entry(
@@ -190,7 +197,7 @@ def _objections(
     reading: Reading,
     refusal: Finding | None,
 ) -> list[Finding]:
-    """The first reason to refuse the whole file, or else those against single transactions."""
+    """Returns the first reason to refuse the whole file, or else the reasons against single transactions."""
     client = submission.client
     for veto in (
         parties.impostor(client, reading),
@@ -235,7 +242,7 @@ def _by_queue(
 
 
 def _excerpts(reading: Reading) -> Iterator[Payload]:
-    """So that relaying the answer to one message need not load the outline of all."""
+    """Yields an outline of each message, so that relaying one answer need not load the whole file's."""
     for number, group in groupby(reading.transactions, lambda each: each.message):
         own = [replace(each, content=None) for each in group]
         excerpt = Reading(reading.format, [], reading.mapping, own[0].header, own, is_gas=reading.is_gas)
@@ -245,7 +252,7 @@ def _excerpts(reading: Reading) -> Iterator[Payload]:
 def _cut(
     submission: Submission, reading: Reading, entry: Entry, groups: dict[_Group, list[Transaction]]
 ) -> tuple[list[Payload], list[Part]]:
-    """The stages to store and the jobs to do. It gives the entry the digest of its content."""
+    """Returns the payloads to store and the jobs to do, and sets the entry's content digest."""
     outline = replace(reading, transactions=[replace(each, content=None) for each in reading.transactions])
     payloads, parts = [pack("original", submission.data), pack("outline", _encode(outline))], []
     content = hashlib.sha256(f"{reading.format} {len(reading.transactions)}".encode())

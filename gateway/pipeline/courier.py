@@ -34,7 +34,7 @@ log = logging.getLogger(__name__)
 POLL_SECONDS = 0.1
 AT_ONCE = 8  # documents on their way to one partner, per process
 LONGEST_PAUSE = 3600  # seconds
-LONGEST_REST = 1  # second, after a partner has failed every document; a resend waits no longer
+LONGEST_REST = 1  # seconds to pause after a partner has failed every document; short, so a resend goes soon
 STOP_SECONDS = 3
 
 
@@ -96,7 +96,10 @@ class Courier:
             await asyncio.wait_for(self._stopping.wait(), seconds)
 
     async def _drive(self, lane: _Lane) -> None:
-        """A slow document keeps only its own place, and a partner that fails them all gets a rest."""
+        """Sends one partner's documents, several at a time.
+
+        A slow document does not hold the others up. If all of them fail, the lane pauses briefly.
+        """
         lease, flying = lane.settings.timeout_seconds * 2, set[asyncio.Task[Attempt]]()
         try:
             while True:
@@ -182,7 +185,8 @@ class Courier:
         relay = Relay(connection, self._config, self._references)
         target = Target(delivery.id, delivery.message_id, delivery.sender, delivery.receiver, delivery.format)
         if replies:
-            is_document = all(each.header.envelope for each in replies)  # and not made of a status
+            # Otherwise the reply was derived from the HTTP status.
+            is_document = all(each.header.envelope for each in replies)
             original = (_format_of(replies[0]), attempt.answer or b"") if is_document else None
             relay.acknowledge({target: replies}, "the webhook's response", original)
         if change.get("state") == "dead":
@@ -190,7 +194,7 @@ class Courier:
 
 
 def _is_about(reply: Acknowledgement, delivery: Row[Any]) -> bool:
-    """In EDIFACT and CIM, an answer names its document."""
+    """Whether a reply is about this delivery. In EDIFACT and CIM, an answer names its document."""
     if reply.header.envelope is None or _format_of(reply) != delivery.format:
         return True
     quoted = reply.original.reference
@@ -203,5 +207,8 @@ def _format_of(reply: Acknowledgement) -> str:
 
 
 def backoff(first: float, attempts: int) -> float:
-    """Doubles with each attempt. The jitter keeps what failed together from returning together."""
+    """Returns the pause before the next attempt, which doubles each time.
+
+    It is shortened at random, so that documents that failed together are not all tried again together.
+    """
     return float(min(first * 2 ** min(attempts - 1, 30), LONGEST_PAUSE) * random.uniform(0.5, 1))

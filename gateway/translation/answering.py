@@ -59,7 +59,7 @@ def written(
     transaction_id: str | None,
     options: Options,
 ) -> Answer:
-    """Those that the rules allow, in the format of the file that they answer."""
+    """Writes those answers that the rules allow, in the format of the file that they answer."""
     if transaction_id:
         answers = [
             replace(one, original=replace(one.original, id=transaction_id))
@@ -93,7 +93,10 @@ def _suiting(names: Sequence[str], one: Acknowledgement, options: Options) -> st
 
 
 def _is_due(one: Acknowledgement, reading: Reading) -> bool:
-    """Nobody acknowledges an acknowledgement, but an APERAK can get a CONTRL."""
+    """Whether this answer may be sent.
+
+    Nobody acknowledges an acknowledgement, but an APERAK can get a CONTRL.
+    """
     kind = one.original.message_type
     if kind.startswith("CONTRL") or "acknowledgement" in kind.lower():
         return False
@@ -107,7 +110,7 @@ def _errors_of(one: Acknowledgement) -> Acknowledgement:
 
 
 def reply_header(header: Header, first: Transaction, number: int | None) -> Header:
-    """Of the answer to one message. `number` tells it from the answers to the file's other messages."""
+    """Returns the header of the answer to one message. `number` tells it from the file's other answers."""
     header = replace(header, sender=first.header.receiver, receiver=first.header.sender)
     if first.header.is_test:
         header = replace(header, envelope=Envelope(test=True))
