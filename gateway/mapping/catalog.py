@@ -48,7 +48,10 @@ class Catalog:
             raise TranslationError(findings)
 
     def lint(self, shipped: bool = True) -> list[Finding]:
-        """Without `shipped`, only what the user's files can have broken."""
+        """Returns the faults in the files.
+
+        Without `shipped`, it checks only what the user's files can have broken.
+        """
         findings = self.glossary.lint()
         roles = {file.role for file in self.files}
         for name in self._names():
@@ -91,7 +94,7 @@ class Catalog:
         return [mapping for syntax in dict.fromkeys(SYNTAX_OF.values()) for mapping in self.of_syntax(syntax)]
 
     def of_syntax(self, syntax: str) -> list[Mapping]:
-        """The most specific first."""
+        """Returns the mappings of one syntax, with the most specific first."""
         if syntax not in self._by_syntax:
             candidates = (
                 self._mapping(name)
@@ -103,7 +106,11 @@ class Catalog:
         return self._by_syntax[syntax]
 
     def reader(self, syntax: str, root: Node, expected: str | None = None) -> Mapping | None:
-        """The mapping that matches best. With `expected`, only one of its kind, else that one itself."""
+        """Returns the mapping that matches best.
+
+        With `expected`, only mappings of that one's kind count, and it is the fallback if none of them
+        matches.
+        """
         mappings = self.of_syntax(syntax)
         named = (
             next((mapping for mapping in mappings if mapping.name == expected), None) if expected else None
@@ -164,7 +171,7 @@ class Catalog:
             raise TranslationError([lint.finding]) from None
 
     def _baseline(self, lineage: list[File], content: Source) -> Source:
-        """The nearest shipped mapping that it is, replaces or extends, as shipped, with its name."""
+        """Returns the nearest shipped mapping that this one is, replaces or extends, in its shipped form."""
         name = next((link.path.stem for link in lineage if self._files[link.path.stem][0].rank == 0), None)
         if name is None:
             return {}

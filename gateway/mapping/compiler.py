@@ -52,7 +52,7 @@ class Compiler:
         self.syntax, self.source = syntax, source
         self.match = {key: next(iter(texts(source["match"], key)), "") for key in section(source, "match")}
         self.findings: list[Finding] = []
-        self.blocks: list[Block] = []  # that the rules name
+        self.blocks: list[Block] = []  # the block codecs that the rules name
         self._open_parts: dict[tuple[str, type], Fields] = {}  # lets a part use itself
 
     def root(self, model: type) -> Group:
@@ -284,7 +284,7 @@ class Compiler:
 
 
 def _put_members_last(rules: list[Rule]) -> None:
-    """They take what the other rules leave, those of a file that extends this one included."""
+    """Moves `members` rules to the end, because they take what all other rules leave, even inherited ones."""
     rules.sort(key=lambda rule: isinstance(rule, Members))
     for rule in rules:
         if isinstance(rule, Members):
@@ -292,7 +292,10 @@ def _put_members_last(rules: list[Rule]) -> None:
 
 
 def _keys(key: str) -> tuple[str, ...]:
-    """The name of a label or an attribute may itself have dots."""
+    """Splits a dotted field name.
+
+    The name of a label or an attribute may itself have dots, and stays whole.
+    """
     names = str(key).split(".")
     free = next(
         (at + 1 for at, name in enumerate(names[:-1]) if name in ("labels", "attributes")), len(names) - 1
@@ -301,7 +304,10 @@ def _keys(key: str) -> tuple[str, ...]:
 
 
 def _becomes_default(rule: Rule, spec: Any, earlier: list[Rule]) -> bool:
-    """A constant in the place of a field fills it where the model has no value. A fixed one replaces it."""
+    """Merges a constant into a field with the same path.
+
+    `write` becomes its default, and `fixed` replaces it.
+    """
     if type(rule) is not Constant or not isinstance(spec, dict):
         return False
     for other in earlier:
@@ -316,12 +322,12 @@ def _becomes_default(rule: Rule, spec: Any, earlier: list[Rule]) -> bool:
 
 
 def _is_open(rule: Rule) -> bool:
-    """It writes some entries of its field, and each write must name the others."""
+    """Whether the rule writes only some entries of its field, so that each write must report the others."""
     return type(rule) is Rest and not rule.as_pairs
 
 
 def _claim(writers: dict[str, tuple[str, object]], path: str, key: str, spec: Any) -> None:
-    """Of two rules that write to one place, blames the user's rather than ours."""
+    """Refuses two rules that write to one place. It blames the user's rule rather than the shipped one."""
     origin = spec.get("at", key) if isinstance(spec, dict) else spec
     other, other_origin = writers.setdefault(path, (key, origin))
     if other != key:

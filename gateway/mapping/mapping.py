@@ -73,7 +73,7 @@ class Mapping:
         return root
 
     def lint(self) -> list[Finding]:
-        """Raises Lint and TranslationError as well."""
+        """Returns the faults of this mapping. Some faults raise Lint or TranslationError instead."""
         _ = self.root
         shapes = [codec.settings for codec in self.syntax.codecs.values() if isinstance(codec, Block)]
         known = {key for shape in (*shapes, self.syntax.settings) if shape for key in shape.__struct_fields__}
@@ -96,12 +96,15 @@ class Mapping:
         return any(rule.writes and rule.keys == (name,) for rule in self.root.fields.rules)
 
     def matches(self, root: Node, seen: dict[paths.Path, list[str]]) -> bool:
-        """`seen` keeps what each path found, for the next mapping that asks."""
+        """Whether this mapping reads the document.
+
+        `seen` keeps what each path found, for the next mapping that asks.
+        """
         for path, patterns in self._match:
             if path.steps and path.steps[0].name not in root.children and "" not in patterns:
                 return False
             if patterns == [_ANY] and len(path.steps) == 1 and path.source in root.children:
-                continue  # be it an empty list, or a long one that need not be unpacked
+                continue  # presence is enough, so an empty list counts and a long one is not unpacked
             found = seen.get(path)
             if found is None:
                 found = seen[path] = path.tested_texts(root)
@@ -134,7 +137,7 @@ class Mapping:
         return all(not sent or _fits(sent, [own]) for sent, own in stated)
 
     def read(self, root: Node, context: Context) -> tuple[dict[str, Any], Any]:
-        """The fields as far as they could be read, and the message if all could."""
+        """Returns the fields as far as they could be read, and the message if all of them could."""
         context.settings, context.guide, context.mapping = self.settings, self.guide, self
         self.syntax.arrange(root, context)
         memory = context.memory
@@ -185,7 +188,7 @@ class Mapping:
 
 
 def _last_key(source: dict[str, Any], name: str) -> str:
-    """That key, which knows its line, or else the last one of the file."""
+    """Returns the key object of that name, which knows its line, or else the last key of the file."""
     return next((key for key in source if key == name), list(source)[-1])
 
 

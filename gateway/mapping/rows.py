@@ -97,7 +97,10 @@ class Rows(Rule):
     def _read_rests(
         self, table: ColumnTable, rests: Sequence[str], rules: list[Rule], context: Context
     ) -> dict[str, tuple[Any, ...]]:
-        """Each distinct one is read once, and once for all messages of one shape."""
+        """Reads what the columns did not cover.
+
+        Each distinct text is read only once for all messages of one shape.
+        """
         known = context.memory.rests.setdefault(self.label, {}) if context.memory else {}
         distinct = set(rests) - {""}
         for text in distinct - known.keys():

@@ -44,7 +44,10 @@ class Guide:
     """The rules that the documents of one mapping are judged by."""
 
     def judge(self, document: Document, message: Message | None, report: Report) -> str | None:
-        """After the mapping has read the document. Gives the name of the rules, if any were applied."""
+        """Checks a document after the mapping has read it.
+
+        Returns the name of the rules, if any were applied.
+        """
         raise NotImplementedError
 
     def lint(self) -> list[Finding]:
@@ -62,7 +65,7 @@ class Syntax:
     settings: type[msgspec.Struct] | None = None  # what it takes itself from a mapping's `settings`
 
     def extended(self, files: Sequence[File]) -> "Syntax":
-        """With the grammars and guides among a user's files."""
+        """Returns this syntax with the grammars and guides that are among a user's files."""
         return self
 
     def lint(self) -> list[Finding]:
@@ -70,7 +73,7 @@ class Syntax:
         return []
 
     def guide_of(self, mapping: Any) -> Guide | None:
-        """None in a format that has no guides."""
+        """Returns the rules for a mapping, or None in a format that has no guides."""
         return None
 
     def parse(self, text: str, report: Report) -> Iterator[Document]:
@@ -78,7 +81,10 @@ class Syntax:
         raise NotImplementedError
 
     def parse_in_turn(self, text: str, report: Report, options: Options) -> Iterator[Document]:
-        """For a caller who is done with each tree before it asks for the next, which may be the same."""
+        """Like `parse`, but it may reuse one tree.
+
+        The caller must be done with each before it asks for the next.
+        """
         return self.parse(text, report)
 
     def patterns(self, texts: list[str]) -> list[str]:
@@ -136,13 +142,13 @@ class Context:
     node: Node | None = None  # what a block codec was called for
     index: int = 0  # within the innermost `each`
     rows: tuple[Node, Path] | None = None  # the table read last
-    filled: int = 0  # values made by expanding, which a file must not be able to do without end
+    filled: int = 0  # counts the values made by expanding, which are limited for each file
     items: list[Item] = field(default_factory=list)
     parts: dict[object, list[str]] = field(default_factory=dict)  # the ids of what each split message became
     form: dict[str, str] | None = None  # of the object being read, or being written as it was sent
     memory: Memory | None = None  # the document's
     guide: Guide | None = None  # the mapping's
-    mapping: AnyMapping | None = None  # that is reading or writing
+    mapping: AnyMapping | None = None  # the mapping that is reading or writing
 
     @property
     def mapping_name(self) -> str:
