@@ -1,4 +1,4 @@
-"""Finding a message, showing it, and the operator's verbs."""
+"""The pages that find and show a message, with the buttons replay, resend and skip."""
 
 import re
 from datetime import datetime

@@ -79,7 +79,7 @@ def _periods(reasons: Sequence[Reason]) -> tuple[FaultyPeriod, ...]:
 
 
 def _led_by(code: str, reasons: tuple[WireReason, ...]) -> tuple[WireReason, ...]:
-    """The code of a verdict stands first, and once."""
+    """Puts the verdict's code in front of the reasons, unless it is among them."""
     if any(reason.code == code for reason in reasons):
         return reasons
     return (WireReason(code), *reasons)
@@ -93,7 +93,7 @@ def _party(known: Party | None, roles: Sequence[str]) -> Party:
 
 
 def _echo(original: Header, longest: int) -> Header:
-    """Only what is itself valid, or the acknowledgement would be invalid too."""
+    """Quotes only the valid parts of the original's header, or the acknowledgement would be invalid too."""
     fits = original.id and len(original.id) <= longest and not _UNPRINTABLE.search(original.id)
     revision = original.revision if 1 <= (original.revision or 0) <= 999 else None
     return Header(original.id if fits else None, original.created, revision=revision)
@@ -137,7 +137,7 @@ def _write(answer: Acknowledgement, context: Context) -> WireAcknowledgement:
 
 
 def _reasons(wire: Rejected | WireAcknowledgement, verdict: str) -> tuple[Reason, ...]:
-    """The bare code of the verdict is no reason for it."""
+    """Returns the reasons, without the leading code that only states the verdict."""
     plain = wire.reasons[1:] if wire.reasons[:1] == (WireReason(verdict),) else wire.reasons
     timed = {one for period in wire.periods for one in period.reasons}
     plain += tuple(one for one in wire.period_reasons if one not in timed)

@@ -71,7 +71,7 @@ def read(wire: WireSeries, context: Context) -> list[Series]:
 
 
 def _refuse_unread_points(wire: WireSeries, node: Node) -> None:
-    """A misspelt name must not pass for a gap."""
+    """Refuses Points that no rule has read, because a misspelt name must not pass for a gap."""
     if "Point" in node.children and not wire.loose_points:
         raise Fault("missing", f"{node.name} holds Points outside a Period")
     found = node.all(structure.PERIODS)
@@ -256,7 +256,10 @@ def _series_of(
 
 
 def _has_unread_leaves(node: Node) -> bool:
-    """Then the quantities may stand under a name that the mapping does not know."""
+    """Whether a Point has unread elements.
+
+    Its quantity may then stand under a name that the mapping lacks.
+    """
     return any(one.parent and one.parent.name in ("Point", "Interval") for one in node.unused())
 
 
@@ -266,7 +269,7 @@ def _is_directed(series: Series, settings: SeriesSettings) -> bool:
 
 
 def _without_idle_side(columns: list[Column], base: Series, form: dict[str, str]) -> list[Column]:
-    """An account of consumption alone must state a generation of 0, and that is no series."""
+    """Drops the side of an account that is all zero. The format demands it, but it is not a real series."""
     idle_name = {"consumption": FIRST, "generation": OTHER}.get(base.direction or "")
     idle = next((column for column in columns if column.name == idle_name), None)
     if idle is None or len(columns) < 2 or not idle.values:

@@ -67,7 +67,7 @@ def bundled(all_series: Sequence[Series], context: Context) -> tuple[Series, ...
 
 
 def lacks_a_side(series: Series) -> bool:
-    """Of an account, whose Points must state both. Writing 0 for the other would deny its values."""
+    """Whether an account lacks one of its two sides. Writing 0 for that side would state wrong values."""
     parts = series.parts if isinstance(series, Bundle) else (series,)
     columns = {part.form.get("column") for part in parts}
     return "part" in series.form and "idle" not in series.form and not columns >= {FIRST, OTHER}
@@ -86,7 +86,7 @@ def write(series: Series, context: Context) -> WireSeries:
 
 
 def _made(series: Series, context: Context) -> WireSeries:
-    """For a series of another format or document."""
+    """Builds the TimeSeries for a series that came from another format or kind of document."""
     settings = context.settings.of(SeriesSettings)
     shared.require_flow(series, "This CIM document")
     direction = shared.flow_of(series.direction)
@@ -141,7 +141,7 @@ def _named(
 ) -> WireSeries:
     identifier = name and fitted(name, context.settings.of(SeriesSettings).id_length)
     if context.form and "full id" not in series.form:
-        identifier = name  # it was sent so, be it too long
+        identifier = name  # it is written as it was sent, even if it is too long
     location, group = series.location, series.balancing_group
     return recast(
         series, WireSeries, values=Values(), labels=labels, id=identifier, nature="actual",

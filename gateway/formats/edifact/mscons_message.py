@@ -115,7 +115,7 @@ def _period(spans: list[tuple[int, int]]) -> Period:
 
 
 def _fitted(message: SeriesMessage, context: Context) -> list[_Part]:
-    """One message for each use case, location and 9999 values."""
+    """Splits a message into one part for each use case, location and 9999 values."""
     settings = context.settings.of(MsconsSettings)
     groups: dict[tuple[Any, ...], list[Series]] = {}
     for series, name in _with_use_cases(message, context):
@@ -314,7 +314,7 @@ def _check_sector(use_case: UseCase, message: SeriesMessage, context: Context) -
 
 
 def _placed(members: list[Series], use_case: UseCase | None, list_version: object) -> Iterator[Series]:
-    """Each with its number under its location."""
+    """Yields each series with its position number under its location."""
     location, position = None, 0
     for series in members:
         position = position + 1 if _location_of(series) == location else 1

@@ -63,7 +63,7 @@ async def update(request: web.Request) -> web.Response:
     # The meter forgets what we confirm, so a body without the list must not pass for an empty one.
     if "readings" not in (found := members(body)):
         raise Problem(422 if found else 400, "The body must be one JSON object, with a list of readings.")
-    # The body stands in for an id, so that a replay does not even add to the journal.
+    # The body serves as the call's id, so that a repeated update does not even add to the journal.
     headers = _known_by(body)
     receipt = await submit(
         request, Submission(body, client, request.path, headers, "meter-update-json", "none")
@@ -164,7 +164,7 @@ async def _authenticated(request: web.Request, kind: str) -> tuple[Client, Claim
 
 
 async def _refuse_replay(request: web.Request, kind: str, claims: Claims) -> None:
-    """A meter may repeat an update whose answer was lost, since that has no effect."""
+    """Refuses a token that was used before. A meter may still repeat an update, since that has no effect."""
     gateway = request.app[GATEWAY]
     demanded = kind in gateway.settings.config.require_exp_or_jti
     if claims.name is None:
@@ -190,7 +190,7 @@ async def _query(request: web.Request) -> tuple[int, dict[str, Any]]:
 
 
 def _day(query: dict[str, Any], name: str) -> datetime:
-    """Its German midnight."""
+    """Returns the German midnight at which the named day starts."""
     try:
         day = date.fromisoformat(query[name])
     except (KeyError, TypeError, ValueError):

@@ -112,7 +112,10 @@ def _counterpart(row: Version, values: Values, read_again: dict[int, SeriesMessa
 
 
 def _as_today(row: Version, read_again: dict[int, SeriesMessage]) -> Version:
-    """Where the original is gone, or no longer gives these values, what was stored of it must do."""
+    """Returns the row as it would be stored today.
+
+    If the original is gone or differs, the stored series is used.
+    """
     stored, values = row.message, row.values()
     found, old = _counterpart(row, values, read_again), stored.series[0]
     message = found or _in_todays_words(stored)
