@@ -245,7 +245,7 @@ def in_unit(series: Series, unit: str, context: Context) -> Series:
 
 
 def longer_than(quantities: tuple[str | None, ...], places: int) -> list[int]:
-    """The rows with more decimal places than that, be they only zeros."""
+    """Returns the rows with more decimal places than that, even if these are only zeros."""
     text = " ".join(filter(None, quantities)).encode().translate(_DIGITS_AS_ZEROS)
     if b"." + b"0" * (places + 1) not in text:
         return []

@@ -40,7 +40,7 @@ class WireResult(Record, frozen=True):
 
 
 class WireAnswer(Record, frozen=True):
-    """What an answer holds; each mapping takes its share."""
+    """All that an answer can hold. Each mapping binds the fields that its body has."""
 
     verdict: Verdict = "rejected"
     original_id: str | None = None

@@ -87,7 +87,7 @@ def _read_answer(answer: IdentAnswer, context: Context) -> IdentAnswer:
 
 
 def _write_answer(answer: IdentAnswer, context: Context) -> IdentAnswer:
-    """The specification demands `zusatzdaten`, be its members only null."""
+    """Adds `zusatzdaten`, which the specification demands even if all its members are null."""
     if isinstance(answer, IdentNegative) and "operator_scheme" in answer.header.form:
         answer = replace(answer, refusal=replace(answer.refusal, operator_scheme=_UNSTATED))
     return replace(answer, process=answer.process or Process())

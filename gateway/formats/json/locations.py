@@ -99,7 +99,7 @@ def open_end(text: str) -> datetime | None:
 
 
 def unless_blank(record: Any, context: Context) -> Any:
-    """Real senders write an object of empty texts for none."""
+    """Returns None for an object of empty texts, which real senders write in place of no object."""
     return record if any(value not in (None, "", ()) for value in astuple(record)) else None
 
 
@@ -140,7 +140,8 @@ def _write_names(customers: tuple[Customer, ...] | Customer, context: Context) -
         return None
     person = first_of([each for each in customers if not each.is_company], context, "person") or Customer()
     company = first_of([each for each in customers if each.is_company], context, "company") or Customer()
-    firm = " ".join(filter(None, (company.name, company.first_names))) or None  # a long name runs on
+    # A long company name continues in the field for first names.
+    firm = " ".join(filter(None, (company.name, company.first_names))) or None
     if company.title:
         context.report.note("left-out", "The target has no place for the title of a company.")
     number = next((each.number for each in customers if each.number), None)

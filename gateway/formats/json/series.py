@@ -87,7 +87,7 @@ def _says_where(series: Series) -> bool:
 
 
 def _read_meter_location(wire: WireSeries, attributes: dict[str, str], form: dict[str, str]) -> str | None:
-    """Clients name it as meteringPointId, as meterLocationId, or as both."""
+    """Returns the MeLo, which clients name as meteringPointId, as meterLocationId, or as both."""
     if wire.metering_point and wire.meter_location:
         if wire.metering_point != wire.meter_location:
             attributes["meteringPointId"] = wire.metering_point

@@ -14,7 +14,7 @@ from gateway.mapping.tree import JOIN, Columns, Node, Raw, Written
 from gateway.model.findings import Place, Report, quoted, refusal
 from gateway.model.messages import Message
 
-_TABLE_FROM = 4  # rows; fewer are not worth it
+_TABLE_FROM = 4  # with fewer rows, reading by column is not faster
 _SCALARS = {str, Raw, int, type(None)}
 _SCALAR = Codec(
     lambda text, _: parsing.scalar_text(text),

@@ -61,7 +61,7 @@ def _by_kind(side: Sequence[Source]) -> dict[str, list[tuple[_Content, str]]]:
 
 
 def _parts(message: Message) -> list[Any]:
-    """One per transaction, without what only says how it travelled."""
+    """Splits a message into its transactions, without the header, which only says how it travelled."""
     if isinstance(message, Acknowledgement):
         return [_gist(message)]
     bare = replace(message, header=Header())
@@ -71,7 +71,7 @@ def _parts(message: Message) -> list[Any]:
 
 
 def _gist(answer: Acknowledgement) -> dict[str, Any]:
-    """Formats name the original in different fields, and only some list what they accept."""
+    """Reduces an acknowledgement to what all formats can say. Only some of them list what they accept."""
     original, envelope = answer.original, answer.original.envelope
     rejected = [outcome for outcome in answer.outcomes if not outcome.accepted]
     reasons = answer.all_reasons
