@@ -64,7 +64,9 @@ def test_every_kind_of_test_is_one(indicator, is_test):
     assert gateway.read(data).messages[0].header.envelope.test == is_test
 
 
-@pytest.mark.parametrize(("name", "to"), [("imbalance-account.xml", "json")])
+@pytest.mark.parametrize(
+    ("name", "to"), [("imbalance-account.xml", "json"), ("standard-profile-13010.edi", "csv")]
+)
 def test_migrate_counts_an_announced_loss_as_one(tmp_path, name, to):
     folder(tmp_path / "in", {name: (CASES / "meaning" / name).read_bytes()})
     result = marktgate("migrate", tmp_path / "in", "--to", to, "-o", tmp_path / "out", "--allow-loss")

@@ -143,3 +143,12 @@ def test_what_a_table_of_master_data_cannot_hold_is_reported():
             one.registers for one in before.meter_locations
         ]
     assert any("metering operators" in one.message for one in result.findings)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Energierichtung", "AUSSP"), ("Zählernummer", "1ABC0012345678")]
+)
+def test_a_load_profile_that_names_its_series_is_not_master_data(heading, cell):
+    first = f"MaLo;{heading};Zeit;kWh\n52400000016;{cell};01.01.2026 00:00;1,5\n"
+    assert errors(f"{first}52400000016;{cell};01.01.2026 00:15;2\n".encode())[0].code == "unknown-document"
+    assert locations(f"MaLo;{heading};Bemerkung\n52400000016;{cell};neu\n".encode())

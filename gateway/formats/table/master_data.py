@@ -87,6 +87,9 @@ def _read_table(table: WireTable, context: Context) -> LocationMessage:
     has_unknown_columns = any(not leftover.says_nothing for leftover in context.report.leftovers)
     if has_unknown_columns and all(row.location.is_bare for row in table.rows):
         raise Fault("unknown-document", "Beside the id, no column holds master data. Values need a mapping")
+    if has_unknown_columns and any(map(_are_values, groups.values())):
+        cause = "The lines of a location differ only in unknown columns, as values do. Values need a mapping"
+        raise Fault("unknown-document", cause)
     locations = []
     for name, (first, *others) in groups.items():
         location = first.location
@@ -99,6 +102,16 @@ def _read_table(table: WireTable, context: Context) -> LocationMessage:
         locations.append(location)
     context.items += [Item({}, [location]) for location in locations]
     return LocationMessage(locations=tuple(locations))
+
+
+def _are_values(rows: list[Row]) -> bool:
+    """Whether lines repeat, and state no more than a table of values does to name its series."""
+    stated = [row.location for row in rows]
+    for one in stated:
+        rest = replace(one, market=replace(one.market, direction=None), meter_locations=(), meter_numbers=())
+        if not rest.is_bare:
+            return False
+    return len(set(stated)) < len(stated)
 
 
 def _merged(first: Any, second: Any) -> Any:

@@ -174,7 +174,8 @@ def _plain(series: Series, context: Context) -> WireSeries:
         unsaid.append(f"direction ({series.direction})")
     if series.nature != "actual":
         message = f"CSV has no column to say that values are of the nature {series.nature}."
-        is_misleading = not _MEASURED.isdisjoint(series.values.qualities)
+        seems_measured = not _MEASURED.isdisjoint(series.values.qualities)
+        is_misleading = seems_measured or nature_by_quality(series.values) not in ("actual", series.nature)
         (report.warning if is_misleading else report.note)("nature-lost", _advised(message, report))
     if unsaid:
         report.note("left-out", _advised(f"CSV has no column for: {', '.join(unsaid)}.", report))
