@@ -169,10 +169,16 @@ def _verdict(header: Header, outcome: Outcome, answer: Acknowledgement, context:
         return replace(aperak, document=document, transaction=transaction)
     message = quotable(envelope.message_reference or "1", 70)
     base = ApplicationError("", message_reference=message, document=document, transaction=transaction)
-    reasons = (answer.reasons + outcome.reasons)[:_MOST_ERRORS] or (Reason("rejected"),)
-    return replace(
-        aperak, errors=tuple(_error(reason, base, outcome.location, context) for reason in reasons)
-    )
+    return replace(aperak, errors=_errors(outcome, answer, base, context))
+
+
+def _errors(
+    outcome: Outcome, answer: Acknowledgement, base: ApplicationError, context: Context
+) -> tuple[ApplicationError, ...]:
+    reasons = (answer.reasons + outcome.reasons)[:_MOST_ERRORS]
+    if not reasons:
+        reasons = (Reason("rejected"),)
+    return tuple(_error(reason, base, outcome.location, context) for reason in reasons)
 
 
 def _error(
