@@ -16,6 +16,7 @@ from gateway.mapping.syntax import Context
 from gateway.mapping.tree import Node
 from gateway.model import time
 from gateway.model.base import BaseMessage, Header, Period
+from gateway.model.groups import grouped
 from gateway.model.series import VOID_STATUSES, Nature, Series, SeriesMessage
 
 _URI = re.compile(r"[\w:/.#%?=&@+~,;!$'()*-]*")
@@ -120,9 +121,7 @@ def _overlap(group: list[Series]) -> bool:
 def _write(message: SeriesMessage, context: Context) -> list[WireMessage]:
     """A document has one process, so each nature gets a document of its own."""
     message = replace(message, series=tuple(map(_with_evident_nature, message.series)))
-    by_nature: dict[Nature, list[Series]] = defaultdict(list)
-    for series in message.series:
-        by_nature[_nature(series)].append(series)
+    by_nature = grouped(message.series, _nature)
     if len(by_nature) < 2:
         return [_document(message, context)]
     documents: list[WireMessage] = []

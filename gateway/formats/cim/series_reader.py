@@ -85,10 +85,19 @@ def _refuse_unread_points(wire: WireSeries, node: Node) -> None:
         raise Fault("missing", f"The Period holds {strays[0].partition('/')[0]}, where a Point is expected")
 
 
-def _described(wire: WireSeries, node: Node, context: Context) -> Series:
-    settings, root = context.settings.of(SeriesSettings), structure.root_of(node)
+def _stated_unit(wire: WireSeries, context: Context) -> str | None:
     if wire.cim_product in (PRODUCTS["KVARH"], PRODUCTS["KVAR"]) and units.energy_unit(wire.unit) == "KWH":
         raise Fault("unit", f"The product {wire.cim_product} is reactive, but the unit {wire.unit} is active")
+    if wire.unit:
+        return wire.unit
+    if wire.loose_points:  # a bare TimeSeries need not name one
+        return context.options.unit or "KWH"
+    return None
+
+
+def _described(wire: WireSeries, node: Node, context: Context) -> Series:
+    settings, root = context.settings.of(SeriesSettings), structure.root_of(node)
+    unit = _stated_unit(wire, context)
     document_type = wire.document_type or root.value("type")
     process = wire.process or root.value("process.processType")
     kind = settings.kind_of(document_type, process)
@@ -100,7 +109,7 @@ def _described(wire: WireSeries, node: Node, context: Context) -> Series:
         wire, Series, direction=_direction(wire), kind=kind,
         nature=settings.nature_of(document_type, process),
         labels=dict(wire.labels), attributes=wire.attributes | layout.record(node, form), form=form,
-        unit=wire.unit or (wire.loose_points and (context.options.unit or "KWH")) or None,
+        unit=unit,
     )  # fmt: skip
     is_public = settings.codes_are_labels and not wire.location
     _file_codes(wire, base, is_public)
