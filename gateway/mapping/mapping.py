@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from fnmatch import fnmatchcase
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from msgspec.structs import replace
 
@@ -25,6 +25,13 @@ _KEYS = {
     *("transactions", "as", "implied", "settings", "rules", "parts", "fields", "as_sent", "former"),
 }
 _ANY = "*"
+
+
+@runtime_checkable
+class Guided(Protocol):
+    """A syntax whose documents are judged by guides."""
+
+    def guide_of(self, mapping: "Mapping", /) -> Guide: ...
 
 
 class Mapping:
@@ -82,7 +89,7 @@ class Mapping:
 
     @cached_property
     def guide(self) -> Guide | None:
-        return self.syntax.guide_of(self)
+        return self.syntax.guide_of(self) if isinstance(self.syntax, Guided) else None
 
     @cached_property
     def demanded(self) -> frozenset[str]:

@@ -72,10 +72,6 @@ class Syntax:
         """The faults in its guides."""
         return []
 
-    def guide_of(self, mapping: Any) -> Guide | None:
-        """Returns the rules for a mapping, or None in a format that has no guides."""
-        return None
-
     def parse(self, text: str, report: Report) -> Iterator[Document]:
         """Yields each message in turn, and reports faults of syntax rather than raising them."""
         raise NotImplementedError
