@@ -77,7 +77,8 @@ async def running(settings: Settings, features: Sequence[Feature] = FEATURES) ->
         stack.push_async_callback(bus.stop)
         await bus.start()
         if settings.workers:
-            courier = Courier(store, config, references, offload, station)
+            paths = {kind: path for handler in handlers for kind, path in handler.json_paths.items()}
+            courier = Courier(store, config, references, offload, station, paths)
             stack.push_async_callback(courier.stop)
             await courier.start()
         queues = {

@@ -5,6 +5,7 @@ import logging
 import math
 import random
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -46,9 +47,15 @@ class _Lane(NamedTuple):
 
 class Courier:
     def __init__(
-        self, store: Store, config: Config, references: References, offload: Offload, station: Station | None
+        self,
+        store: Store,
+        config: Config,
+        references: References,
+        offload: Offload,
+        station: Station | None,
+        json_paths: Mapping[str, str],
     ) -> None:
-        self._station = station
+        self._station, self._json_paths = station, json_paths
         self._store, self._config, self._references, self._offload = store, config, references, offload
         self._lanes: list[_Lane] = []
         self._running: dict[str, asyncio.Task[None]] = {}
@@ -126,7 +133,7 @@ class Courier:
         about = {"messageId": delivery.message_id, "deliveryId": delivery.id, "partner": lane.partner.name}
         try:
             async with asyncio.timeout(lane.settings.timeout_seconds):
-                attempt = await lane.transport.send(parcel_of(delivery))
+                attempt = await lane.transport.send(parcel_of(delivery, self._json_paths))
         except TimeoutError:
             attempt = Attempt("failed", f"No answer within {lane.settings.timeout_seconds:g} s")
         except Exception as error:

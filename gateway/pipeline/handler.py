@@ -132,6 +132,8 @@ class Handler:
     on_replay: Callable[[Submission], Submission] | None = None
     # The kinds whose originals are kept beyond the retention period, because routes give them back.
     kept_kinds: tuple[str, ...] = ()
+    # Where a partner's API takes these kinds in JSON, below its webhook's URL.
+    json_paths: Mapping[str, str] = field(default_factory=dict)
     # Brings stored data up to date. It runs at every start, after the migrations.
     upgrade: Callable[[Store, Config], Awaitable[None]] | None = None
 

@@ -1,6 +1,7 @@
 """Labels a stored document, so that its transport need not look inside."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from sqlalchemy import Row
@@ -11,19 +12,19 @@ from gateway.store.schema import from_ms
 from gateway.translation import SUFFIXES
 from gateway.transports.base import Parcel
 
-_API_PATHS = {("json", "formula"): "/formula/v0.0.1", ("json", "series"): "/v1/time-series"}
 _AS_STORED = ("id", "body", "media_type", "format", "kind", "sender", "receiver", "created_at")
 
 
-def parcel_of(delivery: Row[Any]) -> Parcel:
+def parcel_of(delivery: Row[Any], json_paths: Mapping[str, str]) -> Parcel:
     envelope = envelope_of(delivery.body) or Envelope(delivery.id, message_type=delivery.kind.upper())
+    paths = json_paths if delivery.format == "json" else {}
     return Parcel(
         **{name: getattr(delivery, name) for name in _AS_STORED},
         message_type=envelope.message_type or "",
         application=envelope.application or "",
         reference=envelope.reference or "",
         name=_file_name(delivery, envelope),
-        path=delivery.path or _API_PATHS.get((delivery.format, delivery.kind), "/v1/messages"),
+        path=delivery.path or paths.get(delivery.kind, "/v1/messages"),
         transaction_id=delivery.transaction_id,
         reference_id=delivery.reference_id,
         attempt=delivery.attempts,

@@ -35,7 +35,7 @@ def record(connection, batch):
 
 
 HANDLERS = [
-    Handler("timeseries", ("series",), record),
+    Handler("timeseries", ("series",), record, json_paths={"series": "/v1/time-series"}),
     Handler("cancellation", ("cancellation",), record),
 ]
 

@@ -140,4 +140,5 @@ HANDLER = Handler(
     scope="formulas.write",
     answers_tests=True,
     kept_kinds=("formula", "definitions"),
+    json_paths={"formula": "/formula/v0.0.1"},
 )

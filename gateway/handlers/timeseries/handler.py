@@ -49,5 +49,6 @@ HANDLER = Handler(
     handle,
     scope="timeseries.write",
     on_replay=readings.for_point,
+    json_paths={"series": "/v1/time-series"},
     upgrade=upgrade,
 )
