@@ -14,6 +14,8 @@ FLAG = re.compile(r"(?<![\w-])--[a-z]")
 @on("embedded")
 async def test_a_refused_translation_names_parameters_and_no_flags(demo):
     prices = next(CASES.glob("*/two-auctions.xml")).read_bytes()
+    point = b"<Point><position>1</position><quantity>1</quantity></Point>"
+    untimed = b"<TimeSeries><mRID>51000000011</mRID><Period>%s</Period></TimeSeries>" % point
     constant = json.dumps(formula({"operand": {"const": "5"}})).encode()
     parties = f"&sender={METERING}&receiver={GRID}"
     fine = json.dumps(submission(series("A", ["1.23456"]))).encode()
@@ -24,6 +26,7 @@ async def test_a_refused_translation_names_parameters_and_no_flags(demo):
         (fine, "to=edifact", "allowLoss=true"),
         (without_parties, "to=edifact", "sender and receiver"),
         (constant, "to=edifact&allowLoss=true&strict=true" + parties, "contact"),
+        (untimed, "to=csv", "when its points are"),
     ):
         reply = await demo.post(f"/v1/translations?{query}", body)
         assert reply.status in (400, 422) and advice in reply.text, (query, reply.body)

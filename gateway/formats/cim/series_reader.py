@@ -202,7 +202,8 @@ def _loose_period(loose: Points, context: Context) -> WirePeriod:
         lacking = " and ".join(
             name for name, given in (("--start", start), ("--resolution", resolution)) if not given
         )
-        raise Fault("missing", f"This TimeSeries does not say when its points are: it needs {lacking}")
+        text = "This TimeSeries does not say when its points are: it needs"
+        raise Fault("missing", context.report.advised(text, lacking, "a time interval and a resolution"))
     end = time.advance(time.seconds(start), resolution, max(loose.positions))
     return WirePeriod(resolution, Period(start, time.instant(end)), loose)
 
