@@ -129,7 +129,7 @@ def test_the_shortcuts_give_the_messages_and_findings_of_the_general_path(hits):
     [
         "attributes.first: {at: SG10/QTY/6060, only: read}",
         "attributes.fifth: ../LOC[3225=50000000050]/3227",
-        "_location: {at: ../LOC/3225, fixed: '50000000050'}",
+        "_only_this: {at: ../LOC/3225, fixed: '50000000050'}",
         "meter_number: {at: ../../../BGM/1004, only: read}",
     ],
 )

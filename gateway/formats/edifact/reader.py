@@ -102,7 +102,11 @@ class Reader:
                 "syntax-version", "The syntax identifier is unknown.", replace(locate(unb), element=2)
             )
         sender, receiver = party("0004", "0007"), party("0010", "0007.2")
-        is_test = unb.value("0035") not in (None, "0")  # syntax 4 has further codes, and none means live
+        indicator = unb.value("0035")
+        is_test = indicator not in (None, "0")  # syntax 4 has further codes, and none means live
+        if is_test and indicator != "1":
+            message = f"The test indicator {quoted(indicator)} was read as 1, a test."
+            self.report.warning("unknown-code", message, replace(locate(unb), element=12))
         return Envelope(unb.value("0020"), created, sender, receiver, unb.value("0026"), is_test)
 
     def _message(self, end: int) -> Iterator[Document]:
