@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import time
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -26,6 +25,7 @@ TIMEOUT = 5  # seconds, for anything that we ask of the broker
 HEARTBEAT = 10
 RECONNECT_SECONDS = 0.5
 POLL_SECONDS = 0.25
+BACKLOG_SECONDS = 0.05  # between two looks while many jobs are overdue
 UNSENT_AFTER_MS = 750  # until then, a job is left to the process that committed it
 LOST_AFTER_MS = 30_000  # a published job that is still open when its queue is empty is published again
 JOBS_PER_MESSAGE = 32
@@ -150,28 +150,37 @@ class RabbitBus:
         replies = await channel.get_queue(REPLIES, ensure=False)
         await replies.consume(self._take_reply, no_ack=True, timeout=TIMEOUT)
         self._up["publisher"] = True
-        next_poll = 0.0
         confirmed: dict[str, int] = {}  # when each was sent
-        while not channel.is_closed:
-            self._wake.clear()
-            batch, self._fresh = self._fresh, {}
-            with suppress(StoreUnavailable):
-                if time.monotonic() >= next_poll or len(confirmed) >= jobs.DUE_AT_ONCE:
-                    next_poll = time.monotonic() + POLL_SECONDS
-                    # Jobs are marked as published later and together. Most are done by then, and no send
-                    # waits for a commit.
-                    if confirmed:
-                        await self._store.write(jobs.mark_published, confirmed)
-                        confirmed = {}
-                    batch.update((job.id, job) for job in await self._overdue(queues))
-            if batch:
-                sent = dict.fromkeys(batch, now_ms())
-                await self._send(channel, list(batch.values()))
-                confirmed |= sent
-                continue
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._wake.wait(), POLL_SECONDS)
+        sweeping = asyncio.create_task(self._sweep(queues, confirmed))
+        try:
+            while not channel.is_closed and not sweeping.done():
+                self._wake.clear()
+                batch, self._fresh = self._fresh, {}
+                if batch:
+                    sent = dict.fromkeys(batch, now_ms())
+                    await self._send(channel, list(batch.values()))
+                    confirmed |= sent
+                    continue
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(self._wake.wait(), POLL_SECONDS)
+        finally:
+            sweeping.cancel()
+            await asyncio.gather(sweeping, return_exceptions=True)
         raise ConnectionError("the channel was closed")
+
+    async def _sweep(self, queues: dict[str, AbstractQueue], confirmed: dict[str, int]) -> None:
+        """Finds the jobs that nobody has sent. The sending goes on meanwhile."""
+        while True:
+            overdue: list[Job] = []
+            with suppress(StoreUnavailable):
+                if marked := dict(confirmed):  # late and together: most are done by now
+                    await self._store.write(jobs.mark_published, marked)
+                    for job_id in marked:
+                        del confirmed[job_id]
+                overdue = [job for job in await self._overdue(queues) if job.id not in confirmed]
+            self.publish(overdue)
+            is_backlog = len(overdue) >= jobs.DUE_AT_ONCE
+            await asyncio.sleep(BACKLOG_SECONDS if is_backlog else POLL_SECONDS)
 
     async def _overdue(self, queues: dict[str, AbstractQueue]) -> list[Job]:
         waiting = await self._store.read(jobs.due, ("waiting",), self._queues, UNSENT_AFTER_MS)

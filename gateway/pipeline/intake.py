@@ -212,9 +212,7 @@ def _holder(connection: Connection, entry: Entry) -> Entry | None:
 
 def _job_row(entry: Entry, part: Part) -> NewJob:
     job_id, queue, bulk = _job(entry, part)
-    return NewJob(
-        job_id, entry.id, part.number, queue, bulk, part.sender, part.receiver, due_at=entry.received_at
-    )
+    return NewJob(job_id, entry.id, part.number, queue, bulk, part.sender, part.receiver, due_at=now_ms())
 
 
 def _stop_waiting(connection: Connection, ids: list[str]) -> list[Entry]:
