@@ -55,8 +55,8 @@ def _fields_given_way(fields: Any, changes: Source, named_rules: Source) -> Any:
         return fields
     changed = overlay(fields, changes)
     altered = [key for key in changes if _alters(fields, changes, key)]
-    taken = {_place(fields.get(key), named_rules) for key in altered}
-    taken |= {_place(changed[key], named_rules) for key in altered if _writes(changed.get(key))}
+    rules = [side.get(key) for side in (fields, changed) for key in altered]
+    taken = {_place(rule, named_rules) for rule in rules if _writes(rule)}
     result = {}
     for key, rule in fields.items():
         if key in changes:

@@ -59,6 +59,7 @@ def in_series(rules):
             "n>A02<",
             None,
         ),
+        ("generation-load", in_series("area: ~"), "<inBiddingZone_Domain.mRID", None),
         ("mscons-2.5", "{_delivery_point: {write: DED}}", "NAD+DED", "NAD+DP"),
         ("mscons-2.5", in_series("_position: LIN/1229"), "LIN++1", "LIN+1"),
     ],
