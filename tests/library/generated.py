@@ -196,15 +196,21 @@ MESSAGES = {
         )
     ),
     "measurement-data-1.2": series_of(
-        ("measured", "calculated", "missing"), fields={"document_type": "A45"}, **CIM
+        ("measured", "calculated", "missing"), fields={"document_type": "A45", "process": "A16"}, **CIM
     ),
     "energy-account-4.1": series_of(
-        fields={"document_type": "A11"}, kind="sum", product=None, area="10YDE-EON------1", **CIM
+        fields={"document_type": "A11", "process": "A05", "status": "final"},
+        kind="sum",
+        product=None,
+        area="10YDE-EON------1",
+        **CIM,
     ),
     "schedule-5.2": series_of(
         ("unspecified",),
-        fields={"document_type": "A01"},
+        fields={"document_type": "A01", "process": "A01"},
         kind="schedule",
+        nature="schedule",
+        revision=1,
         product=None,
         labels={"inDomain": "10YDE-EON------1"},
         **CIM,

@@ -23,7 +23,8 @@ MESSAGES = generated.MESSAGES | generated_processes.MESSAGES
 FORMATS = {mapping.name: mapping.format for mapping in catalog().all() if mapping.writes}
 
 
-@pytest.mark.parametrize("name", FORMATS)
+# The other mappings write back what they have read: their examples and tests/meaning hold them to that.
+@pytest.mark.parametrize("name", MESSAGES)
 @settings(max_examples=15)
 @given(data=st.data())
 def test_reading_what_was_written_gives_the_message(name, data):
@@ -33,6 +34,13 @@ def test_reading_what_was_written_gives_the_message(name, data):
     header = replace(again.header, envelope=None, form={})
     if FORMATS[name] == "json" and message.kind == "acknowledgement":
         header = replace(header, attributes={})  # the words in which we composed it
+    if FORMATS[name] == "cim" and message.kind == "series":
+        # The format demands a period and a classification.
+        assert (again.period.start.timestamp(), again.period.end.timestamp()) == message.series[
+            0
+        ].values.span()
+        again = replace(again, period=None, series=tuple(replace(one, form={}) for one in again.series))
+        header = replace(header, attributes={})
     assert replace(again, header=header) == message
     assert gateway.read(gateway.write(message, "canonical").documents[0]).messages == [message]
 
