@@ -90,8 +90,8 @@ def _judge(source: Reading, written: Translation, options: Options, outcome: Out
         return
     comparison = compare([Source.of(source)], list(map(Source.of, readings)), plain, b_is_result=True)
     outcome.values, outcome.formulas = comparison.values, comparison.formulas
-    differences = [one for one in comparison.differences if not _is_filled_in(one)]
     said = [*source.findings, *written.findings]
+    differences = [one for one in comparison.differences if not _is_filled_in(one, said)]
     silent = _unannounced(differences, said)
     outcome.differences = _listed(silent or differences)
     if silent:
@@ -103,9 +103,12 @@ def _judge(source: Reading, written: Translation, options: Options, outcome: Out
     outcome.remarks = [finding for finding in said if finding not in outcome.causes]
 
 
-def _is_filled_in(difference: Difference) -> bool:
+def _is_filled_in(difference: Difference, said: list[Finding]) -> bool:
     """The target demands what the source did not state."""
-    return difference.beside_values and difference.a == ABSENT
+    if difference.a != ABSENT:
+        return False
+    is_assigned_id = difference.aspect.endswith(".id") and any(one.code == "assigned" for one in said)
+    return difference.beside_values or is_assigned_id
 
 
 def _is_loss(finding: Finding) -> bool:
