@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections.abc import AsyncIterator, Coroutine, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextlib import AsyncExitStack, asynccontextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -27,6 +27,7 @@ from gateway.pipeline.waiting import Waiting
 from gateway.store import instance
 from gateway.store.database import Store, opened_store
 from gateway.store.housekeeping import keep_house
+from gateway.tasks import stop_tasks
 from gateway.translation.formats import catalog
 from gateway.transports.as4.station import Station
 from gateway.transports.expiry import all_certificates, certificates_in
@@ -120,9 +121,7 @@ async def _in_background(work: Coroutine[Any, Any, None]) -> AsyncIterator[None]
     try:
         yield
     finally:
-        task.cancel()
-        with suppress(asyncio.CancelledError):
-            await task
+        await stop_tasks([task])
 
 
 def load_mappings(config: Config) -> None:

@@ -8,6 +8,7 @@ from gateway.bus.base import Consumer
 from gateway.store import jobs
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.jobs import Job
+from gateway.tasks import stop_tasks
 
 POLL_SECONDS = 0.1  # for retries, and for jobs of other processes and earlier runs
 IN_FLIGHT = 1024
@@ -33,9 +34,7 @@ class EmbeddedBus:
     async def stop(self) -> None:
         self._consumer = None
         tasks = [*self._running.values(), *filter(None, [self._polling])]
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        await stop_tasks(tasks)
 
     def publish(self, committed: Sequence[Job]) -> None:
         for job in committed:

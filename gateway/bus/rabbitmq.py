@@ -18,6 +18,7 @@ from gateway.store import jobs
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.jobs import Job
 from gateway.store.schema import now_ms
+from gateway.tasks import stop_tasks, wait_at_most
 
 log = logging.getLogger(__name__)
 
@@ -94,9 +95,7 @@ class RabbitBus:
             await asyncio.sleep(0.01)
 
     async def stop(self) -> None:
-        for session in self._sessions.values():
-            session.cancel()
-        await asyncio.gather(*self._sessions.values(), return_exceptions=True)
+        await stop_tasks(self._sessions.values())
 
     def publish(self, committed: Sequence[Job]) -> None:
         if self._up.get("publisher"):
@@ -122,7 +121,8 @@ class RabbitBus:
             finally:
                 self._up[role] = False
                 with suppress(Exception):
-                    await asyncio.wait_for(connection.close(), TIMEOUT)
+                    async with asyncio.timeout(TIMEOUT):
+                        await connection.close()
             await asyncio.sleep(RECONNECT_SECONDS)
 
     async def _declare(self, channel: AbstractChannel) -> dict[str, AbstractQueue]:
@@ -161,11 +161,9 @@ class RabbitBus:
                     await self._send(channel, list(batch.values()))
                     confirmed |= sent
                     continue
-                with suppress(TimeoutError):
-                    await asyncio.wait_for(self._wake.wait(), POLL_SECONDS)
+                await wait_at_most(self._wake, POLL_SECONDS)
         finally:
-            sweeping.cancel()
-            await asyncio.gather(sweeping, return_exceptions=True)
+            await stop_tasks([sweeping])
         raise ConnectionError("the channel was closed")
 
     async def _sweep(self, queues: dict[str, AbstractQueue], confirmed: dict[str, int]) -> None:

@@ -25,6 +25,7 @@ from gateway.store import deliveries, journal, payloads
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.instance import References
 from gateway.store.schema import now_ms, storable
+from gateway.tasks import stop_tasks, wait_at_most
 from gateway.translation import inspect
 from gateway.transports import open_transport
 from gateway.transports.as4.station import Station
@@ -77,9 +78,7 @@ class Courier:
         self._stopping.set()
         if tasks := [*self._running.values(), *filter(None, [self._polling])]:
             await asyncio.wait(tasks, timeout=STOP_SECONDS)
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
+            await stop_tasks(tasks)
         for lane in self._lanes:
             await lane.transport.close()
 
@@ -99,8 +98,7 @@ class Courier:
             await self._rest(POLL_SECONDS if self._lanes else 60)
 
     async def _rest(self, seconds: float) -> None:
-        with suppress(TimeoutError):
-            await asyncio.wait_for(self._stopping.wait(), seconds)
+        await wait_at_most(self._stopping, seconds)
 
     async def _drive(self, lane: _Lane) -> None:
         """Sends one partner's documents, several at a time.
@@ -124,9 +122,7 @@ class Courier:
         except Exception:
             log.exception("Delivering failed", extra={"partner": lane.partner.name})
         finally:
-            for task in flying:
-                task.cancel()
-            await asyncio.gather(*flying, return_exceptions=True)
+            await stop_tasks(flying)
             del self._running[lane.partner.name]
 
     async def _attempt(self, lane: _Lane, delivery: Row[Any]) -> Attempt:

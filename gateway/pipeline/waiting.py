@@ -8,6 +8,7 @@ from contextlib import suppress
 from gateway.store import journal
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.journal import Entry
+from gateway.tasks import stop_tasks
 
 SLOWEST_POLL = 0.1  # seconds
 IDS_PER_QUERY = 500
@@ -68,8 +69,7 @@ class Waiting:
         for message_id in self._requests:
             self._wake(message_id, None)
         if self._polling:
-            self._polling.cancel()
-            await asyncio.gather(self._polling, return_exceptions=True)
+            await stop_tasks([self._polling])
 
     def _wake(self, message_id: str, entry: Entry | None) -> None:
         for done in self._requests.get(message_id, ()):

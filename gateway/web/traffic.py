@@ -2,13 +2,13 @@
 
 import asyncio
 import time
-from contextlib import suppress
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from gateway import telemetry
 from gateway.pipeline.offload import LARGE
+from gateway.tasks import wait_at_most
 from gateway.web.responses import Problem
 
 _RETRY = {"Retry-After": "5"}
@@ -32,8 +32,7 @@ class Traffic:
         self._held[id(request)] = size
 
     async def drained(self, seconds: float) -> None:
-        with suppress(TimeoutError):
-            await asyncio.wait_for(self._idle.wait(), seconds)
+        await wait_at_most(self._idle, seconds)
 
     @web.middleware
     async def admitted(self, request: web.Request, handler: Handler) -> web.StreamResponse:
