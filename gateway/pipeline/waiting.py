@@ -8,7 +8,7 @@ from contextlib import suppress
 from gateway.store import journal
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.journal import Entry
-from gateway.tasks import stop_tasks
+from gateway.tasks import stop_tasks, wait_at_most
 
 SLOWEST_POLL = 0.1  # seconds
 IDS_PER_QUERY = 500
@@ -79,9 +79,7 @@ class Waiting:
     async def _poll(self) -> None:
         next_poll = time.monotonic() + self._pause
         while self._requests:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(next_poll - time.monotonic()):
-                    await self._news.wait()
+            await wait_at_most(self._news, next_poll - time.monotonic())
             self._news.clear()
             ids, self._announced = list(self._announced), set()
             if time.monotonic() >= next_poll:
