@@ -28,11 +28,9 @@ _MOST_REGISTERS = 20
 
 class ShownValue(NamedTuple):
     start: datetime
-    end: datetime | None
     quantity: str | None
     quality: str
     message: str | None  # its id in the journal; None for what the gateway worked out from a meter's readings
-    sender: str
     columns: tuple[float, float]  # where it lies in the chart
 
 
@@ -115,8 +113,7 @@ def _values(share: Ruling, period: Interval) -> Iterator[ShownValue]:
     ):
         if start is not None:
             columns = chart.columns_of(start, end or start, period)
-            until = time.instant(end) if end else None
-            yield ShownValue(time.instant(start), until, quantity, quality, message, row.owner, columns)
+            yield ShownValue(time.instant(start), quantity, quality, message, columns)
 
 
 def _days(about: Series, values: Values, period: Interval) -> Iterator[Day]:
