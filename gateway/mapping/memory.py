@@ -35,6 +35,16 @@ class _Step:
 
 
 @dataclass(slots=True)
+class _Object:
+    """What the rules of one object gave at one node."""
+
+    steps: list[_Step]
+    values: dict[str, Any]
+    changed: set[Node] | None = None  # what `due` was worked out for; mostly the same leaves change again
+    due: Sequence[_Step] = ()
+
+
+@dataclass(slots=True)
 class Memory:
     nodes: set[Node]  # those that stay from message to message
     tables: list[tuple[Node, str]]  # the holder and the name of each; they are new in every message
@@ -43,7 +53,7 @@ class Memory:
     guide: Any = None  # what the guide remembers
     rests: dict[str, dict[str, list[Any]]] = field(default_factory=dict)  # by rule and text; see `Columns`
     _unused: list[Node] | None = None
-    _steps: dict[tuple[int, Node], list[_Step]] = field(default_factory=dict)
+    _objects: dict[tuple[int, Node], _Object] = field(default_factory=dict)
     _open: list[_Step] = field(default_factory=list)  # the steps whose first run is under way
 
     def is_folded(self) -> bool:
@@ -61,21 +71,34 @@ class Memory:
             self._unused = list(root.unused())
         return self._unused
 
-    def results(self, rules: Sequence[Reads], node: Node, context: Any) -> list[tuple[Reads, Any]]:
-        """The rules that may give a value at this node, each with what it gives."""
-        report: Report = context.report
-        steps = self._steps.get((id(rules), node))
-        if steps is None:
+    def values(self, rules: Sequence[Reads], node: Node, context: Any) -> dict[str, Any]:
+        """The fields that the rules give at this node. They hold until the next message is read."""
+        known = self._objects.get((id(rules), node))
+        if known is None:
             steps = [self._first_run(rule, node, context) for rule in rules if rule.reads]
-            steps = self._steps[id(rules), node] = list(filter(_matters, steps))
-        else:
-            unchanged = self.changed.isdisjoint
-            for step in steps:
-                if step.always or step.has_findings or not unchanged(step.inputs):
-                    told = report.told
-                    step.value = step.rule.read_again(node, step.inputs, context)
-                    step.has_findings = report.told != told
-        return [(step.rule, step.value) for step in steps]
+            steps = list(filter(_matters, steps))
+            known = self._objects[id(rules), node] = _Object(steps, _values_of(steps))
+            return known.values
+        if known.changed != self.changed:
+            known.changed, known.due = self.changed, list(filter(self._is_due, known.steps))
+        report: Report = context.report
+        has_same_keys = True
+        for step in known.due:
+            before, told = step.value, report.told
+            value = step.value = step.rule.read_again(node, step.inputs, context)
+            step.has_findings = report.told != told
+            if value is before:
+                continue
+            if value is None or before is None or type(value) is dict:
+                has_same_keys = False
+            else:
+                put(known.values, step.rule.keys, value)
+        if not has_same_keys:
+            known.values = _values_of(known.steps)
+        return known.values
+
+    def _is_due(self, step: _Step) -> bool:
+        return step.always or step.has_findings or not self.changed.isdisjoint(step.inputs)
 
     def _first_run(self, rule: Reads, node: Node, context: Any) -> _Step:
         inputs, told = rule.inputs(node), context.report.told
@@ -88,6 +111,23 @@ class Memory:
             outer.inputs |= step.inputs
             outer.always |= step.always
         return step
+
+
+def put(values: dict[str, Any], keys: tuple[str, ...], value: Any) -> None:
+    """Sets the field that a rule binds."""
+    for key in keys[:-1]:
+        values = values.setdefault(key, {})
+    if type(value) is dict:  # single keys of it may have rules of their own
+        value = value | values.get(keys[-1], {})
+    values[keys[-1]] = value
+
+
+def _values_of(steps: list[_Step]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for step in steps:
+        if step.value is not None:
+            put(values, step.rule.keys, step.value)
+    return values
 
 
 def _matters(step: _Step) -> bool:

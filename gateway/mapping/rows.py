@@ -54,13 +54,10 @@ class Rows(Rule):
             if not rows:
                 return None
             columns = self._read_by_row(rows, context)
-        length = len(next(iter(columns.values())))
-        for name in self.fields.shape.__struct_fields__:
-            if name == SPARSE_COLUMN and not any(columns.get(name, ())):
-                columns[name] = ()
-            elif name not in columns:
-                columns[name] = (None,) * length
-        return self.fields.shape(**columns)
+        shape, absent = self.fields.shape, (None,) * len(next(iter(columns.values())))
+        if SPARSE_COLUMN in shape.__struct_fields__ and not any(columns.get(SPARSE_COLUMN, ())):
+            columns[SPARSE_COLUMN] = ()
+        return shape(**dict.fromkeys(shape.__struct_fields__, absent) | columns)
 
     def _read_by_row(self, rows: list[Node], context: Context) -> dict[str, tuple[Any, ...]]:
         read = []

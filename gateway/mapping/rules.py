@@ -1,29 +1,18 @@
 """Compiled rules. Each reads one model field from a tree, and writes it back."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import msgspec
 
 from gateway.mapping.codecs import TEXT, Block, Codec, Doubt, fitted
-from gateway.mapping.memory import Reads
+from gateway.mapping.left_out import report_left_out
+from gateway.mapping.memory import put
 from gateway.mapping.paths import Path
 from gateway.mapping.syntax import Context, Item
 from gateway.mapping.tree import Node
-from gateway.model.findings import Place, Report, TranslationError, quoted
-from gateway.model.series import VOID_STATUSES
-
-# Without one of these the numbers are still right, but a reader could take them for something else.
-_TELLING_FIELDS = {"unit", "location", "qualities", "starts", "labels", "status"}
-_VALUE_FIELDS = {"quantities", "meter_readings"}
-_PLAIN_NAMES = {
-    "id": "id of the document or series",
-    "created": "date of the document",
-    "details": "remarks on single values, such as STS reasons",
-    "use_case": "Prüfidentifikator",
-    "role": "market role",
-}
+from gateway.model.findings import Place, TranslationError, quoted
 
 
 @dataclass(slots=True, kw_only=True)
@@ -139,12 +128,11 @@ class Value(Rule):
         return type(self) is Value and self.default is None and not (self.needed or self.has_spellings)
 
     def read_again(self, node: Node, inputs: set[Node], context: Context) -> Any:
-        if (
-            type(self) is not Value
-            or len(inputs) != 1
-            or any(len(one.leaves) != 1 for one in (self.path, *self.also))
-        ):
+        if type(self) is not Value or len(inputs) != 1 or len(self.path.leaves) != 1:
             return self.read(node, context)
+        for other in self.also:
+            if len(other.leaves) != 1:
+                return self.read(node, context)
         (leaf,) = inputs
         return self.decode(leaf, leaf.text, context)
 
@@ -284,20 +272,12 @@ class Fields:
     _writing: list[tuple[Rule, tuple[str, ...], bool]] | None = None
 
     def read(self, node: Node, context: Context) -> dict[str, Any]:
-        results: Sequence[tuple[Reads, Any]]
         if context.memory and node in context.memory.nodes:
-            results = context.memory.results(self.rules, node, context)
-        else:
-            results = [(rule, rule.read(node, context)) for rule in self.rules if rule.reads]
+            return context.memory.values(self.rules, node, context)
         values: dict[str, Any] = {}
-        for rule, value in results:
-            if value is not None:
-                target = values
-                for key in rule.keys[:-1]:
-                    target = target.setdefault(key, {})
-                if type(value) is dict:  # single keys of it may have rules of their own
-                    value = value | target.get(rule.keys[-1], {})
-                target[rule.keys[-1]] = value
+        for rule in self.rules:
+            if rule.reads and (value := rule.read(node, context)) is not None:
+                put(values, rule.keys, value)
         return values
 
     def write(self, source: Any, node: Node, context: Context) -> None:
@@ -342,24 +322,6 @@ class Fields:
             for rule in self.rules
             if rule.writes
         )
-
-
-def report_left_out(name: str, value: Any, report: Report) -> None:
-    """Reports that the target has no place for a field. The severity depends on what the field means."""
-    plain = _PLAIN_NAMES.get(name, name.replace("_", " "))
-    if name in _VALUE_FIELDS:
-        report.error("cannot-write", f"The target has no place for the {plain}.")
-    elif name == "status" and value in VOID_STATUSES:
-        report.error(
-            "cannot-write", f"The document is {value}, and the target would give its values as valid."
-        )
-    elif name == "nature":
-        report.loss("nature-lost", f"The values are of the nature {value}, and would pass for actual ones.")
-    else:
-        tell = report.warning if name in _TELLING_FIELDS else report.note
-        parts = [f"{name[:-1]} {key}" for key in value] if name in ("labels", "attributes") else [plain]
-        for part in parts:
-            tell("left-out", f"Left out, as the target has no place for it: {part}.")
 
 
 def lookup(source: Any, keys: tuple[str, ...]) -> Any:

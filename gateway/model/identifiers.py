@@ -2,18 +2,16 @@
 
 import re
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, cast
 
 from gateway.model.base import Party, Scheme
 from gateway.model.findings import quoted
 
 LocationKind = Literal["malo", "nelo", "melo"]
 
-_LOCATION_FORMS: dict[LocationKind, re.Pattern[str]] = {
-    "malo": re.compile(r"[0-9]{11}"),
-    "nelo": re.compile(r"E[A-Z0-9]{9}[0-9]"),
-    "melo": re.compile(r"[A-Z]{2}[0-9]{11}[A-Z0-9]{20}"),
-}
+_LOCATION = re.compile(
+    r"(?P<malo>[0-9]{11})|(?P<nelo>E[A-Z0-9]{9}[0-9])|(?P<melo>[A-Z]{2}[0-9]{11}[A-Z0-9]{20})"
+)
 RESOURCE = re.compile(r"D[A-Z0-9]{9}[0-9]")  # a technical resource of the redispatch
 _PARTY_NUMBER = re.compile(r"[0-9]{13}")
 _EIC = re.compile(r"[0-9]{2}[A-Z][0-9A-Z-]{13}")
@@ -26,9 +24,9 @@ def check_digit(body: str) -> str:
     return str(-(sum(values[::2]) + 2 * sum(values[1::2])) % 10)
 
 
-@lru_cache(maxsize=256)
 def location_kind(location: str) -> LocationKind | None:
-    return next((kind for kind, form in _LOCATION_FORMS.items() if form.fullmatch(location)), None)
+    form = _LOCATION.fullmatch(location)
+    return cast(LocationKind, form.lastgroup) if form else None
 
 
 def party_scheme(party: str) -> Scheme | None:

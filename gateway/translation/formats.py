@@ -20,16 +20,20 @@ FORMATS = tuple(MEDIA_TYPES)
 MARK_TESTS = ("edifact", "canonical")  # the formats that can say that a message is a test
 SUFFIXES = dict.fromkeys(FORMATS, ".json") | {"edifact": ".edi", "cim": ".xml", "csv": ".csv"}
 
-_OPENINGS = {
-    "edifact": re.compile(r"\s*UN[ABH]\W"),
-    "cim": re.compile(r"\s*<"),
-    "canonical": re.compile(r'\s*\{\s*"marktgate"\s*:|\s*\{\s*"messages"\s*:\s*\[\s*\{'),
-    "json": re.compile(r"\s*[{\[]"),
-}
+_OPENING = re.compile(
+    r"""\s*(?:
+        (?P<edifact> UN[ABH]\W )
+        | (?P<cim> < )
+        | (?P<canonical> \{\s*"marktgate"\s*: | \{\s*"messages"\s*:\s*\[\s*\{ )
+        | (?P<json> [{\[] )
+    )""",
+    re.VERBOSE,
+)
 
 
 def detect(text: str) -> str | None:
-    return next((name for name, opening in _OPENINGS.items() if opening.match(text)), None)
+    opening = _OPENING.match(text)
+    return opening.lastgroup if opening else None
 
 
 @cache

@@ -169,18 +169,23 @@ class FileReader:
     def result(self) -> Reading:
         findings = self.report.findings
         faults = errors(findings)
-        by_place = grouped(faults, lambda fault: (fault.place.message, fault.place.item))
-        syntax_fault = self.format == "edifact" and any(fault.code in CONTRL_CODES for fault in faults)
-        unreadable = self.refused or syntax_fault or (None, None) in by_place
-        transactions = self.transactions
+        transactions, unreadable = self.transactions, self.refused
         if faults:
+            by_place = grouped(faults, lambda fault: (fault.place.message, fault.place.item))
+            syntax_fault = self.format == "edifact" and any(fault.code in CONTRL_CODES for fault in faults)
+            unreadable = self.refused or syntax_fault or (None, None) in by_place
             transactions = [_judged(transaction, by_place, unreadable) for transaction in transactions]
-        header = self.header or self._enveloped(Header(), self.envelope)
-        several = self.interchanges if len(self.interchanges) > 1 else {}
-        reading = Reading(
-            self.format, merged(findings), self.mapping, header, transactions, unreadable, several
+        return Reading(
+            self.format,
+            merged(findings),
+            self.mapping,
+            self.header or self._enveloped(Header(), self.envelope),
+            transactions,
+            unreadable,
+            self.interchanges if len(self.interchanges) > 1 else {},
+            self.report.leftovers,
+            tuple(self.guides),
         )
-        return replace(reading, leftovers=self.report.leftovers, guides=tuple(self.guides))
 
 
 def _subject(item: Item) -> tuple[str | None, str | None, tuple[int, ...]]:

@@ -11,7 +11,7 @@ from gateway.formats.cim.shapes import SeriesSettings, WireMessage, WireSeries
 from gateway.formats.market import CODES
 from gateway.formats.series import nature_by_quality, recast
 from gateway.mapping.codecs import Block, Fault
-from gateway.mapping.rules import report_left_out
+from gateway.mapping.left_out import report_left_out
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import Node
 from gateway.model import time

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from gateway.formats import series as shared
 from gateway.formats.edifact.guides.use_cases import UseCase
 from gateway.formats.edifact.mscons import OWNER_LABELS
-from gateway.mapping.rules import report_left_out
+from gateway.mapping.left_out import report_left_out
 from gateway.mapping.syntax import Context
 from gateway.model import numbers, time, units
 from gateway.model.series import Quality, Series, Values

@@ -35,6 +35,7 @@ class Layout(NamedTuple):
     title: str
     elements: list[list[Slot]]
     slots: dict[str, Slot]
+    mandatory: list[Slot]
 
 
 @dataclass(eq=False)
@@ -126,7 +127,7 @@ def _layout(tag: str, lines: Any) -> Layout:
     slots = {slot.name: slot for row in rows for slot in row}
     if len(slots) < sum(map(len, rows)):
         raise Lint(tag, f"A data element stands twice in {tag}. Give the second a suffix, as in 4440.2.")
-    return Layout(str(lines[0]), rows, slots)
+    return Layout(str(lines[0]), rows, slots, [slot for slot in slots.values() if slot.mandatory])
 
 
 def _slots(text: str, element: int) -> list[Slot]:
@@ -163,8 +164,9 @@ def of_context(context: Context) -> Grammar:
 class Root(Node):
     """The root of a message that was read. It knows its grammar, so that any node can be placed."""
 
-    __slots__ = ("grammar",)
+    __slots__ = ("grammar", "message_type")
 
     def __init__(self, grammar: Grammar, number: int) -> None:
         super().__init__("message", None, None, number)
         self.grammar = grammar
+        self.message_type = ""  # as in `Envelope`

@@ -11,7 +11,7 @@ from gateway.formats.edifact import value_times
 from gateway.formats.edifact.guides.use_cases import UseCase, use_cases
 from gateway.formats.series import recast
 from gateway.mapping.codecs import Block, Fault
-from gateway.mapping.rules import report_left_out
+from gateway.mapping.left_out import report_left_out
 from gateway.mapping.syntax import Context
 from gateway.model import grid, time, units
 from gateway.model.base import Period

@@ -13,7 +13,7 @@ from gateway.formats.edifact.mscons import OWNER_LABELS, USUAL_DELIVERY_POINT, W
 from gateway.formats.edifact.use_cases import MsconsSettings
 from gateway.formats.market import CODES
 from gateway.mapping.codecs import Block, fitted
-from gateway.mapping.rules import report_left_out
+from gateway.mapping.left_out import report_left_out
 from gateway.mapping.syntax import Context
 from gateway.model import time
 from gateway.model.base import Envelope, Period

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from gateway.formats.edifact import tokens
 from gateway.formats.edifact.grammar import Grammar, Root
-from gateway.formats.edifact.segments import locate, segment_node
+from gateway.formats.edifact.segments import locate, outer_segment, segment_node
 from gateway.formats.edifact.shapes import Shapes
 from gateway.formats.edifact.structure import Builder
 from gateway.formats.edifact.tokens import ELEMENT, END
@@ -55,16 +55,17 @@ class Reader:
             if self._tag() == "UNH":
                 yield from self._message(end)
                 continue
-            node = segment_node(self.text[self.start : end], None, self.number, self.report, self.grammar)
+            node, values = outer_segment(self.text[self.start : end], self.number, self.report, self.grammar)
             self.start, self.number = end + 1, self.number + 1
             if node.name == "UNB" and self.envelope is None:
-                self.envelope, self.messages = self._opened(node), 0
+                self.envelope, self.messages = self._opened(node, values), 0
                 if self.profile is not None:
                     self.borrowed_as = (self.profile, self.envelope.sender, self.decimal_mark)
                     self.shapes = Shapes.borrow(self.borrowed_as, self.report)
                 yield Document(node, self.envelope, broken=True)  # lets even an empty file be answered
             elif node.name == "UNZ" and self.envelope:
-                self._check_trailer(node, "0036", self.messages, "0020", self.envelope.reference)
+                self._check_count(node, values.get("0036"), self.messages)
+                self._check_reference(node, values.get("0020"), self.envelope.reference)
                 if not self.messages:
                     self.report.error("no-message", "The interchange holds no message.", locate(node))
                 self.envelope = None
@@ -78,36 +79,26 @@ class Reader:
         opening = self.text[self.start : self.start + 4]
         return opening[:3] if opening[3:] in (ELEMENT, END) else None
 
-    def _opened(self, unb: Node) -> Envelope:
-        def party(name: str, qualifier: str) -> Party | None:
-            identifier = unb.value(name)
-            return (
-                Party(identifier, CODES.envelope.schemes.get(unb.value(qualifier) or ""))
-                if identifier
-                else None
-            )
-
-        day, clock = unb.value("0017") or "", unb.value("0019") or ""
-        created = None
-        try:
-            digits = ("20" + day if len(day) == 6 else day) + clock
-            created = datetime.fromisoformat(f"{digits[:8]}T{digits[8:]}").replace(tzinfo=UTC)
-        except ValueError:
+    def _opened(self, unb: Node, values: dict[str, str]) -> Envelope:
+        day, clock = values.get("0017", ""), values.get("0019", "")
+        created = _moment(day, clock)
+        if created is None:
             place = replace(locate(unb), element=5)
             self.report.breach(
                 "invalid-envelope", f"{quoted(day + ':' + clock)} is not a date and time.", place
             )
-        if not (unb.value("0001") or "").startswith("UNO") or unb.value("0002") not in ("1", "2", "3", "4"):
+        if not values.get("0001", "").startswith("UNO") or values.get("0002") not in ("1", "2", "3", "4"):
             self.report.breach(
                 "syntax-version", "The syntax identifier is unknown.", replace(locate(unb), element=2)
             )
-        sender, receiver = party("0004", "0007"), party("0010", "0007.2")
-        indicator = unb.value("0035")
+        sender = _party(values.get("0004"), values.get("0007", ""))
+        receiver = _party(values.get("0010"), values.get("0007.2", ""))
+        indicator = values.get("0035")
         is_test = indicator not in (None, "0")  # syntax 4 has further codes, and none means live
         if is_test and indicator != "1":
             message = f"The test indicator {quoted(indicator)} was read as 1, a test."
             self.report.warning("unknown-code", message, replace(locate(unb), element=12))
-        return Envelope(unb.value("0020"), created, sender, receiver, unb.value("0026"), is_test)
+        return Envelope(values.get("0020"), created, sender, receiver, values.get("0026"), is_test)
 
     def _message(self, end: int) -> Iterator[Document]:
         self.report.begin_message()
@@ -122,6 +113,7 @@ class Reader:
         start, told = self.start, self.report.told
         closed = self._take_segments(root, builder)
         is_sound = closed and self.report.told == told
+        _read_envelope_parts(root, closed)
         yield self._document(root, closed)
         more_may_follow = self.borrowed_as is not None or self._tag() == "UNH"
         if self.reuses_trees and builder and is_sound and more_may_follow:
@@ -147,28 +139,19 @@ class Reader:
 
     def _document(self, root: Root, closed: bool, memory: Memory | None = None) -> Document:
         unh = root.all("UNH")[0]
-        complete = self._check_message(root, closed)
-        identifier = []
-        for name in _IDENTIFIER:
-            for part in unh.all(name):
-                part.used, part.is_tested = "header.envelope", True  # it has chosen the structure
-                identifier.append(part.text or "")
+        reference = unh.value("0062")
+        complete = self._check_message(root, unh, reference, closed)
         envelope = replace(
-            self.envelope or Envelope(),
-            message_reference=unh.value("0062"),
-            message_type=":".join(identifier),
+            self.envelope or Envelope(), message_reference=reference, message_type=root.message_type
         )
         return Document(root, envelope, self.decimal_mark, not complete, memory)
 
-    def _check_message(self, root: Node, closed: bool) -> bool:
-        unh = root.all("UNH")[0]
-        for reference in unh.all("0062"):
-            reference.used = "header.envelope"
+    def _check_message(self, root: Node, unh: Node, reference: str | None, closed: bool) -> bool:
         may_be_bare = self.envelope is None and self._may_be_bare(unh)
         if closed:
             trailer = root.all("UNT")[0]
-            trailer.used = "header.envelope"
-            self._check_trailer(trailer, "0074", self.number - root.number, "0062", unh.value("0062"))
+            self._check_count(trailer, trailer.value("0074"), self.number - root.number)
+            self._check_reference(trailer, trailer.value("0062"), reference)
         elif not may_be_bare:
             place = Place(f"segment {self.number}", segment=self.number, tag="UNT")
             self.report.error("cut-off", "The message is cut off: it ends without UNT.", place)
@@ -182,17 +165,38 @@ class Reader:
         structure = self.grammar.structure_of(unh)
         return structure is not None and structure.name in CODES.envelope.optional_for
 
-    def _check_trailer(
-        self, trailer: Node, counter: str, actual: int, name: str, reference: str | None
-    ) -> None:
-        stated = trailer.value(counter) or ""
+    def _check_count(self, trailer: Node, stated: str | None, actual: int) -> None:
+        stated = stated or ""
         if stated.lstrip("0") != str(actual).lstrip("0"):
             what = "segment" if trailer.name == "UNT" else "message"
             message = f"{trailer.name} counts {stated[:20] or 'no'} {what}s, but there are {actual}."
             code = "segment-count" if trailer.name == "UNT" else "message-count"
             self.report.breach(code, message, replace(locate(trailer), element=2))
-        if trailer.value(name) != reference:
-            message = (
-                f"{trailer.name} names the reference {quoted(trailer.value(name))}, not {quoted(reference)}."
-            )
+
+    def _check_reference(self, trailer: Node, stated: str | None, actual: str | None) -> None:
+        if stated != actual:
+            message = f"{trailer.name} names the reference {quoted(stated)}, not {quoted(actual)}."
             self.report.breach("reference-mismatch", message, replace(locate(trailer), element=3))
+
+
+def _read_envelope_parts(root: Root, closed: bool) -> None:
+    """Marks what the envelope takes from UNH and UNT, and notes the type of the message."""
+    unh = root.all("UNH")[0]
+    identifier = [part for name in _IDENTIFIER for part in unh.all(name)]
+    for part in identifier:
+        part.is_tested = True  # it has chosen the structure
+    for node in (*identifier, *unh.all("0062"), *(root.all("UNT")[:1] if closed else ())):
+        node.used = "header.envelope"
+    root.message_type = ":".join(part.text or "" for part in identifier)
+
+
+def _party(identifier: str | None, qualifier: str) -> Party | None:
+    return Party(identifier, CODES.envelope.schemes.get(qualifier)) if identifier else None
+
+
+def _moment(day: str, clock: str) -> datetime | None:
+    digits = ("20" + day if len(day) == 6 else day) + clock
+    try:
+        return datetime.fromisoformat(f"{digits[:8]}T{digits[8:]}").replace(tzinfo=UTC)
+    except ValueError:
+        return None

@@ -13,6 +13,7 @@ from gateway.model.findings import Place, Report, quoted
 
 _TAG = re.compile(r"[A-Z][A-Z0-9]{2}")
 _NUMBER = re.compile(r"-?[0-9]*[.,]?[0-9]*")
+_LONGEST_KEPT = 200  # characters; what a longer text holds is not remembered
 
 
 class _Problem(NamedTuple):
@@ -25,52 +26,85 @@ class _Problem(NamedTuple):
 
 def segment_node(text: str, parent: Node | None, number: int, report: Report, known: Grammar) -> Node:
     """Makes the node of a segment, but does not yet add it to its parent."""
-    tag, values, problems = _parsed(text, known) if len(text) < 200 else _parsed.__wrapped__(text, known)
+    tag, values, problems = (
+        _parsed_and_kept(text, known) if len(text) < _LONGEST_KEPT else _parsed(text, known)
+    )
     node = Node(tag, parent, None, number)
-    node.children = {name: [Node(name, node, value, number)] for name, value in values}
-    for fatal, code, message, element, component in problems:
-        place = replace(locate(node), element=element, component=component)
-        (report.error if fatal else report.breach)(code, message, place)
+    node.children = {name: [Node(name, node, value, number)] for name, value in values.items()}
+    if problems:
+        _report(problems, node, report)
     return node
 
 
-@lru_cache(maxsize=4096)
-def _parsed(text: str, known: Grammar) -> tuple[str, list[tuple[str, str]], list[_Problem]]:
-    (tag, *nesting), *elements = tokens.split(text)
-    if not _TAG.fullmatch(tag) or any(nesting):
-        return "???", [], [_Problem(True, "segment-not-allowed", f"{quoted(tag, 20)} is not a segment tag.")]
+def outer_segment(text: str, number: int, report: Report, known: Grammar) -> tuple[Node, dict[str, str]]:
+    """For a segment outside the messages. No rule reads it, so its data elements need no nodes."""
+    tag, values, problems = _parsed(text, known)
+    node = Node(tag, None, None, number)
+    if problems:
+        _report(problems, node, report)
+    return node, values
+
+
+def _report(problems: list[_Problem], segment: Node, report: Report) -> None:
+    for fatal, code, message, element, component in problems:
+        place = replace(locate(segment), element=element, component=component)
+        (report.error if fatal else report.breach)(code, message, place)
+
+
+def _parsed(text: str, known: Grammar) -> tuple[str, dict[str, str], list[_Problem]]:
+    opening, *elements = text.split(tokens.ELEMENT)
+    tag = opening.rstrip(tokens.COMPONENT)
     layout = known.layouts.get(tag)
     if layout is None:
-        return tag, [("data", text[4:])], []
-    values, problems = [], []
-    for index, components in enumerate(elements):
-        slots = layout.elements[index] if index < len(layout.elements) else []
-        if any(components[len(slots) :]):
-            message = f"{tag} has more parts here than it may: is a + or : in a value not released?"
-            problems.append(
-                _Problem(True, "too-many-parts", message, index + 2, len(slots) + 1 if slots else None)
-            )
-        for slot, value in zip(slots, components, strict=False):
-            if value := value.strip(" \t") if slot.longest <= 70 else value:
-                values.append((slot.name, value))
-                if fault := _fault(tag, slot, value):
-                    problems.append(_Problem(False, *fault, slot.element, slot.component))
-    present = {name for name, _ in values}
-    for slot in layout.slots.values():
-        if slot.mandatory and slot.name not in present:
+        if _TAG.fullmatch(tag):
+            return tag, {"data": text[4:]}, []
+        message = f"{quoted(tag.partition(tokens.COMPONENT)[0], 20)} is not a segment tag."
+        return "???", {}, [_Problem(True, "segment-not-allowed", message)]
+    values: dict[str, str] = {}
+    problems: list[_Problem] = []
+    read = _element_kept if len(text) < _LONGEST_KEPT else _element
+    for index, element in enumerate(elements):
+        own_values, own_problems = read(tag, index, element, known)
+        values |= own_values
+        problems += own_problems
+    for slot in layout.mandatory:
+        if slot.name not in values:
             message = f"{tag} lacks its data element {slot.name}."
             problems.append(_Problem(False, "missing-element", message, slot.element, slot.component))
     return tag, values, problems
 
 
+def _element(tag: str, index: int, text: str, known: Grammar) -> tuple[dict[str, str], list[_Problem]]:
+    elements, components = known.layouts[tag].elements, text.split(tokens.COMPONENT)
+    slots = elements[index] if index < len(elements) else []
+    values, problems = {}, []
+    if any(components[len(slots) :]):
+        message = f"{tag} has more parts here than it may: is a + or : in a value not released?"
+        problems.append(
+            _Problem(True, "too-many-parts", message, index + 2, len(slots) + 1 if slots else None)
+        )
+    for slot, value in zip(slots, components, strict=False):
+        if value := value.strip(" \t") if slot.longest <= 70 else value:
+            values[slot.name] = value
+            if fault := _fault(tag, slot, value):
+                problems.append(_Problem(False, *fault, slot.element, slot.component))
+    return values, problems
+
+
+# Most segments come again. Those that do not, such as UNB, differ in an element or two.
+_parsed_and_kept = lru_cache(maxsize=4096)(_parsed)
+_element_kept = lru_cache(maxsize=1024)(_element)
+
+
 def is_sound(slot: grammar.Slot, value: str) -> bool:
     """Whether the data element would be read as it stands, and without a finding."""
-    if value.isalnum() and not slot.numeric:
-        return len(value) <= slot.longest
     return bool(value) and value == value.strip(" \t") and _fault("", slot, value) is None
 
 
 def _fault(tag: str, slot: grammar.Slot, value: str) -> tuple[str, str] | None:
+    is_plain = value.isascii() and value.isdigit() if slot.numeric else value.isalnum()
+    if is_plain and len(value) <= slot.longest:
+        return None
     if slot.numeric and not _NUMBER.fullmatch(value):
         return "not-numeric", f"{tag} {slot.name} must be a number, not {quoted(value)}."
     if (sum(map(str.isdigit, value)) if slot.numeric else len(value)) > slot.longest:

@@ -97,8 +97,10 @@ class Shape:
 
     def _renumber(self, number: int) -> int:
         for index, stretch in enumerate(self._stretches):
-            for node, distance in stretch:
-                node.number = number + distance
+            first, distance = stretch[0]
+            if first.number != number + distance:  # in one small file after another, they stay
+                for node, distance in stretch:
+                    node.number = number + distance
             number += stretch[-1][1] + 1
             if index < len(self.runs):
                 run = self.runs[index]

@@ -1,14 +1,16 @@
 """Service characters. One pass replaces them with control characters, so that plain splitting is exact."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from gateway.model.findings import Place, refusal
 
 END, ELEMENT, COMPONENT = "\x1c", "\x1d", "\x1f"
 UNA = "UNA:+.? '"
-_RESERVED = "\0\x01\x02\x03\x04"  # marks of our own
+# Marks of our own. A file may hold them only as its service characters.
+_OWN = END + ELEMENT + COMPONENT + "\0\x01\x02\x03\x04"
 _PIECE = 1 << 15
 _PADDING = "\x1a\0 \t\r\n"
 _ESCAPES = str.maketrans({character: "?" + character for character in "?:+'"})
@@ -26,6 +28,9 @@ class Characters(NamedTuple):
     terminator: str = "'"
 
 
+_STANDARD = Characters()
+
+
 def escape(text: str) -> str:
     return text.translate(_ESCAPES)
 
@@ -36,12 +41,12 @@ def interchanges(text: str) -> list[tuple[Characters, str]]:
     if text.startswith("UNA") and text[8:9] in ("\r", "\n") and text[7:8] == " ":  # the terminator itself
         text = text.rstrip(_PADDING) + "\n"
     elif "\n" in text or "\r" in text:
-        text = _translated(text, {"\r": None, "\n": None}).rstrip(_PADDING)
+        text = _without_line_breaks(text).rstrip(_PADDING)
     else:
         text = text.rstrip(_PADDING)
     stretches, start = [], 0
     while start < len(text):
-        characters = Characters()
+        characters = _STANDARD
         if text.startswith("UNA", start):
             characters = _advice(text[start + 3 : start + 9])
             start += 9
@@ -55,7 +60,7 @@ def _end_of_stretch(text: str, start: int, characters: Characters) -> int:
     """At the next UNA, or at an interchange without one, which has the standard characters again."""
     following = _NEXT_UNA.search(text, start)
     end = following.start() if following else len(text)
-    if characters != Characters():
+    if characters != _STANDARD:
         element, terminator = re.escape(characters.element), re.escape(characters.terminator)
         trailer = re.compile(
             rf"{terminator}\s*UNZ{element}[^{terminator}]{{0,40}}{terminator}\s*(?=UNB\+UNO)"
@@ -65,6 +70,7 @@ def _end_of_stretch(text: str, start: int, characters: Characters) -> int:
     return end
 
 
+@lru_cache(maxsize=16)
 def _advice(six: str) -> Characters:
     if len(six) < 6:
         raise refusal("cut-off", "The file ends inside UNA.", Place("UNA", tag="UNA"))
@@ -77,22 +83,18 @@ def _advice(six: str) -> Characters:
 
 
 def _normalised(text: str, start: int, end: int, characters: Characters) -> str:
-    component, element, _, release, _, terminator = characters
-    if terminator in "\r\n":
-        text, terminator = re.sub(r"[\r\n]+", "\n", text[start:end]).lstrip(), "\n"
+    if characters.terminator in "\r\n":
+        text = re.sub(r"[\r\n]+", "\n", text[start:end]).lstrip()
+        characters = characters._replace(terminator="\n")
         start, end = 0, len(text)
-    for control in END + ELEMENT + COMPONENT + _RESERVED:
-        found = text.find(control, start, end)
-        if found >= 0 and control not in (component, element, terminator, release):
-            place = Place(f"segment {text.count(terminator, start, found) + 1}")
+    marker = _marker(characters)
+    for control in marker.forbidden:
+        if (found := text.find(control, start, end)) >= 0:
+            place = Place(f"segment {text.count(characters.terminator, start, found) + 1}")
             raise refusal(
                 "invalid-character", f"The control character U+{ord(control):04X} is not allowed.", place
             )
-    marks = {terminator: END, element: ELEMENT, component: COMPONENT}
-    pieces = (_translated(piece, marks) for piece in _pieces(text, start, end, release))
-    if release != " ":
-        pieces = (_released(piece, release, element, marks) for piece in pieces)
-    text = "".join(pieces)
+    text = "".join(map(marker.marked, _pieces(text, start, end, characters.release)))
     return (_INDENT.sub(END, text) if " " in text or "\t" in text else text).strip(" \t")
 
 
@@ -106,27 +108,49 @@ def _pieces(text: str, start: int, end: int, release: str) -> Iterator[str]:
         start = stop
 
 
-def _released(text: str, release: str, element: str, marks: Mapping[str, str]) -> str:
-    """Gives back the released characters of a text in which every separator has become its mark."""
-    # Each time has a released plus, so these go in one pass. Where that took the second of two release
-    # characters, the first is now followed by the separator itself, which tells what has happened.
-    text = text.replace(release + ELEMENT, element)
-    meanings = {mark: character for character, mark in marks.items()} | {element: release + ELEMENT}
-    pieces, start = list[str](), 0
-    while (found := text.find(release, start)) >= 0:
-        following = text[found + 1 : found + 2]
-        pieces += text[start:found], meanings.get(following, following)
-        start = found + 2
-    return "".join([*pieces, text[start:]])
+class _Marker:
+    """Turns the separators of a text into their marks, and gives back its released characters."""
+
+    def __init__(self, characters: Characters) -> None:
+        component, element, _, release, _, terminator = characters
+        self.forbidden = [one for one in _OWN if one not in (component, element, terminator, release)]
+        marks = {terminator: END, element: ELEMENT, component: COMPONENT}
+        self._release = release.strip(" ")
+        # Each time has a released plus. A pair of the same length takes its place, which is faster than one
+        # character would be. The pass that sets the marks then drops the first and restores the second.
+        dropped, restored = self.forbidden[-2:]
+        self._released_element, self._stand_in = release + element, dropped + restored
+        self._translated = _translator(marks | {dropped: None, restored: element})
+        # Where that took the second of two release characters, the first is followed by the separator itself.
+        self._meanings = {mark: character for character, mark in marks.items()} | {element: release + ELEMENT}
+
+    def marked(self, text: str) -> str:
+        if not self._release:
+            return self._translated(text)
+        text = self._translated(text.replace(self._released_element, self._stand_in))
+        pieces, start = list[str](), 0
+        while (found := text.find(self._release, start)) >= 0:
+            following = text[found + 1 : found + 2]
+            pieces += text[start:found], self._meanings.get(following, following)
+            start = found + 2
+        return "".join([*pieces, text[start:]]) if pieces else text
 
 
-def _translated(text: str, table: Mapping[str, str | None]) -> str:
-    if text.isascii() or not all(map(str.isascii, table)):
-        return text.translate(str.maketrans(dict(table)))
-    # str.translate is slow beyond ASCII, and UTF-8 keeps ASCII bytes to themselves.
+_marker = lru_cache(maxsize=16)(_Marker)
+
+
+def _translator(table: Mapping[str, str | None]) -> Callable[[str], str]:
+    if not all(map(str.isascii, [*table, *filter(None, table.values())])):
+        wide_table = str.maketrans(dict(table))
+        return lambda text: text.translate(wide_table)
+    # Bytes are faster to translate, and UTF-8 keeps ASCII bytes to themselves.
     kept = {old: new for old, new in table.items() if new}
     byte_table = bytes.maketrans("".join(kept).encode(), "".join(kept.values()).encode())
-    return text.encode().translate(byte_table, "".join(table.keys() - kept).encode()).decode()
+    dropped = "".join(table.keys() - kept).encode()
+    return lambda text: text.encode().translate(byte_table, dropped).decode()
+
+
+_without_line_breaks = _translator({"\r": None, "\n": None})
 
 
 def split(segment: str) -> list[list[str]]:

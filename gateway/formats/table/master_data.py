@@ -9,7 +9,7 @@ from msgspec.structs import astuple, replace
 
 from gateway.formats.json.locations import check_master_data
 from gateway.mapping.codecs import Block, Doubt, Fault, simple
-from gateway.mapping.rules import report_left_out
+from gateway.mapping.left_out import report_left_out
 from gateway.mapping.syntax import Context, Item
 from gateway.model.base import Record
 from gateway.model.findings import Place, quoted
