@@ -12,17 +12,25 @@ import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import ExitStack, asynccontextmanager, closing, suppress
 from pathlib import Path
+from statistics import harmonic_mean
 
 import psycopg
 import pytest
 from aiohttp import web
 
 from benchmarks import workloads
+from gateway.model.groups import batched
 from tests.support import services
 from tests.support.gateways import calling
 from tests.support.processes import Process
 
+SETUPS = {
+    "embedded bus + SQLite": ("embedded", 0),
+    "RabbitMQ + PostgreSQL, 1 worker": ("rabbitmq-postgres", 1),
+    "RabbitMQ + PostgreSQL, 2 workers": ("rabbitmq-postgres", 2),
+}
 CONNECTIONS = 32
+ROUNDS = 4
 WARM_UP = 200
 HELPER_START = 3  # seconds, for the second process that the first burst starts
 
@@ -77,14 +85,25 @@ def cpu_seconds(processes: list[Process]) -> float:
     return ticks / os.sysconf("SC_CLK_TCK")
 
 
-async def throughput(caller: Caller, processes: list[Process], bodies: list[bytes]) -> tuple[float, float]:
-    """Messages a second, and milliseconds of these processes' CPU time for each."""
-    await caller.rate(bodies[: WARM_UP // 2])
+async def warm_up(caller: Caller, bodies: list[bytes]) -> None:
+    await caller.rate(bodies[: len(bodies) // 2])
     await asyncio.sleep(HELPER_START)
-    await caller.rate(bodies[WARM_UP // 2 : WARM_UP])
-    before = cpu_seconds(processes)
-    rate = await caller.rate(bodies[WARM_UP:])
-    return rate, (cpu_seconds(processes) - before) * 1000 / len(bodies[WARM_UP:])
+    await caller.rate(bodies[len(bodies) // 2 :])
+
+
+async def throughput(caller: Caller, processes: list[Process], bare: Caller, bodies: list[bytes]) -> str:
+    """The two servers take turns, since the machine's speed changes within a minute."""
+    before, rates, bare_rates = cpu_seconds(processes), [], []
+    for some in batched(bodies, len(bodies) // ROUNDS):
+        bare_rates.append(await bare.rate(some))
+        rates.append(await caller.rate(some))
+    cost = (cpu_seconds(processes) - before) * 1000 / len(bodies)
+    rate, bare_rate = harmonic_mean(rates), harmonic_mean(bare_rates)
+    shares = [ours / theirs for ours, theirs in zip(rates, bare_rates, strict=True)]
+    return (
+        f"{rate:.0f}/s, {cost:.2f} ms CPU each; the bare handler {bare_rate:.0f}/s\n"
+        f"  share of the bare handler: {rate / bare_rate:.2f} (rounds {min(shares):.2f} to {max(shares):.2f})"
+    )
 
 
 async def latencies(caller: Caller, rounds: int) -> str:
@@ -136,35 +155,27 @@ def stored_bytes(setup: services.Setup) -> int:
         ).fetchone()[0]
 
 
-async def measure(quick: bool) -> None:
-    bodies = [workloads.mscons(1, 96, number=number) for number in range(WARM_UP + (1500 if quick else 8000))]
-    with tempfile.TemporaryDirectory() as folder:
-        setup = services.Setup(Path(folder) / "bare.db", "unused")
-        with Process(setup, "serve", program=[sys.executable, "-m", __name__, str(setup.data)]) as process:
-            bare, cost = await throughput(Caller(process.url), [process], bodies)
-    print(f"{'bare aiohttp + SQLite':36} {bare:6.0f} /s         {cost:5.2f} ms CPU each", flush=True)
-    for title, name, workers in [
-        ("embedded bus + SQLite", "embedded", 0),
-        ("RabbitMQ + PostgreSQL, 1 worker", "rabbitmq-postgres", 1),
-        ("RabbitMQ + PostgreSQL, 2 workers", "rabbitmq-postgres", 2),
-    ]:
-        try:
-            async with gateway(name, workers) as (caller, processes, setup):
-                empty = stored_bytes(setup)
-                rate, cost = await throughput(caller, processes, bodies)
-                print(f"{title:36} {rate:6.0f} /s  {rate / bare:5.2f}  {cost:5.2f} ms CPU each", flush=True)
-                size = (stored_bytes(setup) - empty) / len(bodies)
-                print(
-                    f"  stored for each message of {len(bodies[-1]) / 1000:.1f} kB: {size / 1000:.2f} kB",
-                    flush=True,
-                )
-                print(f"  p99 while A is taken in: {await latencies(caller, 3 if quick else 10)}", flush=True)
-        except pytest.skip.Exception as reason:
-            print(f"{title:36} not measured: {reason}")
+async def measure(name: str, workers: int, bare: Caller, quick: bool) -> None:
+    bodies = [workloads.mscons(1, 96, number=number) for number in range(WARM_UP + (1600 if quick else 8000))]
+    async with gateway(name, workers) as (caller, processes, setup):
+        empty = stored_bytes(setup)
+        await asyncio.gather(warm_up(caller, bodies[:WARM_UP]), warm_up(bare, bodies[:WARM_UP]))
+        print(f"  {await throughput(caller, processes, bare, bodies[WARM_UP:])}", flush=True)
+        size = (stored_bytes(setup) - empty) / len(bodies)
+        print(f"  stored for each message of {len(bodies[-1]) / 1000:.1f} kB: {size / 1000:.2f} kB")
+        print(f"  p99 while A is taken in: {await latencies(caller, 3 if quick else 20)}", flush=True)
 
 
 def run(quick: bool) -> None:
-    asyncio.run(measure(quick))
+    with tempfile.TemporaryDirectory() as folder:
+        setup = services.Setup(Path(folder) / "bare.db", "unused")
+        with Process(setup, "serve", program=[sys.executable, "-m", __name__, str(setup.data)]) as bare:
+            for title, (name, workers) in SETUPS.items():
+                print(title, flush=True)
+                try:
+                    asyncio.run(measure(name, workers, Caller(bare.url), quick))
+                except pytest.skip.Exception as reason:
+                    print(f"  not measured: {reason}")
 
 
 async def serve_bare(file: str) -> None:
