@@ -46,6 +46,9 @@ class JsonLines(logging.Formatter):
 
 
 def log_as_json(level: str) -> None:
+    # Our lines name no caller, thread or process, so they need not be found out for each message.
+    logging._srcfile = None
+    logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False
     handler = logging.StreamHandler()
     handler.setFormatter(JsonLines())
     logging.basicConfig(handlers=[handler])

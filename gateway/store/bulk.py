@@ -1,6 +1,7 @@
-"""Writes for the hot path: tuples go to the driver as they are, without SQLAlchemy's work per row.
+"""Statements about many rows at once, for the hot path.
 
-Values must be what the driver takes: text, bytes, integers, booleans and None.
+Tuples go to the driver as they are, without SQLAlchemy's work per row. So their values must be what the
+driver takes: text, bytes, integers, booleans and None.
 """
 
 from collections.abc import Sequence
@@ -9,12 +10,54 @@ from itertools import chain
 from typing import Any
 
 import msgspec
-from sqlalchemy import Connection, Dialect, LargeBinary, Table
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Dialect,
+    LargeBinary,
+    Table,
+    Text,
+    TypeDecorator,
+    Update,
+    bindparam,
+)
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
+from sqlalchemy.sql.expression import FunctionElement
 
-from gateway.model.groups import batched
+from gateway.model.groups import batched, grouped
 
 _PARAMETERS = 2000  # in one statement
 _JSON_BYTES = 128 * 1024  # larger blobs are better sent as they are
+
+
+class _JsonList(TypeDecorator[Sequence[Any]]):
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: Sequence[Any] | None, dialect: Dialect) -> str:
+        return msgspec.json.encode(value).decode()
+
+
+class Among(FunctionElement[bool]):
+    """The condition that a column has one of the values that the parameter `name` lists.
+
+    The list goes as JSON. So there is one prepared statement, where `in_` would make one for each length.
+    """
+
+    inherit_cache = True
+
+    def __init__(self, column: ColumnElement[Any], name: str) -> None:
+        super().__init__(column, bindparam(name, type_=_JsonList))
+
+
+@compiles(Among)
+def _among(among: Among, compiler: SQLCompiler, **options: Any) -> str:
+    column, values = (compiler.process(each, **options) for each in among.clauses)
+    if compiler.dialect.name == "sqlite":
+        return f"{column} IN (SELECT value FROM json_each({values}))"
+    kind = among.clauses.clauses[0].type.compile(compiler.dialect)
+    return f"{column} = ANY(ARRAY(SELECT jsonb_array_elements_text(CAST({values} AS jsonb)))::{kind}[])"
 
 
 def insert_rows(
@@ -35,9 +78,10 @@ def insert_rows(
 def update_rows(
     connection: Connection, table: Table, columns: tuple[str, ...], rows: list[tuple[Any, ...]]
 ) -> None:
-    """Each row has the values of `columns`, and then its `id`."""
-    if rows:
-        connection.exec_driver_sql(_update(connection.dialect, table, columns), rows)
+    """Each row has the values of `columns`, and then its `id`. Rows with equal values share a statement."""
+    for values, alike in grouped(rows, lambda row: row[:-1]).items():
+        changes = dict(zip(columns, values, strict=True))
+        connection.execute(_update(table), changes | {"ids": [row[-1] for row in alike]})
 
 
 @lru_cache(maxsize=1024)
@@ -71,10 +115,8 @@ def _are_small(table: Table, rows: Sequence[Sequence[Any]]) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _update(dialect: Dialect, table: Table, columns: tuple[str, ...]) -> str:
-    quote, mark = dialect.identifier_preparer.quote, _mark(dialect)
-    changes = ", ".join(f"{quote(name)} = {mark}" for name in columns)
-    return f"UPDATE {quote(table.name)} SET {changes} WHERE id = {mark}"
+def _update(table: Table) -> Update:
+    return table.update().where(Among(table.c.id, "ids"))
 
 
 def _mark(dialect: Dialect) -> str:

@@ -106,7 +106,7 @@ class Store:
         self._waiting.append(_Unit(batch, item, done))
         if self._draining is None:
             self._draining = asyncio.create_task(self._drain())
-        return await _in_time(done)
+        return await done
 
     async def _drain(self) -> None:
         loop = asyncio.get_running_loop()
@@ -114,7 +114,10 @@ class Store:
             group = [unit for unit in self._waiting[:GROUP_LIMIT] if not unit.done.cancelled()]
             del self._waiting[:GROUP_LIMIT]
             try:
-                results = await loop.run_in_executor(self._writer, self._commit, group)
+                results = await _in_time(loop.run_in_executor(self._writer, self._commit, group))
+            except StoreUnavailable as error:  # the writer hangs, and with it all that wait
+                group, self._waiting = group + self._waiting, []
+                results = {unit.done: _Failure(_unavailable(error)) for unit in group}
             except Exception as error:
                 results = {unit.done: _Failure(_unavailable(error)) for unit in group}
             for done, result in results.items():

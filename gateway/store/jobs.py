@@ -17,14 +17,13 @@ from sqlalchemy import (
     Row,
     Table,
     Text,
-    bindparam,
     delete,
     select,
     update,
 )
 
 from gateway.config import Limits
-from gateway.store.bulk import insert_rows
+from gateway.store.bulk import Among, insert_rows
 from gateway.store.schema import metadata, now_ms
 
 jobs = Table(
@@ -48,7 +47,7 @@ DUE_AT_ONCE = 256
 _LONGEST_PAUSE = 600  # seconds
 _TAKE = (
     delete(jobs)
-    .where(jobs.c.id.in_(bindparam("ids", expanding=True)), jobs.c.state != "dead")
+    .where(Among(jobs.c.id, "ids"), jobs.c.state != "dead")
     .returning(jobs.c.id, jobs.c.message_id, jobs.c.part, jobs.c.sender, jobs.c.receiver)
 )
 
@@ -75,6 +74,10 @@ class NewJob(NamedTuple):
     due_at: int = 0
     attempts: int = 0
     cause: str | None = None
+
+
+def message_of(job_id: str) -> str:
+    return job_id.partition("-")[0]
 
 
 def add(connection: Connection, rows: Sequence[NewJob]) -> None:

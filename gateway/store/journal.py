@@ -14,7 +14,6 @@ from sqlalchemy import (
     LargeBinary,
     Table,
     Text,
-    bindparam,
     false,
     insert,
     or_,
@@ -25,7 +24,7 @@ from sqlalchemy import (
 from gateway.model.acknowledgement import Verdict
 from gateway.model.findings import Finding
 from gateway.store import packing
-from gateway.store.bulk import insert_rows, update_rows
+from gateway.store.bulk import Among, insert_rows, update_rows
 from gateway.store.schema import metadata, now_ms, storable
 
 
@@ -152,7 +151,7 @@ _AS_JSON: dict[str, msgspec.json.Decoder[Any]] = {
     "rejections": msgspec.json.Decoder(list[Finding]),
     "results": msgspec.json.Decoder(list[Any]),
 }
-_BY_IDS = select(messages).where(messages.c.id.in_(bindparam("ids", expanding=True)))
+_BY_IDS = select(messages).where(Among(messages.c.id, "ids"))
 _LOCK = _BY_IDS.order_by(messages.c.id).with_for_update()
 _SETTLED = _BY_IDS.where(messages.c.state != "received")
 PROGRESS = ("state", "finished_at", "open_jobs", "results")

@@ -16,6 +16,13 @@ _SETTINGS = {
     "idle_in_transaction_session_timeout": "120s",
     "default_toast_compression": "lz4",  # pglz takes three times as long, and small messages wait for that
 }
+# A prepared statement keeps its plan, and one made while a table was small would go on reading all of it.
+# So readers plan each time. The writer has no time for that, and is told to use the indexes.
+_READER_SETTINGS = {"plan_cache_mode": "force_custom_plan"}
+_WRITER_SETTINGS = {
+    "enable_seqscan": "off",
+    "jit": "off",  # or a scan that cannot be avoided would now look costly enough to compile
+}
 _SETTABLE = (  # what the server offers, and the URL's own `options` have left open
     "SELECT name FROM pg_settings WHERE name = ANY(%s) AND source <> 'client' "
     "AND (name <> 'default_toast_compression' OR 'lz4' = ANY(enumvals))"
@@ -24,15 +31,16 @@ _SETTABLE = (  # what the server offers, and the URL's own `options` have left o
 
 def configure(engine: Engine, *, writing: bool) -> None:
     """A pooler may give each transaction another session, so behind one nothing may outlive a transaction."""
+    settings = _SETTINGS | (_WRITER_SETTINGS if writing else _READER_SETTINGS)
 
     @event.listens_for(engine, "connect", insert=True)
     def connected(connection: Any, record: Any) -> None:
         pooled = _is_pooled(connection)
         if pooled:
             connection.prepare_threshold = None
-        names = [name for (name,) in connection.execute(_SETTABLE, [list(_SETTINGS)])]
+        names = [name for (name,) in connection.execute(_SETTABLE, [list(settings)])]
         scope = "LOCAL" if pooled else "SESSION"
-        statement = "; ".join(f"SET {scope} {name} = '{_SETTINGS[name]}'" for name in names)
+        statement = "; ".join(f"SET {scope} {name} = '{settings[name]}'" for name in names)
         if pooled:
             record.info["on_begin"] = statement
         else:

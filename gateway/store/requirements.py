@@ -1,6 +1,7 @@
 """What the store asks of its database. Each refusal says in one sentence what to do."""
 
 import sqlite3
+from contextlib import closing, suppress
 
 from sqlalchemy import Connection, inspect
 
@@ -25,11 +26,19 @@ WHERE relname = ANY(%(tables)s) AND relkind = 'r' AND pg_table_is_visible(oid) A
 
 
 def require_sqlite() -> None:
-    if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+    if sqlite3.sqlite_version_info < OLDEST_SQLITE or not _sqlite_reads_json():
         raise ConfigError(
-            f"This Python has SQLite {sqlite3.sqlite_version}: use one with SQLite 3.35 or later, "
-            "or give --database for PostgreSQL."
+            f"This Python has SQLite {sqlite3.sqlite_version}: use one with SQLite 3.35 or later and its "
+            "JSON functions, or give --database for PostgreSQL."
         )
+
+
+def _sqlite_reads_json() -> bool:
+    """All usual builds do, but one can be made without."""
+    with suppress(sqlite3.OperationalError), closing(sqlite3.connect(":memory:")) as database:
+        database.execute("SELECT value FROM json_each('[]')")
+        return True
+    return False
 
 
 def require_postgres(connection: Connection, tables: list[str]) -> None:

@@ -42,10 +42,13 @@ async def read_body(request: web.Request, limit: int | None = None) -> bytes:
     chunks, size, started = [], 0, time.monotonic()
     try:
         while not request.content.at_eof():
-            behind = max(0.0, time.monotonic() - started - size / SLOWEST_UPLOAD)
-            async with asyncio.timeout(limits.stall_seconds - behind):
-                chunks.append(await request.content.readany())
-            size += len(chunks[-1])
+            chunk = request.content.read_nowait()  # a small body is usually there, and needs no timer
+            if not chunk:
+                behind = max(0.0, time.monotonic() - started - size / SLOWEST_UPLOAD)
+                async with asyncio.timeout(limits.stall_seconds - behind):
+                    chunk = await request.content.readany()
+            chunks.append(chunk)
+            size += len(chunk)
             if size > limit:
                 raise _too_large(limit)
             traffic.hold(request, size)

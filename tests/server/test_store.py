@@ -1,5 +1,6 @@
 import asyncio
 import re
+import threading
 from functools import partial
 
 import pytest
@@ -10,8 +11,8 @@ from sqlalchemy.exc import IntegrityError
 
 from gateway import assembly  # noqa: F401  # it declares every table
 from gateway.config import ConfigError, Settings
-from gateway.store import jobs, payloads
-from gateway.store.bulk import insert_rows, update_rows
+from gateway.store import database, jobs, payloads
+from gateway.store.bulk import Among, insert_rows, update_rows
 from gateway.store.database import StoreUnavailable, opened_store
 from gateway.store.instance import instance, reserve_references
 from gateway.store.schema import metadata
@@ -102,6 +103,34 @@ async def test_bulk_writes_keep_every_value_as_it_is(store):
     await store.write(update_rows, table, ("data",), [(bytes(range(256)), "000"), (None, "001")])
     stored = await store.read(lambda connection: connection.execute(select(table).order_by("id")).all())
     assert stored == [("000", "NULL", 0, bytes(range(256))), *rows[1:]]
+
+
+async def test_a_list_finds_exactly_its_values(store):
+    table = Table("odd", MetaData(), Column("id", Text, primary_key=True), Column("number", BigInteger))
+    texts = ["NULL", "", "1", "01", "a,b", "a", '{"a",\\}', "%s ? 'ß'", " a", "😀"]
+    numbers = [0, 1, -1, 2**53, 2**53 + 1, 2**63 - 1, -(2**63), 7, 8, 9]
+    await store.write(table.create)
+    await store.write(insert_rows, table, list(zip(texts, numbers, strict=True)))
+
+    def found(connection, column, values):
+        return sorted(connection.scalars(select(column).where(Among(column, "these")), {"these": values}))
+
+    for column, values in [(table.c.id, texts), (table.c.number, numbers)]:
+        for some in [[], values, *([one] for one in values)]:
+            assert await store.read(found, column, some) == sorted(some)
+
+
+async def test_all_that_wait_for_a_hanging_writer_are_told_and_not_written_later(store, monkeypatch):
+    monkeypatch.setattr(database, "PATIENCE", 0.2)
+    began, may_end = threading.Event(), threading.Event()
+    hanging = asyncio.ensure_future(store.write(lambda _: (began.set(), may_end.wait(60))))
+    await asyncio.to_thread(began.wait)
+    outcomes = await asyncio.gather(hanging, store.write(put, "behind"), return_exceptions=True)
+    monkeypatch.undo()
+    may_end.set()
+    assert [type(outcome) for outcome in outcomes] == [StoreUnavailable] * 2
+    await store.write(put, "after")
+    assert await store.read(names) == ["after"]
 
 
 async def test_a_job_that_became_due_again_is_not_taken_for_published(store):

@@ -11,7 +11,7 @@ from sqlalchemy import BigInteger, Column, Connection, LargeBinary, Table, Text,
 from gateway.model.criteria import criteria_of
 from gateway.model.groups import batched
 from gateway.model.locations import Flow, Location, MeterLocation
-from gateway.store.bulk import insert_rows, update_rows
+from gateway.store.bulk import Among, insert_rows, update_rows
 from gateway.store.schema import metadata, storable
 
 locations = Table(
@@ -34,8 +34,8 @@ terms = Table(
 _AT_ONCE = 500  # values in one IN list
 _decode = msgspec.json.Decoder(Location).decode
 _encode = msgspec.json.Encoder().encode
-_WANTED = terms.c.term.in_(bindparam("terms", expanding=True))
-_BY_IDS = select(locations.c.id, locations.c.data).where(locations.c.id.in_(bindparam("ids", expanding=True)))
+_WANTED = Among(terms.c.term, "terms")
+_BY_IDS = select(locations.c.id, locations.c.data).where(Among(locations.c.id, "ids"))
 _ANY = select(terms.c.location).where(_WANTED).limit(1)
 _ALL = select(locations.c.id, locations.c.data).join(terms, terms.c.location == locations.c.id).where(_WANTED)
 

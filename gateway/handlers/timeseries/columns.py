@@ -7,6 +7,7 @@ from itertools import chain, groupby, repeat, starmap
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 
 from gateway.handlers.timeseries.intervals import joined
 from gateway.model import grid
@@ -98,6 +99,14 @@ def _values(columns: _Columns) -> Values:
     if columns.grid:
         starts, ends = grid.intervals(*columns.grid, len(quantities))
     return Values(starts, ends, tuple(quantities), qualities, _expanded(columns.details))
+
+
+def on_grid(values: Values) -> Values:
+    """The same values, with their times as a grid if they form one. JSON gives them back as plain tuples."""
+    if grid.step_of(values.starts, values.ends) or not (found := _grid(values)):
+        return values
+    starts, ends = grid.intervals(*found, len(values))
+    return replace(values, starts=starts, ends=ends)
 
 
 def _grid(values: Values) -> tuple[int, int] | None:

@@ -17,6 +17,7 @@ from gateway.handlers.timeseries.tables import WITHDRAWN, Version, cancellations
 from gateway.model import time
 from gateway.model.groups import batched, grouped
 from gateway.pipeline.handler import Work
+from gateway.store.bulk import Among
 from gateway.store.clients import Client
 from gateway.store.schema import from_ms
 from gateway.translation.results import Transaction
@@ -32,13 +33,13 @@ _SUMMARY = (
     select(
         *_ALIKE, func.min(_column.starts), func.max(_column.ends), func.max(_column.dated_at), func.count()
     )
-    .where(_column.location.in_(bindparam("locations", expanding=True)))
+    .where(Among(_column.location, "locations"))
     .where(_column.ends > bindparam("start"), _column.starts < bindparam("end"))
     .group_by(*_ALIKE)
 )
 _CANCELLED = select(cancellations.c.document_id).where(
-    cancellations.c.owner.in_(bindparam("owners", expanding=True)),
-    cancellations.c.document_id.in_(bindparam("documents", expanding=True)),
+    Among(cancellations.c.owner, "owners"),
+    Among(cancellations.c.document_id, "documents"),
 )
 
 

@@ -181,7 +181,7 @@ def versions_of(
             head=columns.pack_head(
                 replace(message, header=header, series=(replace(one, values=_NO_VALUES),))
             ),
-            data=columns.pack(one.values),
+            data=columns.pack(values),
             nature="calculated" if calculated else identity.nature_of(one, message),
             version_at=to_ms(one.version) if one.version else None,
             use_case=storable(message.use_case),
@@ -190,7 +190,8 @@ def versions_of(
             void="cancelled" if message.is_void else None,
         )
         for index, one in enumerate(message.series)
-        for span in [_span(one.values)]
+        for values in [columns.on_grid(one.values)]
+        for span in [_span(values)]
     ]
 
 
