@@ -73,7 +73,9 @@ async def running(settings: Settings, features: Sequence[Feature] = FEATURES) ->
         stack.push_async_callback(bursts.close)
         waiting = Waiting(store, only_polls=not settings.broker and not settings.workers)
         stack.push_async_callback(waiting.close)
-        dispatcher = Dispatcher(store, config, references, handlers, waiting) if settings.workers else None
+        dispatcher = None
+        if settings.workers:
+            dispatcher = Dispatcher(store, config, references, handlers, waiting, at_once=not settings.broker)
         bus = _bus(settings, store, [handler.name for handler in handlers], dispatcher, waiting)
         stack.push_async_callback(bus.stop)
         await bus.start()

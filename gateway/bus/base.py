@@ -9,7 +9,8 @@ from gateway.store.jobs import Job
 class Consumer(Protocol):
     """Handles jobs. Both calls return once the outcome is committed, and wait while the database is down."""
 
-    async def handle(self, job: Job) -> None: ...
+    async def handle(self, job: Job) -> int | None:
+        """If the job's message is now accepted without any remark, returns when it was finished."""
 
     async def fail(self, job: Job, cause: str) -> None: ...
 

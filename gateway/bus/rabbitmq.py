@@ -14,6 +14,7 @@ from yarl import URL
 
 from gateway.bus.base import Consumer
 from gateway.config import ConfigError
+from gateway.model.groups import batched, grouped
 from gateway.store import jobs
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.jobs import Job
@@ -46,6 +47,13 @@ class _Tickets(msgspec.Struct):
     bulk: bool = False
 
 
+class _Reply(msgspec.Struct):
+    """The jobs that are done, and for some of them what `Consumer.handle` returned."""
+
+    jobs: list[str]
+    accepted_at: dict[str, int] = {}
+
+
 class RabbitBus:
     """Publishes and consumes on separate connections, since a broker's alarm blocks publishers.
 
@@ -59,9 +67,9 @@ class RabbitBus:
         store: Store,
         queues: Sequence[str],
         consumer: Consumer | None,
-        announce: Callable[[list[str]], None],
+        announce: Callable[[str, int | None], None],
     ) -> None:
-        """`announce` is told which of the jobs that this process published are done."""
+        """`announce` gets the message of each job that this process published, once that is done."""
         self._url, self._prefix, self._store = _checked(url), prefix, store
         self._queues, self._consumer = queues, consumer
         self._announce = announce
@@ -224,28 +232,33 @@ class RabbitBus:
         except msgspec.DecodeError:
             log.warning("Dropped a message in the queue %s that names no job", queue)
         else:
-            cause = f"The broker gave up after {DELIVERY_LIMIT} deliveries."
-            take = partial(consumer.fail, cause=cause) if queue == DEAD else consumer.handle
-            await asyncio.gather(*(take(Job(job_id, queue, tickets.bulk)) for job_id in tickets.jobs))
-            if queue != DEAD:
-                await self._reply(message)
+            given = [Job(job_id, queue, tickets.bulk) for job_id in tickets.jobs]
+            if queue == DEAD:
+                cause = f"The broker gave up after {DELIVERY_LIMIT} deliveries."
+                await asyncio.gather(*(consumer.fail(job, cause) for job in given))
+            else:
+                times = await asyncio.gather(*map(consumer.handle, given))
+                accepted_at = {job.id: at for job, at in zip(given, times, strict=True) if at}
+                await self._reply(message.reply_to, _Reply(tickets.jobs, accepted_at))
         with suppress(Exception):  # without the acknowledgement it comes again, and finds its jobs done
             await message.ack()
 
-    async def _reply(self, done: AbstractIncomingMessage) -> None:
+    async def _reply(self, publisher: str | None, reply: _Reply) -> None:
         """Tells the publisher that its jobs are done.
 
         If this gets lost, the waiting request's poll finds it out.
         """
-        if done.reply_to and self._replying:
+        if publisher and self._replying:
             with suppress(Exception):
                 async with asyncio.timeout(POLL_SECONDS):
-                    reply = aio_pika.Message(done.body)
-                    await self._replying.default_exchange.publish(reply, done.reply_to, mandatory=False)
+                    message = aio_pika.Message(msgspec.json.encode(reply))
+                    await self._replying.default_exchange.publish(message, publisher, mandatory=False)
 
-    async def _take_reply(self, reply: AbstractIncomingMessage) -> None:
+    async def _take_reply(self, message: AbstractIncomingMessage) -> None:
         with suppress(msgspec.DecodeError):
-            self._announce(msgspec.json.decode(reply.body, type=_Tickets).jobs)
+            reply = msgspec.json.decode(message.body, type=_Reply)
+            for job_id in reply.jobs:
+                self._announce(jobs.message_of(job_id), reply.accepted_at.get(job_id))
 
 
 async def examine(url: str) -> str:
@@ -273,8 +286,11 @@ def _checked(url: str) -> str:
 
 
 def _bundled(batch: list[Job]) -> Iterator[tuple[str, _Tickets]]:
-    for queue, bulk in dict.fromkeys((job.queue, job.bulk) for job in batch):
-        ids = [job.id for job in batch if (job.queue, job.bulk) == (queue, bulk)]
-        step = 1 if bulk else JOBS_PER_MESSAGE  # the parts of a large file are spread over the workers
-        for start in range(0, len(ids), step):
-            yield queue, _Tickets(ids[start : start + step], bulk)
+    """Keeps the parts of a large file together. Several workers would only wait for each other's lock."""
+    for (queue, large_file), alike in grouped(batch, _bundle_of).items():
+        for some in batched(alike, JOBS_PER_MESSAGE):
+            yield queue, _Tickets([job.id for job in some], bulk=large_file is not None)
+
+
+def _bundle_of(job: Job) -> tuple[str, str | None]:
+    return job.queue, jobs.message_of(job.id) if job.bulk else None

@@ -44,7 +44,7 @@ class Part(NamedTuple):
     queue: str
     sender: str | None
     receiver: str | None
-    transactions: list[Transaction] | None  # None for a large file: its parts are loaded one by one
+    canonical: bytes | None  # its transactions as JSON; None for a large file, whose parts are loaded singly
 
 
 class _Group(NamedTuple):
@@ -257,17 +257,17 @@ def _cut(
     payloads, parts = [pack("original", submission.data), pack("outline", _encode(outline))], []
     content = hashlib.sha256(f"{reading.format} {len(reading.transactions)}".encode())
     large = is_large(submission.data)
-    for number, ((queue, sender, receiver, _), transactions, encoded) in enumerate(_slices(groups)):
+    for number, ((queue, sender, receiver, _), encoded) in enumerate(_slices(groups)):
         content.update(encoded)
         payloads.append(pack("canonical", encoded, number))
         if queue:
             bulk = large or len(encoded) >= PART_BYTES
-            parts.append(Part(number, queue, sender, receiver, None if bulk else transactions))
+            parts.append(Part(number, queue, sender, receiver, None if bulk else encoded))
     entry.content_digest = content.digest()
     return payloads, parts
 
 
-def _slices(groups: dict[_Group, list[Transaction]]) -> Iterator[tuple[_Group, list[Transaction], bytes]]:
+def _slices(groups: dict[_Group, list[Transaction]]) -> Iterator[tuple[_Group, bytes]]:
     for group, transactions in groups.items():
         encoded: list[bytes] = []
         size = 0
@@ -275,5 +275,5 @@ def _slices(groups: dict[_Group, list[Transaction]]) -> Iterator[tuple[_Group, l
             encoded.append(_encode(transaction))
             size += len(encoded[-1])
             if size >= PART_BYTES or end == len(transactions):
-                yield group, transactions[end - len(encoded) : end], b"[" + b",".join(encoded) + b"]"
+                yield group, b"[" + b",".join(encoded) + b"]"
                 encoded, size = [], 0

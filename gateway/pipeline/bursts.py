@@ -18,8 +18,7 @@ log = logging.getLogger(__name__)
 Result = TypeVar("Result")
 
 FEWEST = 3  # with fewer waiting inputs, handing them over costs more than it saves
-MOST = 8  # inputs in one batch; small batches let the first be stored while the next are read
-LANES = 2  # batches under way at once, so that the process always finds the next one waiting
+MOST = 16  # inputs in one batch; with more, the first could not be stored while the next are read
 
 
 class Bursts:
@@ -38,7 +37,7 @@ class Bursts:
     async def run(self, call: Callable[[], Result]) -> Result:
         done: asyncio.Future[Result | None] = asyncio.get_running_loop().create_future()
         self._waiting.append((call, done))
-        if len(self._lanes) < LANES:
+        if self._is_due(others=len(self._lanes)):
             self._lanes.add(asyncio.create_task(self._lane()))
         result = await done
         return call() if result is None else result
@@ -48,8 +47,16 @@ class Bursts:
         await asyncio.gather(*self._lanes, *filter(None, [self._starting]))
         await asyncio.to_thread(self._pool.close)
 
+    def _is_due(self, others: int) -> bool:
+        """Whether a batch should start while so many others are under way.
+
+        A batch stays together through its commits, so few large ones cost less than many small ones.
+        Only a full one is sent ahead, to keep the process busy.
+        """
+        return len(self._waiting) >= MOST if others == 1 else others == 0 and bool(self._waiting)
+
     async def _lane(self) -> None:
-        while self._waiting:
+        while self._is_due(others=len(self._lanes) - 1):
             batch, self._waiting = self._waiting[:MOST], self._waiting[MOST:]
             results = await self._elsewhere([call for call, _ in batch])
             for (_, done), result in zip(batch, results or [None] * len(batch), strict=True):

@@ -7,12 +7,14 @@ from contextlib import nullcontext
 from functools import partial
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection
+from msgspec.structs import replace
+from sqlalchemy import Connection, Row
 
 from gateway import telemetry
 from gateway.config import Config
 from gateway.model.findings import merged
 from gateway.pipeline import answers, outgoing, states
+from gateway.pipeline.admission import Admitted, Part
 from gateway.pipeline.handler import Handler, Work
 from gateway.pipeline.release import release
 from gateway.pipeline.waiting import Waiting
@@ -23,13 +25,11 @@ from gateway.store.instance import References
 from gateway.store.jobs import Job
 from gateway.store.journal import Entry
 from gateway.store.schema import storable
-from gateway.translation.results import Transaction
 
 log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 OUTAGE_PAUSE = 0.5  # seconds
-REMEMBERED = 512
 
 
 class Dispatcher:
@@ -40,46 +40,46 @@ class Dispatcher:
         references: References,
         handlers: Sequence[Handler],
         waiting: Waiting,
+        *,
+        at_once: bool,
     ) -> None:
+        """With `at_once`, a small message may skip the bus, which would only lead back into this process."""
+        self._at_once = at_once
         self._store, self._config, self._references, self._waiting = store, config, references, waiting
-        self._handlers = handlers
+        self._handlers = {handler.name: handler for handler in handlers}
         self._batches = {handler.name: partial(self._run, handler) for handler in handlers}
         self._preparers = {handler.name: handler.prepare for handler in handlers if handler.prepare}
         # Only one job prepares at a time, which leaves the other readers to queries.
         self._preparing = asyncio.Lock()
         self._bulk_lane = asyncio.Lock()  # one part at a time, so that small messages get in between
-        self._remembered: dict[str, list[Transaction]] = {}
 
-    def remember(self, job: Job, transactions: list[Transaction]) -> None:
-        """Keeps a job's transactions in memory, so that they need not be loaded if the job comes to this
-        process.
-        """
-        self._remembered[job.id] = transactions
-        if len(self._remembered) > REMEMBERED:
-            del self._remembered[next(iter(self._remembered))]
-
-    async def handle(self, job: Job) -> None:
-        transactions, prepared = self._remembered.pop(job.id, None), None
+    async def handle(self, job: Job) -> int | None:
+        prepared = None
         try:
             if job.queue in self._preparers:
                 async with self._preparing:
                     prepared = await _patiently(lambda: self._store.read_at_length(self._prepare, job))
-            item = (job.id, transactions, prepared)
+            item = (job.id, prepared)
             async with self._bulk_lane if job.bulk else nullcontext():
                 entry = await _patiently(lambda: self._store.write_batched(self._batches[job.queue], item))
         except Exception as error:
             telemetry.JOBS.labels(job.queue, "failed").inc()
             log.exception(
-                "A handler failed", extra={"messageId": job.id.partition("-")[0], "handler": job.queue}
+                "A handler failed", extra={"messageId": jobs.message_of(job.id), "handler": job.queue}
             )
             await self.fail(job, f"{type(error).__name__}: {error}")
-        else:
-            self._waiting.notify(entry)
-            if entry:
-                telemetry.JOBS.labels(job.queue, "done").inc()
-                log.debug(
-                    "Handled", extra={"messageId": entry.id, "handler": job.queue, "state": entry.state}
-                )
+            return None
+        if entry is None:
+            return None
+        self.report(job.queue, entry)
+        is_plain = entry.state == "accepted" and not (entry.findings or entry.rejections or entry.results)
+        return entry.finished_at if is_plain else None
+
+    def report(self, queue: str, entry: Entry) -> None:
+        """Call it after the commit in which a handler has worked on this message."""
+        self._waiting.notify(entry)
+        telemetry.JOBS.labels(queue, "done").inc()
+        log.debug("Handled", extra={"messageId": entry.id, "handler": queue, "state": entry.state})
 
     async def fail(self, job: Job, cause: str) -> None:
         self._waiting.notify(await _patiently(lambda: self._store.write(self._count_failure, job.id, cause)))
@@ -89,48 +89,61 @@ class Dispatcher:
         if row is None:  # the job was delivered twice, and is already done
             return None
         key, entry = (row.message_id, row.part), journal.get(connection, row.message_id)
-        transactions = payloads.parts(connection, [key])[key]
-        work = Work(transactions, row.sender, row.receiver, entry, self._config, self._references)
+        work = self._work(row, payloads.parts(connection, [key])[key], entry)
         return self._preparers[job.queue](connection, work)
 
+    def can_run_at_once(self, admitted: Admitted) -> bool:
+        """Whether the message is a single small job, which nothing has to prepare."""
+        if not self._at_once or len(admitted.parts) != 1:
+            return False
+        return admitted.parts[0].canonical is not None and admitted.parts[0].queue not in self._preparers
+
+    def run_at_once(self, connection: Connection, messages: list[Admitted]) -> dict[str, Entry]:
+        """Handles messages in the commit that stores them, and returns their finished entries by id."""
+        batches: dict[str, list[Work]] = {}
+        for each in messages:
+            part, entry = each.parts[0], replace(each.entry)  # a copy, since the commit may be rolled back
+            batches.setdefault(part.queue, []).append(self._work(part, part.canonical or b"", entry))
+        for queue, batch in batches.items():
+            self._handle(self._handlers[queue], connection, batch)
+        return {work.entry.id: work.entry for batch in batches.values() for work in batch}
+
     def _run(
-        self, handler: Handler, connection: Connection, items: list[tuple[str, list[Transaction] | None, Any]]
+        self, handler: Handler, connection: Connection, items: list[tuple[str, Any]]
     ) -> list[Entry | None]:
-        known = {job_id: transactions for job_id, transactions, _ in items}
-        prepared = {job_id: result for job_id, _, result in items if result is not None}
-        taken = jobs.take(connection, list(known))
+        """Each item is a job's id, and what was prepared for it."""
+        prepared = {job_id: result for job_id, result in items if result is not None}
+        taken = jobs.take(connection, [job_id for job_id, _ in items])
         if not taken:
             return [None] * len(items)
         entries = journal.lock(connection, {job.message_id for job in taken})
-        missing = [(job.message_id, job.part) for job in taken if known[job.id] is None]
-        loaded = payloads.parts(connection, missing) if missing else {}
-        batch = [
-            Work(
-                known[job.id] or loaded[job.message_id, job.part],
-                job.sender,
-                job.receiver,
-                entries[job.message_id],
-                self._config,
-                self._references,
-                prepared.get(job.id),
-            )
-            for job in taken
-        ]
+        parts = payloads.parts(connection, [(job.message_id, job.part) for job in taken])
+        batch: dict[str, Work] = {}
+        for job in taken:
+            canonical, entry = parts[job.message_id, job.part], entries[job.message_id]
+            batch[job.id] = self._work(job, canonical, entry, prepared.get(job.id))
+        self._handle(handler, connection, list(batch.values()))
+        return [batch[job_id].entry if job_id in batch else None for job_id, _ in items]
+
+    def _work(self, job: Row[Any] | Part, canonical: bytes, entry: Entry, prepared: Any = None) -> Work:
+        transactions = payloads.transactions(canonical)
+        return Work(transactions, job.sender, job.receiver, entry, self._config, self._references, prepared)
+
+    def _handle(self, handler: Handler, connection: Connection, batch: list[Work]) -> None:
         handler.handle(connection, batch)
-        for follower in self._handlers:
+        for follower in self._handlers.values():
             if follow := follower.follows.get(handler.name):
                 follow(connection, batch)
-        self._book(connection, batch, list(entries.values()))
-        by_job = {job.id: entries[job.message_id] for job in taken}
-        return [by_job.get(job_id) for job_id, *_ in items]
+        self._book(connection, batch)
 
-    def _book(self, connection: Connection, batch: list[Work], entries: list[Entry]) -> None:
+    def _book(self, connection: Connection, batch: list[Work]) -> None:
+        entries = list({work.entry.id: work.entry for work in batch}.values())
         documents = [document for work in batch for document in work.documents]
         for work in batch:
             work.entry.open_jobs -= 1
-            work.entry.rejections += work.rejections
+            work.entry.rejections = work.entry.rejections + work.rejections
             if work.result is not None:
-                work.entry.results.append(work.result)
+                work.entry.results = [*work.entry.results, work.result]
             if work.warnings:
                 work.entry.findings = merged(work.entry.findings + work.warnings)
                 journal.save(connection, [work.entry], ("findings",))

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import msgspec
@@ -14,25 +14,24 @@ from gateway.bus.base import Bus
 from gateway.config import Config
 from gateway.formats.edifact import interchanges
 from gateway.model.findings import Finding
-from gateway.pipeline import drafts, duplicates
-from gateway.pipeline.admission import Admitted, Part, Queue, admit
+from gateway.pipeline import arrivals, duplicates
+from gateway.pipeline.admission import Admitted, Queue, admit
+from gateway.pipeline.arrivals import Also, Arrival
 from gateway.pipeline.bursts import Bursts
 from gateway.pipeline.dispatch import Dispatcher
 from gateway.pipeline.handler import Handler
 from gateway.pipeline.offload import Offload, TooLarge, is_large
 from gateway.pipeline.submission import Incomplete, Receipt, Submission
 from gateway.pipeline.waiting import Waiting
-from gateway.store import deliveries, jobs, journal, payloads
-from gateway.store.database import Store
+from gateway.store import journal, payloads
+from gateway.store.database import Store, StoreUnavailable
 from gateway.store.instance import References
-from gateway.store.jobs import Job, NewJob
 from gateway.store.journal import Entry
 from gateway.store.schema import now_ms
 
 log = logging.getLogger(__name__)
 
 TOGETHER = 32  # how many interchanges of one file are stored at the same time
-Also = Callable[[Connection, Entry], object]
 
 
 class Intake(msgspec.Struct, frozen=True):
@@ -81,10 +80,9 @@ class Intake(msgspec.Struct, frozen=True):
 
     async def _answered(self, submission: Submission, receipt: Receipt) -> Receipt:
         entry = receipt.entry
-        _report(entry, receipt.repeated)
         # With the broker down, waiting would only delay the 202.
         if entry.state == "received" and submission.acknowledge != "delivery" and self.bus.ready:
-            entry = await self.waiting.settled(entry.id, self.config.limits.answer_seconds) or entry
+            entry = await self.waiting.settled(entry, self.config.limits.answer_seconds) or entry
         if entry.finished_at is None and submission.acknowledge == "response":
             entry = await self.store.write_batched(_stop_waiting, entry.id)
         return Receipt(entry, receipt.repeated)
@@ -94,20 +92,41 @@ class Intake(msgspec.Struct, frozen=True):
     ) -> Receipt:
         admitted = await self._admit_in_order(submission, refusal)
         entry = admitted.entry
-        holder = await self.store.write_batched(_store, (admitted, also))
-        if (
-            holder
-            and not duplicates.are_same(holder, entry)
-            and await self._reads_alike(holder, submission, entry)
-        ):
+        holder = await self._commit(submission, admitted, also)
+        if not duplicates.are_same(holder, entry) and await self._reads_alike(holder, submission, entry):
             entry.content_digest = holder.content_digest
-            holder = await self.store.write_batched(_store, (admitted, also))
-        if holder is None:
-            self._publish(admitted)
-            return Receipt(entry)
+            holder = await self._commit(submission, admitted, also)
+        if holder.id == entry.id:
+            _report(entry, repeated=False)
+            return Receipt(holder)
         if duplicates.are_same(holder, entry):
+            _report(holder, repeated=True)
             return Receipt(holder, repeated=True)
         return await self._journal(submission, also, duplicates.conflict(holder, entry))
+
+    async def _commit(self, submission: Submission, admitted: Admitted, also: Also | None) -> Entry:
+        """Stores a message, and returns its entry or the one that already has its key."""
+        is_awaited = submission.acknowledge != "delivery"
+        if is_awaited and (holder := await self._commit_and_handle(admitted, also)):
+            return holder
+        holder = await self.store.write_batched(arrivals.store, Arrival(admitted, also))
+        if holder.id == admitted.entry.id:
+            self.bus.publish([arrivals.job_of(holder, part) for part in admitted.parts])
+        return holder
+
+    async def _commit_and_handle(self, admitted: Admitted, also: Also | None) -> Entry | None:
+        """Tries to do both in one commit. If the message needs a job, nothing is stored."""
+        if not (self.dispatcher and self.bus.ready and self.dispatcher.can_run_at_once(admitted)):
+            return None
+        try:
+            holder = await self.store.write_batched(arrivals.store, Arrival(admitted, also, self.dispatcher))
+        except StoreUnavailable:
+            raise
+        except Exception:
+            return None  # as a job, its attempts are logged and counted
+        if holder.id == admitted.entry.id:
+            self.dispatcher.report(admitted.parts[0].queue, holder)
+        return holder
 
     async def _admit_in_order(self, submission: Submission, refusal: Finding | None) -> Admitted:
         """Admits a message.
@@ -148,71 +167,12 @@ class Intake(msgspec.Struct, frozen=True):
             return False
         return duplicates.are_same((await self._admit(original, holder.id)).entry, entry)
 
-    def _publish(self, admitted: Admitted) -> None:
-        committed = [_job(admitted.entry, part) for part in admitted.parts]
-        for job, part in zip(committed, admitted.parts, strict=True):
-            if self.dispatcher and part.transactions:
-                self.dispatcher.remember(job, part.transactions)
-        self.bus.publish(committed)
-
 
 def _report(entry: Entry, repeated: bool) -> None:
     outcome = "repeated" if repeated else "rejected" if entry.state == "rejected" else "stored"
     telemetry.MESSAGES.labels(entry.format or "unknown", outcome).inc()
     about = {"messageId": entry.id, "client": entry.client, "format": entry.format, "kind": entry.kind}
     log.info("Message %s", outcome, extra=about)
-
-
-def _job(entry: Entry, part: Part) -> Job:
-    return Job(f"{entry.id}-{part.number}", part.queue, bulk=part.transactions is None)
-
-
-def _store(connection: Connection, items: list[tuple[Admitted, Also | None]]) -> list[Entry | None]:
-    """Stores the messages.
-
-    For each, it returns None if it was stored, or else the entry that already has its key.
-    """
-    known = {each.entry.id: holder for each, _ in items if (holder := _held_as_live(connection, each))}
-    stored = journal.add(connection, [each.entry for each, _ in items if each.entry.id not in known])
-    holders: list[Entry | None] = []
-    for each, also in items:
-        entry = each.entry
-        holder = None if entry.id in stored else known.get(entry.id) or _holder(connection, entry)
-        is_repeat = holder is not None and duplicates.are_same(holder, entry)
-        if holder and is_repeat:
-            journal.add_event(connection, holder.id, "repeated", entry.channel)
-        if also and (holder is None or is_repeat):
-            also(connection, holder or entry)
-        holders.append(holder)
-    _add_parts(connection, [each for (each, _), holder in zip(items, holders, strict=True) if holder is None])
-    return holders
-
-
-def _add_parts(connection: Connection, new: list[Admitted]) -> None:
-    payloads.add(connection, [(each.entry.id, payload) for each in new for payload in each.payloads])
-    journal.add_locations(connection, [(place, each.entry.id) for each in new for place in each.locations])
-    jobs.add(connection, [_job_row(each.entry, part) for each in new for part in each.parts])
-    deliveries.add(connection, [answer for each in new for answer in each.answers])
-    drafts.store(connection, [each.drafts for each in new if each.parts], held=True)
-    drafts.store(connection, [each.drafts for each in new if not each.parts], held=False)
-
-
-def _held_as_live(connection: Connection, admitted: Admitted) -> Entry | None:
-    holder = journal.by_document_key(connection, admitted.live_key) if admitted.live_key else None
-    return holder if holder and duplicates.are_same(holder, admitted.entry) else None
-
-
-def _holder(connection: Connection, entry: Entry) -> Entry | None:
-    # In another process, a handler may reject the holder and free its key at any moment.
-    while not (holders := journal.key_holders(connection, entry)):
-        if journal.add(connection, [entry]):
-            return None
-    return next((holder for holder in holders if not duplicates.are_same(holder, entry)), holders[0])
-
-
-def _job_row(entry: Entry, part: Part) -> NewJob:
-    job_id, queue, bulk = _job(entry, part)
-    return NewJob(job_id, entry.id, part.number, queue, bulk, part.sender, part.receiver, due_at=now_ms())
 
 
 def _stop_waiting(connection: Connection, ids: list[str]) -> list[Entry]:

@@ -30,12 +30,12 @@ def advance(entry: Entry, event: Event) -> None:
     entry.state = allowed[event]
 
 
-def finish(entry: Entry) -> None:
+def finish(entry: Entry, at: int | None = None) -> None:
     """Makes the message's verdict final.
 
     A rejected one frees its keys, so that its correction can use them.
     """
     advance(entry, _ENDS[entry.verdict])
-    entry.finished_at = now_ms()
+    entry.finished_at = at or now_ms()
     if entry.state == "rejected":
         entry.document_key = entry.request_key = None

@@ -2,9 +2,12 @@
 
 import asyncio
 import time
-from collections.abc import Iterable
 from contextlib import suppress
+from typing import NamedTuple
 
+from msgspec.structs import replace
+
+from gateway.pipeline import states
 from gateway.store import journal
 from gateway.store.database import Store, StoreUnavailable
 from gateway.store.journal import Entry
@@ -12,6 +15,15 @@ from gateway.tasks import stop_tasks, wait_at_most
 
 SLOWEST_POLL = 0.1  # seconds
 IDS_PER_QUERY = 500
+
+
+class _Request(NamedTuple):
+    draft: Entry  # as it was before its handlers ran
+    done: asyncio.Future[Entry | None]
+
+    def end(self, entry: Entry | None) -> None:
+        if not self.done.done():
+            self.done.set_result(entry)
 
 
 class Waiting:
@@ -27,40 +39,48 @@ class Waiting:
         self._announced: set[str] = set()
         self._news = asyncio.Event()
         self._pause = self._first_poll
-        self._requests: dict[str, list[asyncio.Future[Entry | None]]] = {}
+        self._requests: dict[str, list[_Request]] = {}
         self._polling: asyncio.Task[None] | None = None
         self._closed = False
 
-    async def settled(self, message_id: str, seconds: float) -> Entry | None:
+    async def settled(self, draft: Entry, seconds: float) -> Entry | None:
         """The entry once it is finished or has failed; None if that takes too long."""
         if self._closed:
             return None
-        done: asyncio.Future[Entry | None] = asyncio.get_running_loop().create_future()
-        requests = self._requests.setdefault(message_id, [])
-        requests.append(done)
+        loop = asyncio.get_running_loop()
+        request = _Request(draft, loop.create_future())
+        requests = self._requests.setdefault(draft.id, [])
+        requests.append(request)
         self._pause = self._first_poll
         if self._polling is None or self._polling.done():
             self._polling = asyncio.create_task(self._poll())
+        giving_up = loop.call_later(seconds, request.end, None)
         try:
-            async with asyncio.timeout(seconds):
-                return await done
-        except TimeoutError:
-            return None
+            return await request.done
         finally:
-            requests.remove(done)
+            giving_up.cancel()
+            requests.remove(request)
             if not requests:
-                del self._requests[message_id]
+                del self._requests[draft.id]
 
     def notify(self, entry: Entry | None) -> None:
         if entry and entry.state != "received":
             self._wake(entry.id, entry)
 
-    def announce(self, job_ids: Iterable[str]) -> None:
-        """These jobs are done, which may have finished their messages."""
-        self._announced.update(
-            job.partition("-")[0] for job in job_ids if job.partition("-")[0] in self._requests
-        )
-        if self._announced:
+    def announce(self, message_id: str, accepted_at: int | None) -> None:
+        """One of the message's jobs is done, which may have finished it.
+
+        If it was accepted without any remark, its draft stands and need not be read from the store.
+        """
+        if message_id not in self._requests:
+            return
+        entry = replace(self._requests[message_id][0].draft)
+        if accepted_at and entry.verdict == "accepted":
+            entry.open_jobs = 0
+            states.finish(entry, accepted_at)
+            self._wake(message_id, entry)
+        else:
+            self._announced.add(message_id)
             self._news.set()
 
     async def close(self) -> None:
@@ -72,9 +92,8 @@ class Waiting:
             await stop_tasks([self._polling])
 
     def _wake(self, message_id: str, entry: Entry | None) -> None:
-        for done in self._requests.get(message_id, ()):
-            if not done.done():
-                done.set_result(entry)
+        for request in self._requests.get(message_id, ()):
+            request.end(entry)
 
     async def _poll(self) -> None:
         next_poll = time.monotonic() + self._pause

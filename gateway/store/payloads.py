@@ -13,14 +13,13 @@ from sqlalchemy import (
     LargeBinary,
     Table,
     Text,
-    bindparam,
     delete,
     select,
     update,
 )
 
 from gateway.store import packing
-from gateway.store.bulk import insert_rows
+from gateway.store.bulk import Among, insert_rows
 from gateway.store.schema import metadata
 from gateway.translation.results import Reading, Transaction
 
@@ -41,9 +40,9 @@ Stage = Literal["original", "outline", "canonical", "excerpt"]
 _RECEIPT = "receipt "  # and a document's id
 _TRANSACTIONS = msgspec.json.Decoder(list[Transaction])
 _PARTS = select(payloads).where(
-    payloads.c.message_id.in_(bindparam("ids", expanding=True)),
+    Among(payloads.c.message_id, "ids"),
     payloads.c.stage == "canonical",
-    payloads.c.part.in_(bindparam("parts", expanding=True)),
+    Among(payloads.c.part, "parts"),
 )
 
 
@@ -117,18 +116,20 @@ def has(connection: Connection, message_id: str, stage: Stage) -> bool:
 
 def canonical(connection: Connection, message_id: str) -> Reading:
     """The message as it was read, without the transactions that had errors."""
-    parts = map(_TRANSACTIONS.decode, _stage(connection, message_id, "canonical"))
-    transactions = sorted((each for part in parts for each in part), key=lambda t: (t.message, t.item or 0))
-    return msgspec.structs.replace(outline(connection, message_id), transactions=transactions)
+    found = [each for part in _stage(connection, message_id, "canonical") for each in transactions(part)]
+    found.sort(key=lambda each: (each.message, each.item or 0))
+    return msgspec.structs.replace(outline(connection, message_id), transactions=found)
 
 
-def parts(
-    connection: Connection, keys: Sequence[tuple[str, int]]
-) -> dict[tuple[str, int], list[Transaction]]:
+def transactions(part: bytes) -> list[Transaction]:
+    return _TRANSACTIONS.decode(part)
+
+
+def parts(connection: Connection, keys: Sequence[tuple[str, int]]) -> dict[tuple[str, int], bytes]:
     """Canonical parts by message id and number."""
     wanted = {"ids": list({message_id for message_id, _ in keys}), "parts": list({part for _, part in keys})}
     return {
-        (message_id, part): _TRANSACTIONS.decode(_unpack(encoding, data))
+        (message_id, part): _unpack(encoding, data)
         for message_id, _, part, encoding, data in connection.execute(_PARTS, wanted)
         if (message_id, part) in keys
     }

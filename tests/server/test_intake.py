@@ -101,6 +101,26 @@ async def test_a_file_may_mix_kinds_and_be_accepted_in_part(start_recording):
 
 
 @on("embedded")
+async def test_messages_that_share_a_commit_with_a_failing_one_are_handled_once(start_recording):
+    intake = (await start_recording(demo=True, config={"limits": {"attempts": 1}})).gateway.intake
+    files = [canonical("M1", [LOCATION, UNKNOWN]), to_json([Cancellation(header("M2"), "M0", POISON)])]
+    sent = (intake.submit(Submission(data, Client("test", (METERING,)), "test")) for data in files)
+    first, second = (receipt.entry for receipt in await asyncio.gather(*sent))
+    assert (first.state, len(first.rejections), len(first.results)) == ("partial", 1, 1)
+    assert second.state == "failed"
+    assert await recorded(intake.store) == [LOCATION]
+
+
+@on("embedded")
+async def test_a_small_message_on_the_embedded_bus_needs_no_job(start_recording):
+    gateway = (await start_recording()).gateway
+    no_jobs = "CREATE TRIGGER no_jobs BEFORE INSERT ON jobs BEGIN SELECT RAISE(ABORT, 'a job'); END"
+    await gateway.store.write(lambda connection: connection.exec_driver_sql(no_jobs).close())
+    receipt = await gateway.intake.submit(Submission(canonical(), Client("test", (METERING,)), "test"))
+    assert (receipt.entry.state, await recorded(gateway.store)) == ("accepted", [LOCATION])
+
+
+@on("embedded")
 async def test_a_kind_needs_a_handler_and_that_handlers_scope(start_gateway):
     market = await start_gateway(handlers=[Handler("timeseries", ("series",), record, "locations.write")])
     metering = await market.login("metering")
