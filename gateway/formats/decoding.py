@@ -6,12 +6,12 @@ import zlib
 
 from gateway.model.findings import Place, Report, refusal
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 _EDIFACT_LEVEL = re.compile(rb"UNB.(UNO[A-Z])")
 _LEVELS = {
@@ -112,9 +112,10 @@ def table_text(data: bytes) -> str:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    if marked or len(data) < 4:
+    if marked := _MARKS.get(data[:4]) or _MARKS.get(data[:2]):
         return marked
+    if len(data) < 4:
+        return None
     if data[0] and data[2] and not data[1] and not data[3]:
         return "utf-16-le"
     return "utf-16-be" if data[1] and data[3] and not data[0] and not data[2] else None

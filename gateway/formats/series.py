@@ -26,14 +26,15 @@ _SAME_FLOW = {"withdrawal": "consumption", "feed_in": "generation"}
 def recast(source: msgspec.Struct, shape: type[_Shape], **changes: Any) -> _Shape:
     """The fields that two classes share, as an object of the second."""
     # A wire form of these two only adds fields at the end, so the shared ones go by position.
-    if shape.__base__ is type(source) and type(source) in (Series, Values):
-        return replace(shape(*astuple(source)), **changes)
-    if type(source).__base__ is shape and shape in (Series, Values):
-        return replace(shape(*astuple(source)[: len(shape.__struct_fields__)]), **changes)
-    names, values_of = _shared_fields(type(source), shape)
-    fields = dict(zip(names, values_of(source), strict=True))
-    fields.update(changes)
-    return shape(**fields)
+    own = type(source)
+    if shape.__base__ is own and own in (Series, Values):
+        result = shape(*astuple(source))
+    elif own.__base__ is shape and shape in (Series, Values):
+        result = shape(*astuple(source)[: len(shape.__struct_fields__)])
+    else:
+        names, values_of = _shared_fields(own, shape)
+        return shape(**dict(zip(names, values_of(source), strict=True)) | changes)
+    return replace(result, **changes) if changes else result
 
 
 @cache
@@ -48,14 +49,18 @@ def complete_series(series: Series, context: Context) -> Series:
     product = series.product or context.options.product
     meaning = units.obis_meaning(product)
     _check_description(series, context)
-    values = _with_ends(_with_qualities(series.values, context), series, context)
-    if _ends_too_late(values):
+    values = _with_qualities(series.values, context)
+    is_regular = bool(grid.step_of(values.starts, values.ends))  # then all its times are there, in order
+    if not is_regular:
+        values = _with_ends(values, series, context)
+    moments = values.ends[-1:] if is_regular else values.starts + values.ends
+    if max(filter(None, moments), default=0) >= time.LATEST:
         message = f"The values must end before the year {time.YEARS.stop}."
         context.report.error("interval", message, context.place())
         return series
     resolution = None
-    if _is_timed(values):
-        values = values if _is_contiguous(values) else _in_order(values, context)
+    if is_regular or _is_timed(values):
+        values = values if is_regular or _is_contiguous(values) else _in_order(values, context)
         resolution = _resolution(values, series.resolution, context)
         _check_period(series, values, context)
     else:
@@ -81,16 +86,10 @@ def _check_description(series: Series, context: Context) -> None:
         report.warning(
             "unit", f"The unit {quoted(series.unit)} is unknown, and is kept as it is.", context.place()
         )
-    if contradicts_product(series):
+    if series.direction and contradicts_product(series):
         implied = units.obis_meaning(series.product).direction
         message = f"OBIS {series.product} means {implied}, but the series says {series.direction}."
         report.breach("direction-conflict", message, context.place())
-
-
-def _ends_too_late(values: Values) -> bool:
-    if grid.step_of(values.starts, values.ends):
-        return (values.ends[-1] or 0) >= time.LATEST
-    return max(filter(None, values.starts + values.ends), default=0) >= time.LATEST
 
 
 def _is_timed(values: Values) -> bool:
@@ -156,7 +155,7 @@ def _with_qualities(values: Values, context: Context) -> Values:
 
 
 def _with_ends(values: Values, series: Series, context: Context) -> Values:
-    if not series.resolution or series.kind == "reading" or _is_timed(values) or None not in values.ends:
+    if not series.resolution or series.kind == "reading" or None not in values.ends:
         return values
     try:
         rows = zip(values.starts, values.ends, strict=True)
@@ -169,8 +168,6 @@ def _with_ends(values: Values, series: Series, context: Context) -> Values:
 
 def _is_contiguous(values: Values) -> bool:
     starts: Any = values.starts
-    if grid.step_of(starts, values.ends):
-        return True
     return bool(starts[1:] == values.ends[:-1] and min(map(sub, values.ends, starts)) > 0)
 
 

@@ -16,6 +16,8 @@ from gateway.model.base import Envelope
 from gateway.model.findings import NOWHERE, Finding, Leftover, Place, Report
 from gateway.model.messages import Message
 
+_NO_SETTINGS = Settings()
+
 
 class AnyMapping(Protocol):
     """What a format may ask of the mapping that uses it."""
@@ -132,7 +134,7 @@ class Context:
     syntax: Syntax
     report: Report
     options: Options
-    settings: Settings = field(default_factory=Settings)  # the mapping's own `settings`
+    settings: Settings = field(default_factory=lambda: _NO_SETTINGS)  # the mapping's own `settings`
     decimal_mark: str = "."
     by_column: bool = True
     node: Node | None = None  # what a block codec was called for

@@ -87,8 +87,13 @@ class Values(Record, frozen=True):
 
     def __post_init__(self) -> None:
         length = len(self.quantities)
-        lengths = {len(self.starts), len(self.ends), len(self.qualities), len(self.details) or length}
-        if lengths != {length}:
+        if (
+            not length
+            == len(self.starts)
+            == len(self.ends)
+            == len(self.qualities)
+            == (len(self.details) or length)
+        ):
             raise ValueError("the columns of a series differ in length")
 
     def __len__(self) -> int:

@@ -54,6 +54,7 @@ class Meaning(NamedTuple):
     direction: Direction | None = None
 
 
+@lru_cache(maxsize=1024)
 def is_obis(product: str) -> bool:
     return bool(_OBIS.fullmatch(product))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from datetime import UTC, datetime
+from functools import lru_cache
 
 from msgspec.structs import replace
 
@@ -194,6 +195,7 @@ def _party(identifier: str | None, qualifier: str) -> Party | None:
     return Party(identifier, CODES.envelope.schemes.get(qualifier)) if identifier else None
 
 
+@lru_cache(maxsize=64)
 def _moment(day: str, clock: str) -> datetime | None:
     digits = ("20" + day if len(day) == 6 else day) + clock
     try:

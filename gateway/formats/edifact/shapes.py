@@ -7,7 +7,8 @@ frames differ only in data elements that are sound, and on which no choice of a 
 from collections.abc import Hashable, Iterator
 from itertools import compress
 from operator import ne
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from gateway.formats.edifact import segments
 from gateway.formats.edifact.grammar import Member, Root, Slot
@@ -25,7 +26,7 @@ _RUN = "\0"  # stands for a run in a frame; the text of a file cannot hold it
 _TRAILER = f"{END}UNT{ELEMENT}"
 
 
-class Cut(NamedTuple):
+class Cut(Struct, frozen=True):
     tokens: list[str]  # of the frame: each tag, and each data element behind its separator
     runs: list[str]
     end: int
@@ -37,7 +38,7 @@ def _find(text: str, opening: str, start: int, end: int) -> int:
     return text.find(opening, letter - 1, end) if letter >= 0 else -1
 
 
-class _Cutter(NamedTuple):
+class _Cutter(Struct, frozen=True):
     row: str  # how a run begins
     position: str  # what ends it, if the message goes on
 
@@ -46,7 +47,8 @@ class _Cutter(NamedTuple):
         end = text.find(END, trailer + 1) + 1
         if trailer < 0 or not end:
             return None
-        parts, runs = list[str](), []
+        parts: list[str] = []
+        runs = []
         while (first := text.find(self.row, start, trailer) + 1) > 0:
             last = _find(text, self.position, first, trailer) + 1 or trailer + 1
             parts += text[start:first], _RUN + END
@@ -74,9 +76,11 @@ class Shape:
         changes = self._changes(cut.tokens)
         if changes is None:
             return None
-        runs = [run for old, text in zip(self.runs, cut.runs, strict=True) if (run := old.successor(text))]
-        if len(runs) < len(cut.runs):
-            return None
+        runs = []
+        for old, text in zip(self.runs, cut.runs, strict=True):
+            if not (run := old.successor(text)):
+                return None
+            runs.append(run)
         if not self.memory.is_folded():  # a rule may have looked into the rows, which are others now
             self.memory = Memory(self.memory.nodes, self.memory.tables)
         for leaf, text in changes.items():
@@ -150,8 +154,9 @@ class Shapes:
     def borrow(key: Hashable, report: Report) -> "Shapes":
         """Takes the shapes that an earlier file left. No other reader gets them until they are given back."""
         shapes = _kept.pop(key, None) or Shapes()
-        for run in (run for shape in shapes._known for run in shape.runs):
-            run.report = report
+        for shape in shapes._known:
+            for run in shape.runs:
+                run.report = report
         return shapes
 
     def give_back(self, key: Hashable) -> None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from gateway.model.findings import Place, refusal
 
@@ -87,15 +87,19 @@ def _normalised(text: str, start: int, end: int, characters: Characters) -> str:
         text = re.sub(r"[\r\n]+", "\n", text[start:end]).lstrip()
         characters = characters._replace(terminator="\n")
         start, end = 0, len(text)
-    marker = _marker(characters)
-    for control in marker.forbidden:
-        if (found := text.find(control, start, end)) >= 0:
-            place = Place(f"segment {text.count(characters.terminator, start, found) + 1}")
-            raise refusal(
-                "invalid-character", f"The control character U+{ord(control):04X} is not allowed.", place
-            )
-    text = "".join(map(marker.marked, _pieces(text, start, end, characters.release)))
+    marker, marked = _marker(characters), []
+    for piece in _pieces(text, start, end, characters.release):
+        if any(map(piece.__contains__, marker.forbidden)):
+            _refuse_controls(text[start:end], marker.forbidden, characters.terminator)
+        marked.append(marker.marked(piece))
+    text = "".join(marked)
     return (_INDENT.sub(END, text) if " " in text or "\t" in text else text).strip(" \t")
+
+
+def _refuse_controls(text: str, controls: list[str], terminator: str) -> NoReturn:
+    control = next(one for one in controls if one in text)
+    place = Place(f"segment {text.count(terminator, 0, text.index(control)) + 1}")
+    raise refusal("invalid-character", f"The control character U+{ord(control):04X} is not allowed.", place)
 
 
 def _pieces(text: str, start: int, end: int, release: str) -> Iterator[str]:
@@ -128,12 +132,14 @@ class _Marker:
         if not self._release:
             return self._translated(text)
         text = self._translated(text.replace(self._released_element, self._stand_in))
+        if self._release not in text:
+            return text
         pieces, start = list[str](), 0
         while (found := text.find(self._release, start)) >= 0:
             following = text[found + 1 : found + 2]
             pieces += text[start:found], self._meanings.get(following, following)
             start = found + 2
-        return "".join([*pieces, text[start:]]) if pieces else text
+        return "".join([*pieces, text[start:]])
 
 
 _marker = lru_cache(maxsize=16)(_Marker)

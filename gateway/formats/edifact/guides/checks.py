@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from gateway.formats.edifact.guides.departures import Departures
 from gateway.formats.edifact.guides.faults import Fault
@@ -20,7 +21,7 @@ from gateway.model.series import Series, SeriesMessage
 _LONGEST_DAY = timedelta(hours=25)
 
 
-class Subject(NamedTuple):
+class Subject(Struct, frozen=True):
     root: Node
     envelope: Envelope
     message: Message | None  # None if it could not be read

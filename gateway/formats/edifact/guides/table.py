@@ -126,6 +126,8 @@ def doubtful_rows(run: Run, rule: Rule, is_clean: Callable[[Node], bool]) -> Ite
             shared.append(...)
             varying.append(list(map(column.kind, texts[index])) if column.forms else texts[index])
     common = (paths, *shared)
+    if not varying and (common, ()) in rule.clean_rows:
+        return
     kinds = set(zip(*varying, strict=True)) if varying else {()}
     unseen = {kind for kind in kinds if (common, kind) not in rule.clean_rows}
     if not unseen:

@@ -74,15 +74,15 @@ class Walk:
     def visit(self, node: Node, general: Rule) -> None:
         rule = general.for_node(node) if general.conditions else general
         self.visits.append((node, general, rule))
-        self.elements(node, rule)
+        self.elements(node, rule, rule.elements)
         if rule.members:
             self._members(node, rule)
         if rule.checks:
             self.checks(node, rule)
 
-    def elements(self, node: Node, rule: Rule) -> None:
+    def elements(self, node: Node, rule: Rule, elements: list[Element]) -> None:
         children = node.children
-        for element in rule.elements:
+        for element in elements:
             found = children.get(element.name)
             text = found[0].text if found else None  # type: ignore[index]
             if text in element.accepted:
@@ -252,18 +252,22 @@ class Way:
             for node, _, rule in walk.visits
             if any(element.ahb and element.ahb.unique for element in rule.elements)
         }
+        self.changed: set[Node] | None = None  # what `due` was worked out for
+        self.due: list[tuple[Node, Rule, list[Element]]] = []
 
     def still_holds(self, document: Document, message: Message | None, memory: Memory) -> bool:
         if not memory.is_folded():
             return False
-        if any(general.for_node(node) is not rule for node, general, rule in self.with_cases):
-            return False
+        for node, general, rule in self.with_cases:
+            if general.for_node(node) is not rule:
+                return False
         subject = Subject(document.root, document.envelope or Envelope(), message, self.template.departures)
         walk = Walk(self.template, subject)
         walk.application()
-        for segment in self.compared.union(leaf.parent for leaf in memory.changed if leaf.parent):
-            if segment in self.rules:
-                walk.elements(segment, self.rules[segment])
+        if memory.changed != self.changed:
+            self.changed, self.due = memory.changed, self._due(memory.changed)
+        for segment, rule, elements in self.due:
+            walk.elements(segment, rule, elements)
         for holder, name, rule in self.tables:
             run = holder.children[name]
             if not (isinstance(run, Run) and run.split):
@@ -272,6 +276,14 @@ class Way:
         for node, rule in self.with_checks:
             walk.checks(node, rule)
         return not walk.faults
+
+    def _due(self, changed: set[Node]) -> list[tuple[Node, Rule, list[Element]]]:
+        """The data elements to check again, each with its segment and the rule for that."""
+        due = [(segment, self.rules[segment], self.rules[segment].elements) for segment in self.compared]
+        for leaf in changed:
+            if leaf.parent and (rule := self.rules.get(leaf.parent)):
+                due.append((leaf.parent, rule, [one for one in rule.elements if one.name == leaf.name]))
+        return due
 
 
 def _misfits(text: str, demand: Demand, name: str, source: str, wrong: str, place: Place) -> Iterator[Fault]:
