@@ -133,7 +133,7 @@ def contradicts_product(series: Series) -> bool:
 def _with_qualities(values: Values, context: Context) -> Values:
     """Afterwards a value is missing exactly where its quality says so."""
     present = set(values.qualities)
-    if all(values.quantities) and "missing" not in present:
+    if numbers.is_complete(values.quantities) and "missing" not in present:
         if None not in present:
             return values
         return replace(values, qualities=tuple(quality or "unspecified" for quality in values.qualities))
@@ -243,6 +243,8 @@ def in_unit(series: Series, unit: str, context: Context) -> Series:
 
 def longer_than(quantities: tuple[str | None, ...], places: int) -> list[int]:
     """Returns the rows with more decimal places than that, even if these are only zeros."""
+    if type(quantities) is numbers.UsualColumn and places >= numbers.USUAL_PLACES:
+        return []
     text = " ".join(filter(None, quantities)).encode().translate(_DIGITS_AS_ZEROS)
     if b"." + b"0" * (places + 1) not in text:
         return []

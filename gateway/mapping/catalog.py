@@ -1,5 +1,6 @@
 """Finds mapping files, resolves `extends`, and picks the mapping for a document or a message."""
 
+import re
 from collections.abc import Callable, Sequence
 from datetime import date
 from functools import cache, lru_cache
@@ -22,13 +23,14 @@ from gateway.model.messages import Message
 
 Source = dict[str, Any]
 _NOT_INHERITED = ("title", "dialects", "valid_from", "only", "as_sent")
+_EXTENDS = re.compile(r"^extends: (\S+)", re.MULTILINE)
 _shipped_source = cache(source.load)
 
 
 class Catalog:
     """The shipped mappings and a user's folders. A file's name is its mapping's; `_` marks a mere base.
 
-    Shipped files are loaded per syntax when first needed; a user's files are linted at once.
+    Shipped files are loaded when first needed; a user's files are linted at once.
     """
 
     def __init__(self, syntax_named: Callable[[str], Syntax], folders: Sequence[Path] = ()) -> None:
@@ -37,7 +39,10 @@ class Catalog:
         self._files: dict[str, list[File]] = {}  # later folders override earlier ones
         self._sources: dict[Path, Source] = {}
         self._on_shipped_bases: set[str] = set()
-        self._by_syntax: dict[str, list[Mapping]] = {}
+        self._is_extended = bool(folders)
+        self._mappings: dict[str, Mapping] = {}
+        self._texts: dict[str, str] = {}
+        self._candidates = lru_cache(maxsize=64)(self._find_candidates)
         self._writers = lru_cache(maxsize=256)(self._find_writers)
         self.files = files(folders)
         for file in self.files:
@@ -95,15 +100,31 @@ class Catalog:
 
     def of_syntax(self, syntax: str) -> list[Mapping]:
         """Returns the mappings of one syntax, with the most specific first."""
-        if syntax not in self._by_syntax:
-            candidates = (
-                self._mapping(name)
-                for name in self._names()
-                if self._files[name][-1].rank or self._files[name][-1].path.parent.name == syntax
-            )
-            found = [mapping for mapping in candidates if mapping.syntax.name == syntax]
-            self._by_syntax[syntax] = sorted(found, key=lambda mapping: mapping.precedence, reverse=True)
-        return self._by_syntax[syntax]
+        return self._candidates(syntax, "")
+
+    def _find_candidates(self, syntax: str, clue: str) -> list[Mapping]:
+        """Leaves out the shipped mappings whose files lack the clue, because loading them all takes long.
+
+        A user's file can change any of them, so beside one they all count.
+        """
+        found = []
+        for name in self._names():
+            file = self._files[name][-1]
+            if not (file.rank or file.path.parent.name == syntax):
+                continue
+            if clue and not self._is_extended and clue not in self._shipped_text(name):
+                continue
+            mapping = self._mappings.get(name) or self._mappings.setdefault(name, self._mapping(name))
+            if mapping.syntax.name == syntax:
+                found.append(mapping)
+        return sorted(found, key=lambda mapping: mapping.precedence, reverse=True)
+
+    def _shipped_text(self, name: str) -> str:
+        """The text of a file and of those that it extends."""
+        if name not in self._texts:
+            own = self._files[name][0].path.read_bytes().decode()
+            self._texts[name] = own + "".join(map(self._shipped_text, _EXTENDS.findall(own)))
+        return self._texts[name]
 
     def reader(self, syntax: str, root: Node, expected: str | None = None) -> Mapping | None:
         """Returns the mapping that matches best.
@@ -111,7 +132,7 @@ class Catalog:
         With `expected`, only mappings of that one's kind count, and it is the fallback if none of them
         matches.
         """
-        mappings = self.of_syntax(syntax)
+        mappings = self._candidates(syntax, "" if expected else self.syntax(syntax).clue(root))
         named = (
             next((mapping for mapping in mappings if mapping.name == expected), None) if expected else None
         )
@@ -138,12 +159,11 @@ class Catalog:
         self, target: str, kind: str, dialect: str | None, day: date
     ) -> tuple[list[Mapping], list[Mapping]]:
         """The mappings that come into question, and those of them that may be chosen, the best first."""
-        mappings = [mapping for mapping in self.of_syntax(SYNTAX_OF[target]) if mapping.writes]
-        dialects = {name for mapping in mappings for name in mapping.dialects}
-        if dialect and dialect not in dialects and not any(dialect in other.dialects for other in self.all()):
-            raise refusal("unknown-dialect", unknown_text("dialect", dialect, dialects))
-        mappings = [mapping for mapping in mappings if (mapping.format, mapping.kind) == (target, kind)]
+        candidates = self._candidates(SYNTAX_OF[target], f"model: {kind}")
+        mappings = [one for one in candidates if one.writes and (one.format, one.kind) == (target, kind)]
         named = [mapping for mapping in mappings if dialect in mapping.dialects]
+        if dialect and not named:
+            self._check_dialect(dialect, SYNTAX_OF[target])
 
         def preference(mapping: Mapping) -> tuple[int, bool, int, int]:
             since = (mapping.valid_from or date.min).toordinal()
@@ -152,6 +172,11 @@ class Catalog:
 
         eligible = named or [mapping for mapping in mappings if mapping.valid_from]
         return named or mappings, sorted(eligible, key=preference, reverse=True)
+
+    def _check_dialect(self, dialect: str, syntax: str) -> None:
+        dialects = {name for mapping in self.of_syntax(syntax) if mapping.writes for name in mapping.dialects}
+        if dialect not in dialects and not any(dialect in other.dialects for other in self.all()):
+            raise refusal("unknown-dialect", unknown_text("dialect", dialect, dialects))
 
     def _names(self) -> list[str]:
         return [name for name in self._files if not name.startswith("_")]

@@ -138,7 +138,8 @@ def fitted(identifier: str, length: int) -> str:
 
 
 _INTEGER = re.compile(r"([+-]?[0-9]{1,18})(?:\.0+)?")
-_PLAIN_COLUMN = re.compile(rf"(?:{numbers.PLAIN}\n)*+")
+_USUAL_COLUMN = re.compile(rf"(?:{numbers.plain_pattern(numbers.USUAL_PLACES)}\n)*+")
+_PLAIN_COLUMN = re.compile(rf"(?:{numbers.plain_pattern()}\n)*+")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -167,15 +168,9 @@ def _number(convert: Callable[[Decimal], Any]) -> Callable[[str, Context], Any]:
     return decode
 
 
-class _Plain(tuple[Any, ...]):
-    """Quantities that `_plain_column` has passed, so that writing need not check them again."""
-
-    __slots__ = ()
-
-
 def _plain_column(texts: Sequence[Any], mark: str) -> Sequence[Any] | None:
     """Nearly all quantities are already plain decimals: one match proves it for the whole column."""
-    if type(texts) is _Plain and mark == ".":
+    if isinstance(texts, numbers.PlainColumn) and mark == ".":
         return texts
     present = texts if all(texts) else [text for text in texts if text is not None]
     if not present:
@@ -185,13 +180,15 @@ def _plain_column(texts: Sequence[Any], mark: str) -> Sequence[Any] | None:
         if "." in joined:
             return None
         joined = joined.replace(mark, ".")
-    if not _PLAIN_COLUMN.fullmatch(joined) or joined.count("\n") != len(present):
+    is_usual = present is texts and _USUAL_COLUMN.fullmatch(joined)
+    if not (is_usual or _PLAIN_COLUMN.fullmatch(joined)) or joined.count("\n") != len(present):
         return None
+    column = numbers.UsualColumn if is_usual else numbers.PlainColumn
     if mark == ".":
-        return _Plain(texts)
+        return column(texts)
     converted = joined[:-1].split("\n")
     if present is texts:
-        return _Plain(converted)
+        return column(converted)
     remaining = iter(converted)
     return [text and next(remaining) for text in texts]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
 import msgspec
 
@@ -20,6 +20,7 @@ from gateway.mapping.syntax import Syntax
 from gateway.mapping.tree import Raw
 from gateway.model.findings import Finding
 
+_Kind = TypeVar("_Kind", Codec, Block)
 _COMMON_KEYS = {"also", "required", "only"}
 _VALUE_KEYS = {"as", "codes", "read_as", "write_as", "default", "fit", "nullable"}
 _OBJECT_KEYS = {"as", "fields", "use", "implied", "apart"}
@@ -217,12 +218,11 @@ class Compiler:
         if "codes" in spec:
             codec = self._codes(spec, target)
         else:
-            named = {name: codec for name, codec in self.syntax.codecs.items() if isinstance(codec, Codec)}
             usual = codecs.BY_COLUMN[key] if column and key in codecs.BY_COLUMN else codecs.BY_TYPE.get(base)
-            name = text(spec, "as", named) or usual
+            name = text(spec, "as") or usual
             if not name:
                 raise Lint(key, f"{key} is not a single value: bind it with `in`, `each` or `rows`.")
-            codec = named[name]
+            codec = self._named(name, Codec)
             if codec.gives is not base:
                 raise Lint(spec.get("as", key), f"The codec {name} does not give what {key} holds.")
             if column and base is not target and name == "text":
@@ -264,12 +264,18 @@ class Compiler:
             raise unknown("model value", value, map(str, get_args(target))) from None
 
     def _block(self, spec: dict[str, Any]) -> Block | None:
-        named = {name: codec for name, codec in self.syntax.codecs.items() if isinstance(codec, Block)}
-        name = text(spec, "as", named)
+        name = text(spec, "as")
         if name is None:
             return None
-        self.blocks.append(named[name])
-        return named[name]
+        self.blocks.append(self._named(name, Block))
+        return self.blocks[-1]
+
+    def _named(self, name: str, kind: type[_Kind]) -> _Kind:
+        codec = self.syntax.codec(name)
+        if not isinstance(codec, kind):
+            known = [other for other, one in self.syntax.codecs.items() if isinstance(one, kind)]
+            raise unknown("value of as:", name, known)
+        return codec
 
     def _target(self, shape: Any, key: str) -> Any:
         for name in _keys(key):

@@ -1,6 +1,7 @@
 """Sorts the YAML files of a folder by what they describe."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -28,7 +29,8 @@ def files(folders: Sequence[Path]) -> list[File]:
             raise refusal("mapping", "There is no such folder of mappings.", Place(str(folder)))
         if rank and folder.resolve() == resources.MAPPINGS.resolve():
             continue
-        found += [File(path, _role(path, folder), rank) for path in sorted(folder.rglob("*.y*ml"))]
+        paths = sorted(folder.rglob("*.y*ml"), key=attrgetter("parts"))
+        found += [File(path, _role(path, folder), rank) for path in paths]
     return found
 
 
@@ -36,7 +38,7 @@ def _role(path: Path, folder: Path) -> Role:
     if path.stem.endswith(".examples"):
         return "examples"
     role: Role | None = _BY_NAME.get(path.stem)
-    if "guides" in path.relative_to(folder).parts:
+    if "guides" in path.parts[len(folder.parts) :]:
         role = "guide"
     if role is None:
         return "mapping"

@@ -45,9 +45,12 @@ def section(parent: dict[str, Any], key: str) -> dict[str, Any]:
 
 def texts(parent: dict[str, Any], key: str) -> list[str]:
     """One text or a list of them."""
-    value = parent.get(key) or []
-    values = value if isinstance(value, list) else [value]
-    if not all(isinstance(entry, str) for entry in values):
+    values = parent.get(key)
+    if not values:
+        return []
+    if isinstance(values, str):
+        return [values]
+    if not (isinstance(values, list) and all(isinstance(entry, str) for entry in values)):
         raise Lint(next(name for name in parent if name == key), f"{key} must be text.")
     return values
 

@@ -18,6 +18,7 @@ from gateway.mapping.syntax import Context
 from gateway.mapping.tree import JOIN, Node, Raw
 from gateway.model.findings import Report
 from gateway.model.grid import as_grid
+from gateway.model.numbers import is_complete
 
 _PLACEHOLDER = re.compile("\ue000([0-9]+)\ue001")
 _HOLE = "\ue002"  # stands for each quantity in the text of a run
@@ -65,7 +66,7 @@ class RowWriter:
             elif type(rule) is not Value:
                 return None
             elif rule.codec.column:
-                if quantities or not all(column) or len(column) > _LONGEST_RUN:
+                if quantities or not is_complete(column) or len(column) > _LONGEST_RUN:
                     return None
                 quantities = rule.codec.column(column, ".")
                 if quantities is None:

@@ -18,6 +18,8 @@ class _Loader(getattr(yaml, "CBaseLoader", yaml.BaseLoader)):  # type: ignore[mi
 
 
 class Text(str):
+    __slots__ = ("file", "line")
+
     file: str
     line: int
 
@@ -61,6 +63,8 @@ def overlay(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 def with_entry(section: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
     """Sets an entry. It keeps the position of an equal key, but takes the file and line of this one."""
+    if key not in section:
+        return {**section, key: value}
     return {key if known == key else known: entry for known, entry in section.items()} | {key: value}
 
 
@@ -70,19 +74,19 @@ def reads_alike(one: dict[str, Any], other: dict[str, Any]) -> bool:
 
 
 def _plain(node: yaml.Node, file: str) -> Any:
-    if isinstance(node, yaml.SequenceNode):
+    if type(node) is yaml.ScalarNode:
+        if node.value == "~" and not node.style:
+            return None
+        text = Text(node.value)
+        text.file, text.line = file, node.start_mark.line + 1
+        return text
+    if type(node) is yaml.SequenceNode:
         return [_plain(item, file) for item in node.value]
-    if isinstance(node, yaml.MappingNode):
-        section: dict[str, Any] = {}
-        for key_node, value in node.value:
-            key = _plain(key_node, file)
-            if not isinstance(key, str) or key in section:
-                problem = f"The key {key!r} stands twice, or is not plain text."
-                raise refusal("mapping", problem, Place(file, key_node.start_mark.line + 1))
-            section[key] = _plain(value, file)
-        return section
-    if node.value == "~" and not getattr(node, "style", None):
-        return None
-    text = Text(node.value)
-    text.file, text.line = file, node.start_mark.line + 1
-    return text
+    section: dict[str, Any] = {}
+    for key_node, value in node.value:
+        key = _plain(key_node, file)
+        if not isinstance(key, str) or key in section:
+            problem = f"The key {key!r} stands twice, or is not plain text."
+            raise refusal("mapping", problem, Place(file, key_node.start_mark.line + 1))
+        section[key] = _plain(value, file)
+    return section

@@ -16,6 +16,7 @@ from gateway.model.base import Envelope
 from gateway.model.findings import NOWHERE, Finding, Leftover, Place, Report
 from gateway.model.messages import Message
 
+CodecTable = Mapping[str, object]  # each Codec and Block by its name in the mapping files
 _NO_SETTINGS = Settings()
 
 
@@ -60,11 +61,21 @@ class Syntax:
     """One wire format."""
 
     name: str
-    codecs: Mapping[str, object]  # a Codec or a Block, by its name in the mapping files
     checks: Mapping[type, Callable[[Any, "Context"], Any]]  # run on each object of that model class
     has_lists = False  # whether one item differs from a list of one
     is_extensible = False  # whether a sender may add members, so that unknown ones are only notes
     settings: type[msgspec.Struct] | None = None  # what it takes itself from a mapping's `settings`
+
+    def codec_tables(self) -> Iterator[CodecTable]:
+        """The rarer ones come last, so that their modules are imported only if a mapping needs them."""
+        raise NotImplementedError
+
+    def codec(self, name: str) -> object:
+        return next((table[name] for table in self.codec_tables() if name in table), None)
+
+    @property
+    def codecs(self) -> dict[str, object]:
+        return {name: codec for table in self.codec_tables() for name, codec in table.items()}
 
     def extended(self, files: Sequence[File]) -> "Syntax":
         """Returns this syntax with the grammars and guides that are among a user's files."""
@@ -84,6 +95,10 @@ class Syntax:
         The caller must be done with each before it asks for the next.
         """
         return self.parse(text, report)
+
+    def clue(self, root: Node) -> str:
+        """A text that stands in the `match` of every shipped mapping that reads this document."""
+        return ""
 
     def patterns(self, texts: list[str]) -> list[str]:
         """The values of a `match`, spelled as this format's trees have them."""

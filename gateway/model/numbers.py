@@ -2,8 +2,9 @@
 
 import decimal
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from typing import Any
 
 from gateway.model.findings import quoted
 
@@ -13,8 +14,28 @@ MAX_DIGITS = 40  # on either side of the decimal point
 EXACT = decimal.Context(prec=1000, traps=[decimal.Inexact, decimal.InvalidOperation, decimal.DivisionByZero])
 _COMMERCIAL = decimal.Context(prec=1000, rounding=decimal.ROUND_HALF_UP)
 
-PLAIN = rf"-?+(?:[1-9][0-9]{{0,{MAX_DIGITS - 1}}}+|0)(?:\.[0-9]{{1,{MAX_DIGITS}}}+|)"
+USUAL_PLACES = 3
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
+
+
+class PlainColumn(tuple[Any, ...]):
+    """Quantities that are known to be plain decimals, so that nobody need check them again."""
+
+    __slots__ = ()
+
+
+class UsualColumn(PlainColumn):
+    """Plain quantities of which none is missing, and none has more than `USUAL_PLACES` decimal places."""
+
+    __slots__ = ()
+
+
+def plain_pattern(places: int = MAX_DIGITS) -> str:
+    return rf"-?+(?:[1-9][0-9]{{0,{MAX_DIGITS - 1}}}+|0)(?:\.[0-9]{{1,{places}}}+|)"
+
+
+def is_complete(quantities: Sequence[str | None]) -> bool:
+    return type(quantities) is UsualColumn or all(quantities)
 
 
 def parse(text: str) -> Decimal:

@@ -11,7 +11,7 @@ from gateway.formats.cim import acknowledgement, documents, parties, periods, st
 from gateway.formats.cim.runs import MARK, Run, taken_out
 from gateway.mapping.codecs import COMMON
 from gateway.mapping.paths import ColumnTable, Path
-from gateway.mapping.syntax import Context, Document, Syntax
+from gateway.mapping.syntax import CodecTable, Context, Document, Syntax
 from gateway.mapping.tree import Columns, Node, Written
 from gateway.model.base import Envelope
 from gateway.model.findings import Place, Report, quoted, refusal
@@ -182,8 +182,10 @@ def _lines(node: Node, name: str, indent: str, out: list[str]) -> list[str]:
 
 class Xml(Syntax):
     name = "cim"
-    codecs = COMMON | documents.CODECS | parties.CODECS | periods.CODECS | acknowledgement.CODECS
     checks = CHECKS
+
+    def codec_tables(self) -> Iterator[CodecTable]:
+        yield COMMON | documents.CODECS | parties.CODECS | periods.CODECS | acknowledgement.CODECS
 
     def parse(self, text: str, report: Report) -> Iterator[Document]:
         for part in split_documents(text):

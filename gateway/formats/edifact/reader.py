@@ -32,16 +32,19 @@ class Reader:
         self.shapes, self.profile = Shapes(), profile
         self.borrowed_as: Hashable = None
         self.text, self.start, self.number = "", 0, 1
+        self.is_last_part = True
         self.decimal_mark = "."
         self.envelope: Envelope | None = None  # while an interchange is open
         self.messages = 0
 
     def documents(self, text: str) -> Iterator[Document]:
-        for characters, self.text in tokens.interchanges(text):
-            self.start, self.decimal_mark, self.shapes = 0, characters.decimal, Shapes()
-            if not self.text:
-                self.report.error("cut-off", "The file ends after UNA.", Place("UNA", tag="UNB"))
-            yield from self._stretch()
+        for stretch in tokens.stretches(text):
+            self.decimal_mark, self.shapes = stretch.characters.decimal, Shapes()
+            for part in stretch.parts():
+                self.text, self.start, self.is_last_part = part.normalised(), 0, part.end == stretch.end
+                if not self.text:
+                    self.report.error("cut-off", "The file ends after UNA.", Place("UNA", tag="UNB"))
+                yield from self._segments()
             if self.envelope or self.start < len(self.text):
                 self.report.message = None
                 where = "inside a segment" if self.start < len(self.text) else "without UNZ"
@@ -50,7 +53,7 @@ class Reader:
                 yield Document(Node(""), self.envelope, broken=True)
                 return
 
-    def _stretch(self) -> Iterator[Document]:
+    def _segments(self) -> Iterator[Document]:
         while (end := self.text.find(END, self.start)) >= 0:
             self.report.message = None
             if self._tag() == "UNH":
@@ -116,7 +119,7 @@ class Reader:
         is_sound = closed and self.report.told == told
         _read_envelope_parts(root, closed)
         yield self._document(root, closed)
-        more_may_follow = self.borrowed_as is not None or self._tag() == "UNH"
+        more_may_follow = self.borrowed_as is not None or not self.is_last_part or self._tag() == "UNH"
         if self.reuses_trees and builder and is_sound and more_may_follow:
             self.shapes.learn(root, builder.runs, self.text, start, self.start)
 

@@ -7,6 +7,7 @@ a time, and compared with the input. Whatever differs is left to the general exp
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from gateway.formats.edifact import times
@@ -16,6 +17,7 @@ from gateway.model import grid, time
 
 _DAY = 86400
 _LAST = time.LATEST - _DAY
+_ROWS_AT_A_TIME = 12
 _TODAY, _TOMORROW, _BETWEEN = "\x01", "\x02", "\0"  # the text of a file holds none of them
 
 
@@ -81,7 +83,7 @@ class Alike(Likeness):
         left, right = first.span(expression.quantity)
         lead, closing = text[:left], text[right : text.find(END) + 1]
         tails = _written(layout._replace(before=closing + layout.before, behind=END + lead), rows)
-        self.rows, self._pattern = rows, _quantities(lead, first.end() - right)
+        self.rows, self._pattern = rows, _quantities(first.end() - right + len(lead))
         self._pieces = [lead] * (2 * rows + 1)
         if tails:
             self._pieces[2::2] = [*tails[:-1], tails[-1].removesuffix(lead)]
@@ -93,7 +95,8 @@ class Alike(Likeness):
         """Of this run, or of any other that has the same times."""
         if not self._texts or not text.endswith(self._pieces[-1]):
             return None
-        quantities = self._pattern.findall(text)
+        found = self._pattern.findall(text, len(self._pieces[0]))
+        quantities = list(chain.from_iterable(found))[: self.rows]
         if len(quantities) != self.rows:
             return None
         self._pieces[1::2] = quantities
@@ -105,8 +108,9 @@ class Alike(Likeness):
 
 
 @lru_cache(maxsize=64)
-def _quantities(lead: str, length: int) -> re.Pattern[str]:
-    return re.compile(f"{re.escape(lead)}([^{END}-{COMPONENT}]{{0,80}}+).{{{length}}}", re.DOTALL)
+def _quantities(distance: int) -> re.Pattern[str]:
+    """Takes several quantities at a time, since starting a match costs more than a row does."""
+    return re.compile(f"([^{END}-{COMPONENT}]{{0,80}}+).{{0,{distance}}}+" * _ROWS_AT_A_TIME, re.DOTALL)
 
 
 def _with_remarks(

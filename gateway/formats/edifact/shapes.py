@@ -13,7 +13,7 @@ from msgspec import Struct
 from gateway.formats.edifact import segments
 from gateway.formats.edifact.grammar import Member, Root, Slot
 from gateway.formats.edifact.structure import Run
-from gateway.formats.edifact.tokens import COMPONENT, ELEMENT, END
+from gateway.formats.edifact.tokens import COMPONENT, ELEMENT, END, find
 from gateway.mapping.memory import Memory
 from gateway.mapping.tree import Node
 from gateway.model.findings import Report
@@ -32,25 +32,19 @@ class Cut(Struct, frozen=True):
     end: int
 
 
-def _find(text: str, opening: str, start: int, end: int) -> int:
-    """Where a segment opens so. The search for one letter is far faster, and passes over a whole run."""
-    letter = text.find(opening[1], start + 1, end)
-    return text.find(opening, letter - 1, end) if letter >= 0 else -1
-
-
 class _Cutter(Struct, frozen=True):
     row: str  # how a run begins
     position: str  # what ends it, if the message goes on
 
     def cut(self, text: str, start: int) -> Cut | None:
-        trailer = _find(text, _TRAILER, max(start, text.find(self.row, start)), len(text))
+        trailer = find(text, _TRAILER, max(start, text.find(self.row, start)), len(text))
         end = text.find(END, trailer + 1) + 1
         if trailer < 0 or not end:
             return None
         parts: list[str] = []
         runs = []
         while (first := text.find(self.row, start, trailer) + 1) > 0:
-            last = _find(text, self.position, first, trailer) + 1 or trailer + 1
+            last = find(text, self.position, first, trailer) + 1 or trailer + 1
             parts += text[start:first], _RUN + END
             runs.append(text[first:last])
             start = last

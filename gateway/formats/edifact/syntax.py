@@ -5,20 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from msgspec.structs import replace
 
 from gateway.formats.checks import CHECKS
-from gateway.formats.edifact import (
-    aperak,
-    contrl,
-    grammar,
-    mscons,
-    mscons_message,
-    segments,
-    shapes,
-    times,
-    tokens,
-    utilts,
-    verdicts,
-    writer,
-)
+from gateway.formats.edifact import grammar, mscons, mscons_message, segments, shapes, times, tokens, writer
 from gateway.formats.edifact.guides.judge import Judge
 from gateway.formats.edifact.guides.library import Library
 from gateway.formats.edifact.guides.use_cases import UseCaseSettings
@@ -27,12 +14,13 @@ from gateway.mapping import mapping
 from gateway.mapping.codecs import COMMON, Block
 from gateway.mapping.folders import File
 from gateway.mapping.options import Options
-from gateway.mapping.syntax import Context, Document, Guide, Syntax
+from gateway.mapping.syntax import CodecTable, Context, Document, Guide, Syntax
 from gateway.mapping.tree import Node
 from gateway.model import identifiers
 from gateway.model.findings import Finding, Place, Report, quoted
 from gateway.model.messages import Message
 
+_LONGEST_TYPE = len("MSCONS")
 _PARTY = Block(
     encode=lambda party, _: replace(party, scheme=party.scheme or identifiers.party_scheme(party.id)),
     about="A market partner. Where the source names no issuer of its id, the form of the id decides.",
@@ -41,17 +29,6 @@ _PARTY = Block(
 
 class Edifact(grammar.WithGrammar):
     name = "edifact"
-    codecs = (
-        COMMON
-        | times.CODECS
-        | mscons.CODECS
-        | mscons_message.CODECS
-        | verdicts.CODECS
-        | utilts.CODECS
-        | aperak.CODECS
-        | contrl.CODECS
-        | {"party": _PARTY}
-    )
     checks = CHECKS
     settings = UseCaseSettings
 
@@ -60,6 +37,12 @@ class Edifact(grammar.WithGrammar):
             *([one.path for one in files if one.role == role] for role in ("segments", "messages"))
         )
         self.guides = Library(self.grammar, [file.path for file in files if file.role == "guide"])
+
+    def codec_tables(self) -> Iterator[CodecTable]:
+        yield from (COMMON, times.CODECS, mscons.CODECS, mscons_message.CODECS, {"party": _PARTY})
+        from gateway.formats.edifact import aperak, contrl, utilts, verdicts
+
+        yield from (verdicts.CODECS, utilts.CODECS, aperak.CODECS, contrl.CODECS)
 
     def extended(self, files: Sequence[File]) -> Syntax:
         return (
@@ -79,6 +62,9 @@ class Edifact(grammar.WithGrammar):
         # A partner sends one small file after another, all of one shape.
         is_one_of_many = options.live and len(text) <= shapes.SMALL_FILE
         return Reader(report, self.grammar, True, options if is_one_of_many else None).documents(text)
+
+    def clue(self, root: Node) -> str:
+        return (root.all("UNH")[0].value("0065") or "")[:_LONGEST_TYPE]
 
     def locate(self, node: Node) -> Place:
         return segments.locate(node)

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
+
+from msgspec import Struct
 
 from gateway.model.findings import Place, refusal
 
@@ -35,8 +37,43 @@ def escape(text: str) -> str:
     return text.translate(_ESCAPES)
 
 
+class Stretch(Struct, frozen=True):
+    """A part of a file with one set of service characters, without its UNA."""
+
+    characters: Characters
+    text: str
+    start: int
+    end: int
+
+    def normalised(self) -> str:
+        pieces = _pieces(self.text, self.start, self.end, self.characters.release)
+        text = "".join(map(_marker(self.characters).marked, pieces))
+        return (_INDENT.sub(END, text) if " " in text or "\t" in text else text).strip(" \t")
+
+    def parts(self) -> "Iterator[Stretch]":
+        """Cut between messages, so that a reader needs memory for only a few of them at a time."""
+        text, start, characters = self.text, self.start, self.characters
+        opening = f"{characters.terminator}UNH{characters.element}"
+        found = start + _PIECE
+        while found < self.end and (found := find(text, opening, found, self.end) + 1):
+            if text[found - 2] != characters.release:
+                yield Stretch(characters, text, start, found)
+                start, found = found, found + _PIECE
+        yield Stretch(characters, text, start, self.end)
+
+
+def find(text: str, opening: str, start: int, end: int) -> int:
+    """Where a segment opens so. The search for one letter is far faster, and passes over a whole run."""
+    letter = text.find(opening[1], start + 1, end)
+    return text.find(opening, letter - 1, end) if letter >= 0 else -1
+
+
 def interchanges(text: str) -> list[tuple[Characters, str]]:
-    """The stretches of a file that share service characters, each normalised and without its UNA."""
+    """The stretches of a file, each normalised."""
+    return [(stretch.characters, stretch.normalised()) for stretch in stretches(text)]
+
+
+def stretches(text: str) -> list[Stretch]:
     text = text.lstrip()
     if text.startswith("UNA") and text[8:9] in ("\r", "\n") and text[7:8] == " ":  # the terminator itself
         text = text.rstrip(_PADDING) + "\n"
@@ -44,16 +81,17 @@ def interchanges(text: str) -> list[tuple[Characters, str]]:
         text = _without_line_breaks(text).rstrip(_PADDING)
     else:
         text = text.rstrip(_PADDING)
-    stretches, start = [], 0
+    controls = [control for control in _OWN if control in text]
+    found, start = [], 0
     while start < len(text):
         characters = _STANDARD
         if text.startswith("UNA", start):
             characters = _advice(text[start + 3 : start + 9])
             start += 9
         end = _end_of_stretch(text, start, characters)
-        stretches.append((characters, _normalised(text, start, end, characters)))
+        found.append(_stretch(text, start, end, characters, controls))
         start = end
-    return stretches
+    return found
 
 
 def _end_of_stretch(text: str, start: int, characters: Characters) -> int:
@@ -82,24 +120,19 @@ def _advice(six: str) -> Characters:
     return characters
 
 
-def _normalised(text: str, start: int, end: int, characters: Characters) -> str:
+def _stretch(text: str, start: int, end: int, characters: Characters, controls: list[str]) -> Stretch:
+    """`controls` are those of our own marks that the file holds anywhere."""
     if characters.terminator in "\r\n":
         text = re.sub(r"[\r\n]+", "\n", text[start:end]).lstrip()
         characters = characters._replace(terminator="\n")
         start, end = 0, len(text)
-    marker, marked = _marker(characters), []
-    for piece in _pieces(text, start, end, characters.release):
-        if any(map(piece.__contains__, marker.forbidden)):
-            _refuse_controls(text[start:end], marker.forbidden, characters.terminator)
-        marked.append(marker.marked(piece))
-    text = "".join(marked)
-    return (_INDENT.sub(END, text) if " " in text or "\t" in text else text).strip(" \t")
-
-
-def _refuse_controls(text: str, controls: list[str], terminator: str) -> NoReturn:
-    control = next(one for one in controls if one in text)
-    place = Place(f"segment {text.count(terminator, 0, text.index(control)) + 1}")
-    raise refusal("invalid-character", f"The control character U+{ord(control):04X} is not allowed.", place)
+    for control in controls:
+        if control in _marker(characters).forbidden and (found := text.find(control, start, end)) >= 0:
+            place = Place(f"segment {text.count(characters.terminator, start, found) + 1}")
+            raise refusal(
+                "invalid-character", f"The control character U+{ord(control):04X} is not allowed.", place
+            )
+    return Stretch(characters, text, start, end)
 
 
 def _pieces(text: str, start: int, end: int, release: str) -> Iterator[str]:

@@ -6,10 +6,10 @@ from json.encoder import encode_basestring as _quoted
 from typing import Any
 
 from gateway.formats.checks import CHECKS
-from gateway.formats.json import answers, calculation, formula, ident, locations, meters, parsing, series
+from gateway.formats.json import parsing, series
 from gateway.mapping.codecs import COMMON, Codec
 from gateway.mapping.paths import ColumnTable, Path
-from gateway.mapping.syntax import Context, Document, Syntax
+from gateway.mapping.syntax import CodecTable, Context, Document, Syntax
 from gateway.mapping.tree import JOIN, Columns, Node, Raw, Written
 from gateway.model.findings import Place, Report, quoted, refusal
 from gateway.model.messages import Message
@@ -125,20 +125,15 @@ def _pieces(node: Node, out: list[str]) -> list[str]:
 
 class Json(Syntax):
     name = "json"
-    codecs = (
-        COMMON
-        | answers.CODECS
-        | calculation.CODECS
-        | formula.CODECS
-        | ident.CODECS
-        | locations.CODECS
-        | meters.CODECS
-        | series.CODECS
-        | {"json_scalar": _SCALAR}
-    )  # fmt: skip
     checks = CHECKS
     has_lists = True
     is_extensible = True
+
+    def codec_tables(self) -> Iterator[CodecTable]:
+        yield from (COMMON, series.CODECS, {"json_scalar": _SCALAR})
+        from gateway.formats.json import answers, calculation, formula, ident, locations, meters
+
+        yield from (one.CODECS for one in (answers, calculation, formula, ident, locations, meters))
 
     def parse(self, text: str, report: Report) -> Iterator[Document]:
         values = parsing.documents(text)

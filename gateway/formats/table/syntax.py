@@ -9,7 +9,7 @@ from gateway.formats.table.layout import TableSettings, layout_of
 from gateway.formats.table.sheet import Cell, Reader, Sheet
 from gateway.mapping.codecs import COMMON
 from gateway.mapping.mapping import Mapping
-from gateway.mapping.syntax import Context, Syntax
+from gateway.mapping.syntax import CodecTable, Context, Syntax
 from gateway.mapping.tree import Node
 from gateway.model.criteria import folded
 from gateway.model.findings import Place, quoted
@@ -35,8 +35,10 @@ class Table(Syntax):
     name = "table"
     is_extensible = True  # a cell that no rule reads; a whole column is a warning
     settings = TableSettings
-    codecs = COMMON | locations.CODECS | master_data.CODECS | numbers.CODECS | times.CODECS | values.CODECS
     checks = CHECKS | {Series: _complete_series}
+
+    def codec_tables(self) -> Iterator[CodecTable]:
+        yield COMMON | locations.CODECS | master_data.CODECS | numbers.CODECS | times.CODECS | values.CODECS
 
     def sheets(self, text: str) -> Iterator[Sheet]:
         """A tree for each line that might hold the headings, which is enough to choose a mapping."""

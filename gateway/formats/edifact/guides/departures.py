@@ -27,6 +27,9 @@ class Departures:
         if mapping and not reads_alike(baseline or {}, mapping):
             self._compare(bindings(baseline or {}), bindings(mapping))
 
+    def is_empty(self) -> bool:
+        return not (self._renames or self._loose or self._tolerated or self._shared)
+
     def loosened(self, spots: Iterable[Spot]) -> "Departures":
         more = Departures()
         more._renames, more._tolerated, more._shared = self._renames, self._tolerated, self._shared

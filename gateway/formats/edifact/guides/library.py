@@ -6,7 +6,6 @@ from pathlib import Path
 
 from gateway.formats.edifact.grammar import Grammar, shipped
 from gateway.formats.edifact.guides.guide import FOLDER, Guide, Source, merged
-from gateway.formats.edifact.guides.lint import Linter
 from gateway.mapping import source
 from gateway.mapping.lint import Lint, text, unknown
 from gateway.model.findings import Finding, TranslationError
@@ -30,6 +29,8 @@ class Library:
 
     def lint(self) -> list[Finding]:
         """Beside a user's guides, the shipped ones are looked at only if the user's files bear on them."""
+        from gateway.formats.edifact.guides.lint import Linter  # a translation does not need it
+
         findings = []
         takes_all = not self._own or self.grammar is not shipped()
         for name in self.files:

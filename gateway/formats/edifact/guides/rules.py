@@ -37,6 +37,8 @@ class Template:
         if text not in self._demands:
             self._demands[text] = demands.demand(text, self.lists)
         demand, departures = self._demands[text], self.departures
+        if departures.is_empty():
+            return demand
         codes = {
             new: fine for code, fine in demand.codes.items() for new in departures.codes(element, [code])
         }
