@@ -98,21 +98,21 @@ class Catalog:
     def all(self) -> list[Mapping]:
         return [mapping for syntax in dict.fromkeys(SYNTAX_OF.values()) for mapping in self.of_syntax(syntax)]
 
-    def of_syntax(self, syntax: str) -> list[Mapping]:
-        """Returns the mappings of one syntax, with the most specific first."""
-        return self._candidates(syntax, "")
+    def of_syntax(self, syntax: str, clue: str = "") -> list[Mapping]:
+        """Returns the mappings of one syntax, with the most specific first.
+
+        Loading them all takes long, so a `clue` leaves out the shipped ones whose files lack that text.
+        Beside a user's files, which can change any of them, it is ignored.
+        """
+        return self._candidates(syntax, "" if self._is_extended else clue)
 
     def _find_candidates(self, syntax: str, clue: str) -> list[Mapping]:
-        """Leaves out the shipped mappings whose files lack the clue, because loading them all takes long.
-
-        A user's file can change any of them, so beside one they all count.
-        """
         found = []
         for name in self._names():
             file = self._files[name][-1]
             if not (file.rank or file.path.parent.name == syntax):
                 continue
-            if clue and not self._is_extended and clue not in self._shipped_text(name):
+            if clue and clue not in self._shipped_text(name):
                 continue
             mapping = self._mappings.get(name) or self._mappings.setdefault(name, self._mapping(name))
             if mapping.syntax.name == syntax:
@@ -132,7 +132,7 @@ class Catalog:
         With `expected`, only mappings of that one's kind count, and it is the fallback if none of them
         matches.
         """
-        mappings = self._candidates(syntax, "" if expected else self.syntax(syntax).clue(root))
+        mappings = self.of_syntax(syntax, "" if expected else self.syntax(syntax).clue(root))
         named = (
             next((mapping for mapping in mappings if mapping.name == expected), None) if expected else None
         )
@@ -147,7 +147,7 @@ class Catalog:
         candidates, by_preference = self._writers(target, message.kind, dialect, day)
         if len(candidates) == 1 and dialect in candidates[0].dialects:
             return candidates[0]
-        for mapping in candidates:
+        for mapping in candidates if message.header.form else ():
             if mapping.as_sent and mapping.gives_back(message, dialect):
                 return mapping
         for mapping in by_preference:
@@ -159,7 +159,7 @@ class Catalog:
         self, target: str, kind: str, dialect: str | None, day: date
     ) -> tuple[list[Mapping], list[Mapping]]:
         """The mappings that come into question, and those of them that may be chosen, the best first."""
-        candidates = self._candidates(SYNTAX_OF[target], f"model: {kind}")
+        candidates = self.of_syntax(SYNTAX_OF[target], f"model: {kind}")
         mappings = [one for one in candidates if one.writes and (one.format, one.kind) == (target, kind)]
         named = [mapping for mapping in mappings if dialect in mapping.dialects]
         if dialect and not named:

@@ -62,6 +62,7 @@ class Block:
     shape: type | None = None  # None: the model's own class
     despite_faults: bool = False  # `decode` runs for its findings even where a field could not be read
     # Rearranges the node after the fields have written it. The shape of such a codec has a `form`.
+    # It may depend on that, on labels and attributes, and on the texts of the nodes that it marks as tested.
     arrange: Callable[[Any, Node, Context], None] | None = None
     settings: type[msgspec.Struct] | None = None  # what it takes from the mapping's `settings`
     about: str = ""

@@ -17,6 +17,11 @@ _PLAIN_NAMES = {
 }
 
 
+def is_named_only(name: str) -> bool:
+    """Whether `report_left_out` says the same of this field, whatever text it holds."""
+    return name not in ("status", "nature", "labels", "attributes")
+
+
 def report_left_out(name: str, value: Any, report: Report) -> None:
     """Reports that the target has no place for a field. The severity depends on what the field means."""
     plain = _PLAIN_NAMES.get(name, name.replace("_", " "))

@@ -100,7 +100,11 @@ class Mapping:
 
     def writes_field(self, name: str) -> bool:
         """Whether a rule writes this field of the message."""
-        return any(rule.writes and rule.keys == (name,) for rule in self.root.fields.rules)
+        return (name,) in self._written_fields
+
+    @cached_property
+    def _written_fields(self) -> set[tuple[str, ...]]:
+        return {rule.keys for rule in self.root.fields.rules if rule.writes}
 
     def matches(self, root: Node, seen: dict[paths.Path, list[str]]) -> bool:
         """Whether this mapping reads the document.
@@ -200,7 +204,7 @@ def _last_key(source: dict[str, Any], name: str) -> str:
 
 
 def _fits(value: str, patterns: list[str]) -> bool:
-    if value in patterns:
+    if value in patterns or _ANY in patterns:
         return True
     return _ANY in "".join(patterns) and any(fnmatchcase(value, pattern) for pattern in patterns)
 

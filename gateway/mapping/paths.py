@@ -33,6 +33,8 @@ class Path:
         is_plain = self.steps == (Step(source),) and len(self.leaves) == 1 and source != ".."
         self.is_child = len(self.steps) == 1 and not self.steps[0].tests
         self._member = source if is_plain else None  # a path that is just one name
+        first = self.steps[0].name if self.steps else ".."
+        self._first = None if first == ".." or "+" in first else first  # the child that it starts with
 
     def __repr__(self) -> str:
         return self.source
@@ -47,12 +49,14 @@ class Path:
 
     def take(self, node: Node, label: str) -> list[tuple[Node, str | None]]:
         """Each node found, with its text; the texts of several leaves are joined."""
-        if len(self.leaves) < 2:
-            nodes = _walk(node, self.steps, label)
-            for found in nodes:
-                found.used = label
-            return [(found, found.text) for found in nodes]
         taken: list[tuple[Node, str | None]] = []
+        if self._first and self._first not in node.children:  # most rules find nothing
+            return taken
+        if len(self.leaves) < 2:
+            for found in node.all(self._member) if self._member else _walk(node, self.steps, label):
+                found.used = label
+                taken.append((found, found.text))
+            return taken
         for holder in _walk(node, self._parents, label):
             leaves = [next(iter(holder.all(name)), None) for name in self.leaves]
             present = [leaf for leaf in leaves if leaf]
@@ -106,7 +110,7 @@ class Path:
             node.children[self._member] = [Node(self._member, node, text)]
             return
         if len(self.leaves) < 2:
-            _reach(node, self.steps).text = text
+            _reach(node, self.steps).write(text)
             return
         holder = _reach(node, self._parents)
         for name, part in zip(self.leaves, text.split(JOIN), strict=False):

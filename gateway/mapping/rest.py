@@ -9,7 +9,7 @@ from typing import Any
 
 from gateway.mapping.members import Members
 from gateway.mapping.syntax import Context
-from gateway.mapping.tree import Aliases, Node
+from gateway.mapping.tree import Aliases, Node, Table
 
 _STEP = re.compile(r"(@?[^\W\d][\w.-]*)(?:\[([1-9][0-9]{0,4})\])?")
 _INDEX = re.compile(r"\[[0-9]+\]")
@@ -35,7 +35,7 @@ class Rest(Members):
     def write(self, value: Any, node: Node, context: Context) -> None:
         for name, text in dict(value or ()).items():
             if self.holds(name):
-                reach(node, name).text = text
+                reach(node, name).write(text)
 
 
 @lru_cache(maxsize=4096)
@@ -53,9 +53,14 @@ def without_indexes(name: str) -> str:
 
 def _unread(node: Node, prefix: str) -> Iterator[tuple[str, Node]]:
     for name, group in node.children.items():
-        if type(group) is Aliases or (not isinstance(group, list) and group.used):
+        if type(group) is list:  # the usual case, without a call
+            siblings = group
+        elif isinstance(group, Aliases) or (isinstance(group, Table) and group.used):
             continue
-        siblings = node.all(name)
+        else:
+            siblings = node.all(name)
+        if len(siblings) == 1 and siblings[0].used is not None and not siblings[0].children:
+            continue
         if len(siblings) > 1:  # on writing, the other rules have made their nodes first
             siblings = sorted(siblings, key=lambda one: one.used is None and not one.touched())
         for number, child in enumerate(siblings, 1):
@@ -64,7 +69,8 @@ def _unread(node: Node, prefix: str) -> Iterator[tuple[str, Node]]:
             path = f"{prefix}{name}[{number}]" if number > 1 else prefix + name
             if child.used is None and child.text:
                 yield path, child
-            yield from _unread(child, path + "/")
+            if child.children:
+                yield from _unread(child, path + "/")
 
 
 def reach(node: Node, path: str) -> Node:

@@ -2,30 +2,36 @@
 
 The messages of one file mostly share their shape. A stencil is the text of one document with a slot for each
 value, and the objects that it was written from. The next message is compared with those, field by field.
-Block codecs and rows still run for every message. Whatever else differs takes the general way.
+Block codecs and rows still run for every message that changes what they take.
+Whatever else differs takes the general way.
 """
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from dataclasses import replace as with_changes
+from decimal import Decimal
 from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import astuple
 
+from gateway.mapping.left_out import is_named_only
 from gateway.mapping.mapping import Mapping
 from gateway.mapping.rows import Rows
 from gateway.mapping.rules import Each, Fields, Group, Rule, Value
 from gateway.mapping.syntax import Context
-from gateway.mapping.tree import Node, Raw, Written
-from gateway.model.findings import Report, merged
+from gateway.mapping.tree import Filled, Node, Raw, Written
+from gateway.model.findings import Report, TranslationError, merged
 from gateway.model.messages import Message
 from gateway.model.series import SeriesMessage
 
 _SLOT = re.compile("\ue003([0-9]+)\ue004")
 _MOST_STENCILS = 4  # for one file; each costs as much as four messages
 _TRIES = 20  # after this many misses, the file is taken to have no usual shape
+# What the `arrange` of a block codec may look at, beside the tree.
+_ARRANGING: list[tuple[str, ...]] = [("form",), ("labels",), ("attributes",), ("header", "attributes")]
 
 
 class _Differs(Exception):
@@ -46,17 +52,25 @@ class _Fixed(_Part):
         raise _Differs
 
 
+class _LeftOut(_Part):
+    """A text that the target has no place for. Any other one has the same finding."""
+
+    def fill(self, value: Any, slots: list[str], context: Context) -> None:
+        if value is None:
+            raise _Differs
+
+
 @dataclass
 class _Text(_Part):
     rule: Value
     slot: int
-    is_raw: bool
+    escape: Callable[[str], str | None]
 
     def fill(self, value: Any, slots: list[str], context: Context) -> None:
         text = None if value is None else self.rule.encode(value, context)
-        if not text or isinstance(text, Raw) != self.is_raw:
+        if not (text and (escaped := self.escape(text))):
             raise _Differs
-        slots[self.slot] = text if self.is_raw else context.syntax.escape(text)
+        slots[self.slot] = escaped
 
 
 @dataclass
@@ -64,14 +78,15 @@ class _Table(_Part):
     rule: Rows
     slot: int
     node: Node
+    opening: str  # the first character stays in the stencil, since a syntax may look at it or drop it
     is_live = True
 
     def fill(self, value: Any, slots: list[str], context: Context) -> None:
         self.rule.write(value, self.node, context)
         rows = self.rule.path.reach_holder(self.node).children.pop(self.rule.path.steps[-1].name, None)
-        if not isinstance(rows, Written):
+        if not isinstance(rows, Written) or rows.text[0] != self.opening:
             raise _Differs
-        slots[self.slot] = rows.text[1:]  # without the separator before the first
+        slots[self.slot] = rows.text[1:]
 
 
 class _Object(_Part):
@@ -115,102 +130,121 @@ class _Objects(_Part):
 def _shaped(rule: Group, value: Any, context: Context) -> list[Any]:
     if value is None:
         raise _Differs
-    entries = value if type(rule) is Each else (value,)
-    return [shaped for entry in entries for shaped in rule.shaped(entry, context)]
+    if type(rule) is not Each:
+        return rule.shaped(value, context)
+    return [shaped for entry in value for shaped in rule.shaped(entry, context)]
 
 
 class _Stencil:
     def __init__(self, message: SeriesMessage, context: Context) -> None:
         """Raises _Differs if it would not give this very message as the general way does."""
-        mapping = context.mapping
+        mapping, syntax, new_report = context.mapping, context.syntax, context.options.report
         assert isinstance(mapping, Mapping)
-        self.mapping, self.context = mapping, with_changes(context, report=context.options.report())
+        self.mapping, self.context = mapping, with_changes(context, report=new_report())
         written = list(mapping.write(message, self.context))
-        if len(written) != 1 or mapping.root.block:
+        if len(written) != 1 or self.context.report.faults:
             raise _Differs
-        (document,), findings = context.syntax.serialise(written, self.context), self.context.report.findings
-        self.context.report, self.left_out = context.options.report(), context.options.report()
+        ((shaped, self.tree),) = written
+        expected, findings = syntax.message_text(self.tree, self.context), self.context.report.findings
+        self.context.report, self.left_out = new_report(), new_report()
         self.texts: list[str] = []
-        self.taken: set[Node] = set()
-        self.root = self._object(message, mapping.root.fields, written[0][1])
+        self.root = self._object(shaped, mapping.root.fields, self.tree)
         self.constant_findings = self.left_out.findings
-        self.pieces = _SLOT.split(context.syntax.serialise(written, self.context)[0].decode())
+        self.pieces = _SLOT.split(syntax.message_text(self.tree, self.context))
         self.order = list(map(int, self.pieces[1::2]))
         if sorted(self.order) != list(range(len(self.texts))):
             raise _Differs
-        trial = context.options.report()
-        if self.document(message, trial) != document or set(merged(trial.findings)) != set(merged(findings)):
+        trial = new_report()
+        if self.written(message, trial)[1].serialised != expected or set(merged(trial.findings)) != set(
+            merged(findings)
+        ):
             raise _Differs
 
-    def document(self, message: SeriesMessage, report: Report) -> bytes:
-        """Fills the stencil with this message.
+    def written(self, message: SeriesMessage, report: Report) -> tuple[Any, Filled]:
+        """Like `Mapping.write`, but with the message serialised.
 
         If the message does not fit, it raises _Differs and reports nothing.
         """
         context, slots = self.context, self.texts.copy()
-        if context.report.told:
+        if context.report.told or context.report.faults:
             context.report = context.options.report()
         context.index = 0
-        self.root.fill(message, slots, context)
+        shaped = self.mapping.root.shaped(message, context)
+        if len(shaped) != 1:
+            raise _Differs
+        self.root.fill(shaped[0], slots, context)
         if context.report.faults:
             raise _Differs
         for finding in self.constant_findings + (context.report.findings if context.report.told else []):
             report.add(finding)
         self.pieces[1::2] = map(slots.__getitem__, self.order)
-        return "".join(self.pieces).encode()
+        return shaped[0], Filled(self.tree, "".join(self.pieces))
 
     def _object(self, source: Any, fields: Fields, node: Node) -> _Object:
-        if fields.arrange:
+        if fields.arrange and source.form:  # it is written as it was sent, which depends on each text
             raise _Differs
         fields.report_unwritten(source, with_changes(self.context, report=self.left_out))
         rules = [(rule.keys, rule) for rule in fields.rules if rule.writes and rule.keys]
-        return self._fields(source, rules, [keys for keys, _ in fields.unwritten], node)
+        unwritten = fields.unwritten + [(keys, {}) for keys in _ARRANGING if fields.arrange]
+        return self._fields(source, rules, unwritten, node)
 
     def _fields(
         self,
         source: Any,
         rules: list[tuple[tuple[str, ...], Rule]],
-        unwritten: list[tuple[str, ...]],
+        unwritten: list[tuple[tuple[str, ...], Any]],
         node: Node,
     ) -> _Object:
         """`rules` and `unwritten` name their fields from `source` on."""
         parts: list[_Part] = []
         for name, value in zip(source.__struct_fields__, astuple(source), strict=True):
             own = [(keys[1:], rule) for keys, rule in rules if keys[0] == name]
-            lost = [keys[1:] for keys in unwritten if keys[0] == name]
+            lost = [(keys[1:], default) for keys, default in unwritten if keys[0] == name]
             if not (own or lost):
                 parts.append(_Part())
-            elif isinstance(value, Struct) and all(keys for keys, _ in own) and all(lost):
+            elif isinstance(value, Struct) and all(keys for keys, _ in (*own, *lost)):
                 parts.append(self._fields(value, own, lost, node))
             elif len(own) == 1 and not own[0][0] and not lost and value is not None:
                 parts.append(self._part(own[0][1], value, node))
+            elif not own and lost == [((), None)] and isinstance(value, str) and is_named_only(name):
+                parts.append(_LeftOut())
             else:
                 parts.append(_Fixed())
         return _Object(source, parts)
 
     def _part(self, rule: Rule, value: Any, node: Node) -> _Part:
         if isinstance(rule, Rows):
-            mark = Written("," + self._slot(""))
-            rule.path.reach_holder(node).children[rule.path.steps[-1].name] = mark
-            return _Table(rule, len(self.texts) - 1, Node(node.name, node.parent))
-        nodes = rule.path.select(node)
+            return self._table(rule, node)
+        if isinstance(value, Decimal):  # 1.0 equals 1.00, so a change could pass unseen
+            raise _Differs
+        nodes, told = rule.path.select(node), self.context.report.told
         if isinstance(rule, Group):
             shaped = _shaped(rule, value, self.context)
+            has_findings = self.context.report.told != told
             if len(shaped) != len(nodes):
                 raise _Differs
             objects = [self._object(one, rule.fields, at) for one, at in zip(shaped, nodes, strict=True)]
-            return _Objects(rule, objects, bool(rule.block) or any(one.is_live for one in objects))
-        if type(rule) is not Value or len(nodes) != 1:
+            return _Objects(rule, objects, has_findings or any(one.is_live for one in objects))
+        if type(rule) is not Value or len(nodes) != 1 or nodes[0].is_tested:
             return _Fixed()
-        (leaf,), told = nodes, self.context.report.told
-        text = rule.encode(value, self.context)
-        if not text or text != leaf.text or leaf in self.taken or self.context.report.told != told:
+        (leaf,), text = nodes, rule.encode(value, self.context)
+        escape = self.context.syntax.slot_escape(leaf, self.context)
+        if not (text and escape):
+            return _Fixed()
+        escaped = escape(text)
+        if text != leaf.text or not escaped or self.context.report.told != told:
             raise _Differs
-        self.taken.add(leaf)
-        is_raw = isinstance(text, Raw)
-        mark_text = self._slot(text if is_raw else self.context.syntax.escape(text))
-        leaf.text = Raw(mark_text) if is_raw else mark_text
-        return _Text(rule, len(self.texts) - 1, is_raw)
+        mark = self._slot(escaped)
+        leaf.text = Raw(mark) if isinstance(text, Raw) else mark
+        return _Text(rule, len(self.texts) - 1, escape)
+
+    def _table(self, rule: Rows, node: Node) -> _Part:
+        holders, name = rule.path.holders(node), rule.path.steps[-1].name
+        rows = holders[0].children.get(name) if len(holders) == 1 else None
+        if not isinstance(rows, Written):
+            raise _Differs
+        holders[0].children[name] = Written(rows.text[0] + self._slot(""))
+        return _Table(rule, len(self.texts) - 1, Node(node.name, node.parent), rows.text[0])
 
     def _slot(self, text: str) -> str:
         self.texts.append(text)
@@ -218,7 +252,7 @@ class _Stencil:
 
 
 class Stencils:
-    """For the messages of one file, in a syntax that serialises each document by itself."""
+    """For the messages of one call, in a syntax that has `message_text`."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
@@ -226,7 +260,7 @@ class Stencils:
         self._made = 0
         self._credit = _TRIES
 
-    def document(self, message: Message, mapping: Mapping) -> bytes | None:
+    def written(self, message: Message, mapping: Mapping) -> tuple[Any, Node] | None:
         """None if the message has to take the general way."""
         context = self._context
         if self._credit <= 0 or not context.by_column or not isinstance(message, SeriesMessage):
@@ -234,14 +268,14 @@ class Stencils:
         for stencil in self._stencils:
             if stencil.mapping is mapping:
                 try:
-                    document = stencil.document(message, context.report)
+                    written = stencil.written(message, context.report)
                 except _Differs:
                     continue
                 self._credit += 1
-                return document
+                return written
         self._credit -= 1
         if self._made < _MOST_STENCILS:
             self._made += 1
-            with suppress(_Differs):
+            with suppress(_Differs, TranslationError):  # the general way will tell of any fault
                 self._stencils.append(_Stencil(message, with_changes(context, mapping=mapping)))
         return None

@@ -11,7 +11,7 @@ from gateway.mapping.memory import Memory
 from gateway.mapping.options import Options
 from gateway.mapping.paths import Path
 from gateway.mapping.settings import Settings
-from gateway.mapping.tree import Node
+from gateway.mapping.tree import Filled, Node
 from gateway.model.base import Envelope
 from gateway.model.findings import NOWHERE, Finding, Leftover, Place, Report
 from gateway.model.messages import Message
@@ -130,8 +130,23 @@ class Syntax:
         """One row of a table, serialised."""
         raise NotImplementedError
 
-    def serialise(self, written: Sequence[tuple[Message, Node]], context: "Context") -> list[bytes]:
+    def message_text(self, root: Node, context: "Context") -> str:
+        """One message, serialised."""
         raise NotImplementedError
+
+    def slot_escape(self, leaf: Node, context: "Context") -> Callable[[str], str | None] | None:
+        """Returns a function that spells another text of this leaf as `message_text` would.
+
+        It gives None for a faulty text. There is none for a leaf that bears on more than its own place.
+        """
+        raise NotImplementedError
+
+    def serialise(self, written: Sequence[tuple[Message, Node]], context: "Context") -> list[bytes]:
+        """The files; unless a syntax packs them, one for each message."""
+        return [self.text_of(root, context).encode() for _, root in written]
+
+    def text_of(self, root: Node, context: "Context") -> str:
+        return root.serialised if isinstance(root, Filled) else self.message_text(root, context)
 
 
 @dataclass(slots=True)

@@ -29,7 +29,7 @@ class Node:
         self.text = text
         self.number = number  # segment number, XML line or JSON array index
         self.listed = False  # a member of a JSON array
-        self.is_tested = False  # its text has decided which rule applies
+        self.is_tested = False  # its text has decided which rule applies, or where another one writes
         self.used: str | None = None  # the model field that took it, with all below it
         self.children: dict[str, list[Node] | Table] = {}
 
@@ -42,8 +42,14 @@ class Node:
             self.all(name).append(child)
         return child
 
+    def write(self, text: str) -> None:
+        self.is_tested |= self.text is not None  # two rules write here, so the text is not just one's value
+        self.text = text
+
     def all(self, name: str) -> "list[Node]":
         found = self.children.get(name)
+        if type(found) is list:
+            return found
         if found is None:
             return []
         if not isinstance(found, list):
@@ -72,7 +78,7 @@ class Node:
         for name, group in self.children.items():
             if type(group) is Aliases or (not isinstance(group, list) and group.used):
                 continue
-            for child in self.all(name):
+            for child in group if type(group) is list else self.all(name):
                 if child.used is not None:
                     if child.text and child.children:  # an XML element was read, but not its attributes
                         yield from child.unused()
@@ -93,6 +99,16 @@ class Node:
                 if child.used is not None or (child.children and child.touched()):
                     return True
         return False
+
+
+class Filled(Node):
+    """The root of a message that a stencil has serialised. Its nodes are the stencil's."""
+
+    __slots__ = ("serialised",)
+
+    def __init__(self, stencil: Node, serialised: str) -> None:
+        super().__init__("")
+        self.children, self.serialised = stencil.children, serialised
 
 
 class Instants(Sequence[str]):

@@ -49,7 +49,7 @@ def _mapped(messages: Sequence[Message], to: str, options: Options, report: Repo
     written: list[Any] = []
     documents = []
     is_json = context.syntax.name == "json"
-    stencils = Stencils(context) if is_json and len(messages) >= _MANY else None
+    stencils = Stencils(context) if len(messages) >= _MANY else None
     for whole in messages:
         if to not in MARK_TESTS:
             _report_test(whole, report)
@@ -60,8 +60,8 @@ def _mapped(messages: Sequence[Message], to: str, options: Options, report: Repo
             message = _identified(_without_side_values(message, mapping, report), mapping.demanded, report)
             if isinstance(message, Acknowledgement):
                 _report_foreign_codes(message, to, report)
-            if stencils and not written and (document := stencils.document(message, mapping)):
-                documents.append(document)
+            if stencils and (filled := stencils.written(message, mapping)):
+                written.append(filled)
             else:
                 written += mapping.write(message, context)
         if written and to != "edifact":  # only EDIFACT packs several messages into one file

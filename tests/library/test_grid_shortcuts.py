@@ -94,54 +94,124 @@ def test_reading_a_grid_equals_the_general_way(monkeypatch, to):
 
 MALO, MELO = "52400000016", "DE0001230499900000000000000000092"
 OF_HEADER = {
-    "id": ['a"b\\', "\ue0030\ue004", "", None],
+    "id": ['a"b\\', "\ue0030\ue004", "", None, "N", "<a&b>", "a+b:c'd?", "L" * 36, "L" * 70, "a\x07", "ä€"],
     "created": [datetime(2026, 1, 1, tzinfo=UTC), None],
-    "sender": [Party("9900000000037"), Party("9900000000011", role="MSB"), None],
+    "sender": [Party("9900000000037"), Party("11XDE-BKV------Q"), Party("9900000000011", role="MSB"), None],
     "revision": [2],
-    "attributes": [{"a": "1"}],
+    "attributes": [{"a": "1"}, {"domain.mRID": "10YDE-VE-------2"}, {"listPart": "2"}],
     "envelope": [Envelope("R"), Envelope("R", test=True)],
 }
 OF_SERIES = {
-    "id": ["T", None],
-    "location": [MALO, MELO, None],
+    "id": ["T", "T" * 70, None],
+    "location": [MALO, MELO, "X" * 36, None],
+    "product": ["1-1:2.29.0", "1-1:1.8.0", None],
+    "balancing_group": ["11XDE-BKV------Q", "9900000000037"],
+    "area": ["10YDE-VE-------2", "DE"],
     "meter_number": ["1", "2"],
     "direction": ["feed_in", "consumption"],
     "unit": ["MWH", "GWH", "M3", "X", None],
     "nature": ["forecast", "balanced"],
-    "kind": ["amount", "reading", "price"],
+    "kind": ["amount", "reading", "price", "sum", "schedule"],
     "revision": [1, 2],
-    "labels": [{"tariffStage": "HT"}, {"fuel": "B16"}],
-    "attributes": [{"metadata.run": "7"}, {"b": "1"}],
-    "form": [{"meter": "meteringPointId"}],
+    "labels": [{"tariffStage": "HT"}, {"fuel": "B16"}, {"ExchangePoint/mRID": "10YDE-VE-------2"}],
+    "attributes": [{"metadata.run": "7"}, {"b": "1"}, {"position": "7"}, {"deliveryPoint": "DED"}],
+    "form": [{"meter": "meteringPointId"}, {f"AccountingPoint/mRID={MALO}@codingScheme": "A10"}],
 }
-OF_MESSAGE = {"use_case": ["13025", "13018"], "status": ["final"]}
+OF_MESSAGE = {"use_case": ["13025", "13018"], "status": ["final", "A05", "cancelled"], "document_type": ["7"]}
 
 
-def varied(record, choices, chance, share):
-    chosen = {name: chance.choice(values) for name, values in choices.items() if chance.random() < share}
-    return replace(record, **chosen)
+@pytest.fixture
+def filled(monkeypatch):
+    """Lets even a few messages have stencils, and counts those that were written from one."""
+    results, written = [], stencil.Stencils.written
 
+    def counting(*arguments):
+        results.append(written(*arguments))
+        return results[-1]
 
-@pytest.mark.parametrize("options", [{}, {"strict": True}], ids=["lenient", "strict"])
-def test_writing_from_a_stencil_equals_the_general_way(monkeypatch, options):
-    chance, filled = random.Random(str(options)), []
-    document = stencil.Stencils.document
-    monkeypatch.setattr(
-        stencil.Stencils, "document", lambda *arguments: filled.append(document(*arguments)) or filled[-1]
-    )
+    monkeypatch.setattr(stencil.Stencils, "written", counting)
     monkeypatch.setattr(writing, "_MANY", 2)
-    for _ in range(80):
-        first, *others = delivery(chance)
-        header = varied(HEADER, OF_HEADER, chance, 0.15)
-        usual = varied(first.series[0], OF_SERIES, chance, 0.1)
+    return lambda: sum(map(bool, results))
+
+
+def assert_stencils_change_nothing(monkeypatch, messages, to, **options):
+    documents, findings = outcome(messages, to, **options)
+    general = in_the_general_way(monkeypatch, lambda: outcome(messages, to, **options))
+    assert (documents, set(findings)) == (general[0], set(general[1]))
+
+
+@pytest.mark.parametrize("to", ["json", "cim", "edifact"])
+def test_writing_from_a_stencil_equals_the_general_way(monkeypatch, filled, to):
+    """Each choice stands once in the stencil, and once in a message that comes after it."""
+    chance, times = random.Random(to), grid.intervals(STARTS[0], 900, 2)
+    plain = Series(location="51000000011", product="1-1:1.29.0", unit="KWH")
+    parts = {"header": OF_HEADER, "series": OF_SERIES, "message": OF_MESSAGE}
+    choices = [(part, {name: one}) for part in parts for name, ones in parts[part].items() for one in ones]
+
+    def message(*chosen):
+        changes = {part: {} for part in parts}
+        for part, change in chosen:
+            changes[part] |= change
+        quantities = (str(chance.randrange(1000)), chance.choice(["0.5"] * 20 + ["-1", "0.1234567"]))
+        series = replace(plain, values=Values(*times, quantities, ("measured",) * 2), **changes["series"])
+        return SeriesMessage(replace(HEADER, **changes["header"]), (series,), **changes["message"])
+
+    for number, choice in enumerate(choices):
+        part, (name,) = choice
+        rival = part, {name: chance.choice(parts[part][name])}
+        options = [{}, {"allow_loss": True}, {"strict": True}][number % 3]
+        for messages in (
+            [message(), message(choice), message()],
+            [message(choice), message(choice), message(rival), message(choice, chance.choice(choices))],
+        ):
+            assert_stencils_change_nothing(monkeypatch, messages, to, **options)
+    assert filled() > 2 * len(choices)
+
+
+@pytest.mark.parametrize("to", ["json", "cim", "edifact"])
+def test_it_does_so_where_several_series_may_share_a_location(monkeypatch, filled, to):
+    chance = random.Random(to)
+    for _ in range(6):
+        values = delivery(chance)[0].series[0].values
         messages = []
-        for other in others * 2:
-            series = varied(replace(usual, values=other.series[0].values), OF_SERIES, chance, 0.04)
-            message = SeriesMessage(
-                varied(header, OF_HEADER, chance, 0.1), (series,) * chance.choice([1] * 9 + [2])
+        for _ in range(6):
+            series = tuple(
+                Series(
+                    values, None, location=chance.choice([MALO, "51000000011"]), product=product, unit="KWH"
+                )
+                for product in ("1-1:1.29.0", "1-1:2.29.0")
             )
-            messages.append(varied(message, OF_MESSAGE, chance, 0.05))
-        documents, findings = outcome(messages, "json", **options)
-        general = in_the_general_way(monkeypatch, lambda: outcome(messages, "json", **options))  # noqa: B023
-        assert (documents, set(findings)) == (general[0], set(general[1]))
-    assert sum(map(bool, filled)) > 200
+            header = replace(HEADER, envelope=Envelope(message_type="MSCONS:D:04B:UN:2.5"))
+            messages.append(SeriesMessage(header, series, "13025"))
+        assert_stencils_change_nothing(monkeypatch, messages, to)
+    assert filled()
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "_same_place: {at: '../LOC[3227=172|107]/3225', write: '51000000011'}",
+        "_marked: {at: '../LOC[3225=51000000011]/3055', write: '9'}",
+    ],
+)
+def test_it_does_so_for_a_users_rule_that_depends_on_a_value(monkeypatch, filled, tmp_path, rule):
+    (tmp_path / "mscons-2.5.yaml").write_text(
+        f"extends: mscons-2.5\nfields:\n  series:\n    fields:\n      {rule}\n"
+    )
+    values = Values(*grid.intervals(STARTS[0], 900, 1), ("1",), ("measured",))
+    messages = [
+        SeriesMessage(HEADER, (Series(values, location=location, product="1-1:1.29.0", unit="KWH"),))
+        for location in ("51000000011", "51000000011", MALO)
+    ]
+    assert_stencils_change_nothing(monkeypatch, messages, "edifact", mappings=tmp_path)
+    assert filled()
+
+
+def test_a_reading_keeps_its_own_decimal_places(monkeypatch, filled):
+    messages = []
+    for quantity in ("1.0", "1.00", "1"):
+        values = Values((STARTS[0],), (None,), (quantity,), ("measured",))
+        series = Series(values, "S", "reading", MELO, meter_number="1", product="1-1:1.8.0", unit="KWH")
+        messages.append(SeriesMessage(HEADER, (series,)))
+    assert outcome(messages, "cim")[0]
+    assert_stencils_change_nothing(monkeypatch, messages, "cim")

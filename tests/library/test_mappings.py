@@ -23,6 +23,21 @@ def test_the_shipped_mappings_are_sound():
     assert catalog().lint() == []
 
 
+def test_a_shipped_mapping_is_among_those_loaded_for_its_kind_and_its_message_type():
+    shipped = catalog()
+    for mapping in shipped.all():
+        syntax = mapping.syntax.name
+        assert mapping in shipped.of_syntax(syntax, f"model: {mapping.kind}")
+        if syntax == "edifact":
+            message_type = mapping.source["match"]["UNH/0065"]
+            assert message_type.isalpha() and mapping in shipped.of_syntax(syntax, message_type)
+
+
+def test_no_codec_hides_another_of_its_name():
+    for syntax in {mapping.syntax for mapping in catalog().all()}:
+        assert all(syntax.codec(name) is codec for name, codec in syntax.codecs.items())
+
+
 def test_a_new_mscons_version_with_a_moved_qualifier(folder):
     old = message("13025")
     later = old.replace(b"137:2026", b"137:2027")

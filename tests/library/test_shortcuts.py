@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from benchmarks.workloads import malo
-from gateway.formats.edifact import regular
+from gateway.formats.edifact import regular, tokens
 from gateway.formats.edifact.shapes import Shapes
 from gateway.mapping.options import Options
 from gateway.model.grid import Grid
@@ -17,11 +17,15 @@ STARTS = [datetime(2026, 3, 28, 23, tzinfo=UTC), datetime(2024, 2, 28, 21, 45, t
 REMARKS = "STS+Z32++Z92'STS+Z40++Z74'"
 # What may be wrong or unusual in one message: a text, and what stands in its place once.
 DAMAGE = [
-    *(("QTY+220:", f"QTY+220:{start}") for start in ("-", "x", "0", " ", "1,", "1.234", "?:", "1'")),
+    *(
+        ("QTY+220:", f"QTY+220:{start}")
+        for start in ("-", "x", "0", " ", "1,", "1.234", "?:", "1'", "1" * 80)
+    ),
     *(("QTY+220", f"QTY+{code}") for code in ("67", "Z18", "79", "Z30", "XX", "")),
     *(("'DTM+163", f"{text}'DTM+163") for text in (":KWH", ":MWH", "5", "'STS+Z34++ZA4", "'LIN+2", "'FOO")),
     *(("00?+00:303", text) for text in ("01?+00:303", "00?+01:303", "00:203", "60?+00:303", "00?+00:304")),
     *(("'QTY", f"'{text}QTY") for text in ("UNT+3+1'", "UNH+9+X'", "STS+Z99'", "QTY+220:1'", "X", "'")),
+    *(("'DTM+163", f"{text}'UNH+9'DTM+163") for text in ("?", "??", " ")),
     *(("LOC+172+", f"LOC+172+{start}") for start in ("1", " ", "X" * 30, ":", "\x07")),
     *(("BGM+Z48+", text) for text in ("BGM+7+", "BGM+Z48+" + "N" * 35, "BGM+Z48+?+")),
     *(("13025", use_case) for use_case in ("13018", "13008", "13999", "13006")),
@@ -109,10 +113,12 @@ def general(data, options):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Shapes, "take", lambda *_: None)
         patch.setattr(regular, "columns", lambda *_: None)
+        patch.setattr(tokens.Stretch, "parts", lambda whole: [whole])
         return inspect(data, options)
 
 
-def test_the_shortcuts_give_the_messages_and_findings_of_the_general_path(hits):
+def test_the_shortcuts_give_the_messages_and_findings_of_the_general_path(hits, monkeypatch):
+    monkeypatch.setattr(tokens, "_PIECE", 500)  # so that these small files are read in parts too
     grids, seeds = 0, range(3 * len(DAMAGE))
     for seed in seeds:
         data, options = interchange(seed), Options(live=seed % 5 == 0, strict=seed % 7 == 0)

@@ -101,9 +101,10 @@ def _arrange(node: Node, layout: Layout, form: Mapping[str, str]) -> None:
         rank = order[name] = ranks.get(real_name, rank)  # an unknown element stays behind its neighbour
         inner = layout.get(real_name, {})
         for child in children:
-            if scheme := form.get(_scheme_key(child)):
+            if form and (scheme := form.get(_scheme_key(child))):
                 child.children[SCHEME] = [Node(SCHEME, child, scheme)]
             elif SCHEME in inner and SCHEME not in child.children:
+                child.is_tested = True
                 child.add(SCHEME, scheme_of(child.text or ""))
             elif inner:
                 _arrange(child, inner, form)

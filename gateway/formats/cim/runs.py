@@ -13,6 +13,7 @@ SHORTEST = 8
 _OPENING, _CLOSING = "<Point>", "</Point>"
 _BLANKS, _TEXT = "[ \\t\\r\\n]*+", "[0-9A-Za-z.+-]++"
 _LEAF = re.compile(rf"<([A-Za-z_][A-Za-z0-9_.]*+)>{_TEXT}</\1>")
+_CONTENT = re.compile(f">{_TEXT}</")
 _POINT = re.compile(rf"{_OPENING}(?:{_BLANKS}{_LEAF.pattern})++{_BLANKS}{_CLOSING}({_BLANKS})")
 
 
@@ -46,7 +47,7 @@ def _run(text: str) -> Run | None:
     if first is None:
         return None
     gap = first[2]
-    names, pattern = _like(_LEAF.sub(r"<\1></\1>", first[0]))
+    names, pattern = _like(_CONTENT.sub("></", first[0]))
     pieces, width = pattern.split(text + gap), len(names) + 1
     if len(pieces) <= SHORTEST * width or any(pieces[::width]) or len(set(names)) < len(names):
         return None

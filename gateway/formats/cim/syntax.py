@@ -1,7 +1,8 @@
 """XML, as the mapping engine sees it. Paths use local names; `#name` and `#namespace` are the root's."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from lxml import etree
@@ -15,7 +16,6 @@ from gateway.mapping.syntax import CodecTable, Context, Document, Syntax
 from gateway.mapping.tree import Columns, Node, Written
 from gateway.model.base import Envelope
 from gateway.model.findings import Place, Report, quoted, refusal
-from gateway.model.messages import Message
 
 _TABLE_FROM = 8  # with fewer elements of one name, reading by column is not faster
 _PROLOG = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
@@ -45,14 +45,19 @@ def parse_xml(text: str) -> Any:
 
 def split_documents(text: str) -> list[str]:
     """Several documents in a row, as `translate` prints them, each start with a declaration."""
-    first, *others = text.split(_DECLARATION)
-    parts = [first]
-    for other in others:
-        if parts[-1].rstrip().endswith(">"):
-            parts.append(_DECLARATION + other)
-        else:
-            parts[-1] += _DECLARATION + other
-    return parts
+    starts, mark = [0], text.find("?")  # one character is far faster to find than the whole declaration
+    while mark >= 0:
+        start = mark - 1
+        if start > 0 and text.startswith(_DECLARATION, start) and _follows_tag(text, start):
+            starts.append(start)
+        mark = text.find("?", mark + 1)
+    return [text[start:end] for start, end in pairwise([*starts, len(text)])]
+
+
+def _follows_tag(text: str, position: int) -> bool:
+    while position and text[position - 1].isspace():
+        position -= 1
+    return text[position - 1 : position] == ">"
 
 
 class Elements(ColumnTable):
@@ -220,14 +225,16 @@ class Xml(Syntax):
     def row(self, node: Node, context: Context) -> str:
         return "".join(_lines(node, node.name, "", ["\n      "]))
 
-    def serialise(self, written: Sequence[tuple[Message, Node]], context: Context) -> list[bytes]:
-        result = []
-        for _, root in written:
-            if namespace := root.value("#namespace"):
-                root.add("@xmlns", namespace)
-            lines = _lines(root, root.value("#name") or "", "\n", ['<?xml version="1.0" encoding="UTF-8"?>'])
-            result.append("".join([*lines, "\n"]).encode())
-        return result
+    def message_text(self, root: Node, context: Context) -> str:
+        if namespace := root.value("#namespace"):
+            root.add("@xmlns", namespace)
+        lines = _lines(root, root.value("#name") or "", "\n", ['<?xml version="1.0" encoding="UTF-8"?>'])
+        return "".join([*lines, "\n"])
+
+    def slot_escape(self, leaf: Node, context: Context) -> Callable[[str], str | None] | None:
+        if leaf.name.startswith("#"):
+            return None
+        return lambda text: None if _FORBIDDEN.search(text) else _escaped(text)
 
 
 SYNTAX = Xml()

@@ -1,6 +1,6 @@
 """EDIFACT, as the mapping engine sees it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from msgspec.structs import replace
 
@@ -95,6 +95,12 @@ class Edifact(grammar.WithGrammar):
 
     def row(self, node: Node, context: Context) -> str:
         return writer.row_text(node, context)
+
+    def message_text(self, root: Node, context: Context) -> str:
+        return writer.message_text(root, context)
+
+    def slot_escape(self, leaf: Node, context: Context) -> Callable[[str], str | None] | None:
+        return writer.slot_escape(leaf, context)
 
     def serialise(self, written: Sequence[tuple[Message, Node]], context: Context) -> list[bytes]:
         return writer.interchanges(written, context)

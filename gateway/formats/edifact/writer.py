@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 
 from gateway.formats.edifact.grammar import Grammar, Member, of_context
-from gateway.formats.edifact.tokens import UNA
+from gateway.formats.edifact.tokens import UNA, escape
 from gateway.formats.market import CODES
 from gateway.mapping.codecs import digest
 from gateway.mapping.syntax import Context
@@ -27,15 +27,33 @@ def _structure(root: Node, context: Context) -> Member:
     return structure
 
 
+def _entry(node: Node, context: Context) -> Member:
+    if node.parent is None:
+        return _structure(node, context)
+    holder = _entry(node.parent, context)
+    return holder.child(node.name) or holder
+
+
 def row_text(row: Node, context: Context) -> str:
-    names, node = [], row
-    while node.parent:
-        names.append(node.name)
-        node = node.parent
-    entry = _structure(node, context)
-    for name in reversed(names):
-        entry = entry.child(name) or entry
-    return "".join(_segments(row, entry, context))
+    return "".join(_segments(row, _entry(row, context), context))
+
+
+def message_text(root: Node, context: Context) -> str:
+    """Without its reference and its UNT, which depend on the file."""
+    return "".join(_segments(root, _structure(root, context), context))
+
+
+def slot_escape(leaf: Node, context: Context) -> Callable[[str], str | None] | None:
+    segment = leaf.parent
+    if segment is None or segment.name == "UNH" or (segment.name, leaf.name) == ("BGM", "1001"):
+        return None  # these decide on the structure and the file
+    group = segment
+    while group.parent:
+        if len(group.parent.all(group.name)) > 1 and _positions(_entry(group, context)):
+            return None  # `_groups` compares these
+        group = group.parent
+    longest = of_context(context).layouts[segment.name].slots[leaf.name].longest
+    return lambda text: escape(text) if len(text) <= longest and min(text) >= " " else None
 
 
 def _segments(node: Node, group: Member, context: Context) -> list[str]:
@@ -143,8 +161,9 @@ def interchanges(written: Sequence[tuple[Message, Node]], context: Context) -> l
         )
         bodies = files.setdefault(key, (message.header, []))[1]
         reference = str(len(bodies) + 1)
-        unh.add("0062", reference)
-        body = "".join(_segments(root, _structure(root, context), context))
+        body = context.syntax.text_of(root, context)
+        if not unh.all("0062"):
+            body = body.replace("UNH+", f"UNH+{reference}", 1)
         trailer = segment_text("UNT", (("0074", str(_count(body) + 1)), ("0062", reference)), context)
         bodies.append(body + trailer)
     return [

@@ -1,6 +1,6 @@
 """JSON, as the mapping engine sees it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import repeat
 from json.encoder import encode_basestring as _quoted
 from typing import Any
@@ -12,7 +12,6 @@ from gateway.mapping.paths import ColumnTable, Path
 from gateway.mapping.syntax import CodecTable, Context, Document, Syntax
 from gateway.mapping.tree import JOIN, Columns, Node, Raw, Written
 from gateway.model.findings import Place, Report, quoted, refusal
-from gateway.model.messages import Message
 
 _TABLE_FROM = 4  # with fewer rows, reading by column is not faster
 _SCALARS = {str, Raw, int, type(None)}
@@ -42,30 +41,42 @@ class Array(ColumnTable):
             for depth, name in enumerate(names):
                 wanted.setdefault(names[:depth], set()).add(name)
         objects: dict[tuple[str, ...], list[Any]] = {(): self.rows}
+        present: dict[tuple[str, ...], set[str]] = {}
         for names in sorted(wanted, key=len):
             if names:
                 objects[names] = [row.get(names[-1]) or {} for row in objects[names[:-1]]]
-            if set(map(type, objects[names])) != {dict} or not set().union(*objects[names]) <= wanted[names]:
+            if names and set(map(type, objects[names])) != {dict}:
                 return None
-        texts = [
-            _column(objects[tuple(step.name for step in path.steps[:-1])], path.leaves) for path in paths
-        ]
+            present[names] = set().union(*objects[names])
+            if not present[names] <= wanted[names]:
+                return None
+        texts = []
+        for path in paths:
+            names = tuple(step.name for step in path.steps[:-1])
+            texts.append(_column(objects[names], path.leaves, present[names]))
         return None if None in texts else Columns([column for column in texts if column is not None])
 
 
-def _column(rows: list[Any], leaves: tuple[str, ...]) -> list[Any] | None:
+def _column(rows: list[Any], leaves: tuple[str, ...], present: set[str]) -> list[Any] | None:
     parts = []
     for leaf in leaves:
-        column = list(map(dict.get, rows, repeat(leaf)))
-        types = set(map(type, column))
-        if not types <= _SCALARS:
+        column = _texts(list(map(dict.get, rows, repeat(leaf)))) if leaf in present else [None] * len(rows)
+        if column is None:
             return None
-        parts.append(
-            [None if value is None else str(value) for value in column] if types & {int, Raw} else column
-        )
+        parts.append(column)
     if len(parts) == 1:
         return parts[0]
     return [JOIN.join(part or "" for part in row).rstrip(JOIN) or None for row in zip(*parts, strict=True)]
+
+
+def _texts(values: list[Any]) -> list[Any] | None:
+    """None if one of them is no single value."""
+    types = set(map(type, values))
+    if not types <= _SCALARS:
+        return None
+    if types == {int}:
+        return list(map(repr, values))  # as `str`, but twice as fast
+    return [None if value is None else str(value) for value in values] if types & {int, Raw} else values
 
 
 def _filled(node: Node, value: Any, depth: int) -> Node:
@@ -163,8 +174,13 @@ class Json(Syntax):
     def row(self, node: Node, context: Context) -> str:
         return "".join(_pieces(node, [","]))
 
-    def serialise(self, written: Sequence[tuple[Message, Node]], context: Context) -> list[bytes]:
-        return ["".join(_pieces(root, [])).encode() for _, root in written]
+    def message_text(self, root: Node, context: Context) -> str:
+        return "".join(_pieces(root, []))
+
+    def slot_escape(self, leaf: Node, context: Context) -> Callable[[str], str | None]:
+        if isinstance(leaf.text, Raw):
+            return lambda text: text if isinstance(text, Raw) else None
+        return lambda text: None if isinstance(text, Raw) else self.escape(text)
 
 
 SYNTAX = Json()

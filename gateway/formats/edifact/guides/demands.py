@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from gateway.formats.edifact.guides.forms import Form, bounds, form
 from gateway.mapping.lint import unknown_text
@@ -21,8 +21,9 @@ class Pattern:
             raise ValueError(f"the braces of {source} do not pair")
         self._expression = re.compile("(0|[1-9][0-9]{0,8})".join(map(re.escape, parts[::2])))
         self._ranges = [[bounds(one) for one in choices.split(",")] for choices in parts[1::2]]
+        self.matches = lru_cache(maxsize=64)(self._matches)
 
-    def matches(self, text: str) -> bool:
+    def _matches(self, text: str) -> bool:
         match = self._expression.fullmatch(text)
         return match is not None and all(
             any(least <= int(number) <= most for least, most in ranges)
