@@ -23,29 +23,25 @@ FILES: dict[str, Callable[[int], bytes]] = {
 DIRECTIONS = (("edifact", "json"), ("edifact", "cim"), ("json", "edifact"), ("cim", "edifact"))
 NAMES = {"edifact": "MSCONS", "json": "JSON", "cim": "CIM"}
 
-# A process of its own, so that nothing of the large file is cached and the peak memory is its own.
+# A process of its own, so that the call has to load formats and mappings, and the peak memory is its own.
 _IN_A_NEW_PROCESS = """
 import re, sys, time, warnings
-target, large, small = sys.argv[1], *(open(name, "rb").read() for name in sys.argv[2:])
+target, data = sys.argv[1], open(sys.argv[2], "rb").read()
 if target == "pydifact":
     from pydifact.segmentcollection import Interchange
     warnings.simplefilter("ignore")
-    work = lambda data: Interchange.from_str(data.decode())
+    work = lambda: Interchange.from_str(data.decode())
 else:
     import gateway
-    work = lambda data: gateway.translate(data, target)
+    work = lambda: gateway.translate(data, target)
 started = time.process_time()
-work(small)
-loaded = time.process_time()
-work(large)
-ended = time.process_time()
-print(loaded - started, ended - loaded, re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1])
+work()
+print(time.process_time() - started, re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1])
 """
 
 
 class Measured(NamedTuple):
-    seconds: float  # of the first large call
-    loading: float  # of the call before it, with four values, which imports the formats and compiles mappings
+    seconds: float  # of the process's very first call
     peak: int  # bytes of memory
 
 
@@ -68,14 +64,13 @@ def in_format(mscons: bytes, name: str) -> bytes:
     return mscons if name == "edifact" else b"\n".join(gateway.translate(mscons, name).documents)
 
 
-def in_a_new_process(large: bytes, source: str, target: str) -> Measured:
+def in_a_new_process(data: bytes, target: str) -> Measured:
     with tempfile.TemporaryDirectory() as folder:
-        files = Path(folder, "large"), Path(folder, "small")
-        files[0].write_bytes(large)
-        files[1].write_bytes(in_format(workloads.mscons(1, 4, number=7), source))
-        output = subprocess.check_output([sys.executable, "-c", _IN_A_NEW_PROCESS, target, *files])
-    loading, seconds, kibibytes = output.split()
-    return Measured(float(seconds), float(loading), int(kibibytes) * 1024)
+        file = Path(folder, "input")
+        file.write_bytes(data)
+        output = subprocess.check_output([sys.executable, "-c", _IN_A_NEW_PROCESS, target, file])
+    seconds, kibibytes = output.split()
+    return Measured(float(seconds), int(kibibytes) * 1024)
 
 
 def show(what: str, seconds: float, ratio: str = "") -> None:
@@ -86,9 +81,9 @@ def one_file(name: str, rounds: int) -> None:
     data, tenfold = FILES[name](1), FILES[name](10)
     inputs = {source: in_format(data, source) for source in NAMES}
     runs = {
-        "pydifact": (data, "edifact", "pydifact"),
-        **{f"{NAMES[source]} to {NAMES[to]}": (inputs[source], source, to) for source, to in DIRECTIONS},
-        "tenfold": (tenfold, "edifact", "json"),
+        "pydifact": (data, "pydifact"),
+        **{f"{NAMES[source]} to {NAMES[to]}": (inputs[source], to) for source, to in DIRECTIONS},
+        "tenfold": (tenfold, "json"),
     }
     every = [{what: in_a_new_process(*run) for what, run in runs.items()} for _ in range(rounds)]
     results = {what: min(each[what] for each in every) for what in runs}
@@ -101,8 +96,6 @@ def one_file(name: str, rounds: int) -> None:
     show(f"{name}, {len(data) / 1e6:.1f} MB: pydifact parses it", pydifact)
     for what, result in results.items():
         show(f"  {what}", result.seconds, f"{pydifact / result.seconds:.0f} times as fast as pydifact")
-    whole = to_json.loading + to_json.seconds
-    show("  MSCONS to JSON, with the loading before it", whole, f"{pydifact / whole:.0f} times as fast")
     growth = f"{longer.seconds / to_json.seconds:.1f} times as long"
     memory = f"peak memory {longer.peak / len(tenfold):.1f} times the input"
     show("  Ten times the file to JSON", longer.seconds, f"{growth}; {memory}")

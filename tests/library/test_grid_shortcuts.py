@@ -207,6 +207,16 @@ def test_it_does_so_for_a_users_rule_that_depends_on_a_value(monkeypatch, filled
     assert filled()
 
 
+def test_a_coding_scheme_stays_with_its_own_id(filled):
+    values = Values(*grid.intervals(STARTS[0], 900, 1), ("1",), ("measured",))
+    form = {f"AccountingPoint/mRID={MALO}@codingScheme": "A10"}
+    messages = [
+        SeriesMessage(HEADER, (Series(values, location=location, unit="KWH", form=form),))
+        for location in ("51000000011", MALO)
+    ]
+    assert b'"A10">' + MALO.encode() in outcome(messages, "cim")[0][1]
+
+
 def test_a_reading_keeps_its_own_decimal_places(monkeypatch, filled):
     messages = []
     for quantity in ("1.0", "1.00", "1"):
