@@ -11,10 +11,13 @@ from gateway.mapping.memory import Memory
 from gateway.mapping.options import Options
 from gateway.mapping.paths import Path
 from gateway.mapping.settings import Settings
-from gateway.mapping.tree import Node
+from gateway.mapping.tree import Filled, Node
 from gateway.model.base import Envelope
 from gateway.model.findings import NOWHERE, Finding, Leftover, Place, Report
 from gateway.model.messages import Message
+
+CodecTable = Mapping[str, object]  # each Codec and Block by its name in the mapping files
+_NO_SETTINGS = Settings()
 
 
 class AnyMapping(Protocol):
@@ -58,11 +61,21 @@ class Syntax:
     """One wire format."""
 
     name: str
-    codecs: Mapping[str, object]  # a Codec or a Block, by its name in the mapping files
     checks: Mapping[type, Callable[[Any, "Context"], Any]]  # run on each object of that model class
     has_lists = False  # whether one item differs from a list of one
     is_extensible = False  # whether a sender may add members, so that unknown ones are only notes
     settings: type[msgspec.Struct] | None = None  # what it takes itself from a mapping's `settings`
+
+    def codec_tables(self) -> Iterator[CodecTable]:
+        """The rarer ones come last, so that their modules are imported only if a mapping needs them."""
+        raise NotImplementedError
+
+    def codec(self, name: str) -> object:
+        return next((table[name] for table in self.codec_tables() if name in table), None)
+
+    @property
+    def codecs(self) -> dict[str, object]:
+        return {name: codec for table in self.codec_tables() for name, codec in table.items()}
 
     def extended(self, files: Sequence[File]) -> "Syntax":
         """Returns this syntax with the grammars and guides that are among a user's files."""
@@ -82,6 +95,10 @@ class Syntax:
         The caller must be done with each before it asks for the next.
         """
         return self.parse(text, report)
+
+    def clue(self, root: Node) -> str:
+        """A text that stands in the `match` of every shipped mapping that reads this document."""
+        return ""
 
     def patterns(self, texts: list[str]) -> list[str]:
         """The values of a `match`, spelled as this format's trees have them."""
@@ -113,8 +130,23 @@ class Syntax:
         """One row of a table, serialised."""
         raise NotImplementedError
 
-    def serialise(self, written: Sequence[tuple[Message, Node]], context: "Context") -> list[bytes]:
+    def message_text(self, root: Node, context: "Context") -> str:
+        """One message, serialised."""
         raise NotImplementedError
+
+    def slot_escape(self, leaf: Node, context: "Context") -> Callable[[str], str | None] | None:
+        """Returns a function that spells another text of this leaf as `message_text` would.
+
+        It gives None for a faulty text. There is none for a leaf that bears on more than its own place.
+        """
+        raise NotImplementedError
+
+    def serialise(self, written: Sequence[tuple[Message, Node]], context: "Context") -> list[bytes]:
+        """The files; unless a syntax packs them, one for each message."""
+        return [self.text_of(root, context).encode() for _, root in written]
+
+    def text_of(self, root: Node, context: "Context") -> str:
+        return root.serialised if isinstance(root, Filled) else self.message_text(root, context)
 
 
 @dataclass(slots=True)
@@ -132,7 +164,7 @@ class Context:
     syntax: Syntax
     report: Report
     options: Options
-    settings: Settings = field(default_factory=Settings)  # the mapping's own `settings`
+    settings: Settings = field(default_factory=lambda: _NO_SETTINGS)  # the mapping's own `settings`
     decimal_mark: str = "."
     by_column: bool = True
     node: Node | None = None  # what a block codec was called for
