@@ -1,5 +1,6 @@
 """The one pool of processes, for the server and for `migrate`. A thread would hold the interpreter's lock."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -10,6 +11,8 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
+
+OBJECTS_PER_COLLECTION = 20_000  # one message makes more objects than the default
 
 
 class Pool:
@@ -48,6 +51,7 @@ def _call(function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result
 def _prepare(memory: int | None, niceness: int) -> None:
     """Lives as long as its parent: through its graceful stop, but not past its death."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
     if memory:  # a server's helper, which must leave room for the server
         import resource  # which Windows, where `migrate` also runs, does not have
 

@@ -28,6 +28,7 @@ HEARTBEAT = 10
 RECONNECT_SECONDS = 0.5
 POLL_SECONDS = 0.25
 BACKLOG_SECONDS = 0.05  # between two looks while many jobs are overdue
+MARK_AFTER_MS = 200  # most jobs are done by then, and need no mark that they were published
 UNSENT_AFTER_MS = 750  # until then, a job is left to the process that committed it
 LOST_AFTER_MS = 30_000  # a published job that is still open when its queue is empty is published again
 JOBS_PER_MESSAGE = 32
@@ -75,6 +76,7 @@ class RabbitBus:
         self._announce = announce
         self._replying: AbstractChannel | None = None
         self._fresh: dict[str, Job] = {}
+        self._confirmed: dict[str, int] = {}  # when each job was sent, until it is marked or done
         self._published_to: dict[str, AbstractQueue] = {}
         self._wake = asyncio.Event()
         self._sessions: dict[str, asyncio.Task[None]] = {}
@@ -158,8 +160,8 @@ class RabbitBus:
         replies = await channel.get_queue(REPLIES, ensure=False)
         await replies.consume(self._take_reply, no_ack=True, timeout=TIMEOUT)
         self._up["publisher"] = True
-        confirmed: dict[str, int] = {}  # when each was sent
-        sweeping = asyncio.create_task(self._sweep(queues, confirmed))
+        self._confirmed.clear()
+        sweeping = asyncio.create_task(self._sweep(queues))
         try:
             while not channel.is_closed and not sweeping.done():
                 self._wake.clear()
@@ -167,26 +169,30 @@ class RabbitBus:
                 if batch:
                     sent = dict.fromkeys(batch, now_ms())
                     await self._send(channel, list(batch.values()))
-                    confirmed |= sent
+                    self._confirmed |= sent
                     continue
                 await wait_at_most(self._wake, POLL_SECONDS)
         finally:
             await stop_tasks([sweeping])
         raise ConnectionError("the channel was closed")
 
-    async def _sweep(self, queues: dict[str, AbstractQueue], confirmed: dict[str, int]) -> None:
+    async def _sweep(self, queues: dict[str, AbstractQueue]) -> None:
         """Finds the jobs that nobody has sent. The sending goes on meanwhile."""
+        is_backlog = False
         while True:
             overdue: list[Job] = []
             with suppress(StoreUnavailable):
-                if marked := dict(confirmed):  # late and together: most are done by now
-                    await self._store.write(jobs.mark_published, marked)
-                    for job_id in marked:
-                        del confirmed[job_id]
-                overdue = [job for job in await self._overdue(queues) if job.id not in confirmed]
+                await self._mark_published(now_ms() - (0 if is_backlog else MARK_AFTER_MS))
+                overdue = [job for job in await self._overdue(queues) if job.id not in self._confirmed]
             self.publish(overdue)
             is_backlog = len(overdue) >= jobs.DUE_AT_ONCE
             await asyncio.sleep(BACKLOG_SECONDS if is_backlog else POLL_SECONDS)
+
+    async def _mark_published(self, sent_by: int) -> None:
+        if still_open := {job_id: sent for job_id, sent in self._confirmed.items() if sent <= sent_by}:
+            await self._store.write(jobs.mark_published, still_open)
+            for job_id in still_open:
+                self._confirmed.pop(job_id, None)
 
     async def _overdue(self, queues: dict[str, AbstractQueue]) -> list[Job]:
         waiting = await self._store.read(jobs.due, ("waiting",), self._queues, UNSENT_AFTER_MS)
@@ -258,6 +264,7 @@ class RabbitBus:
         with suppress(msgspec.DecodeError):
             reply = msgspec.json.decode(message.body, type=_Reply)
             for job_id in reply.jobs:
+                self._confirmed.pop(job_id, None)
                 self._announce(jobs.message_of(job_id), reply.accepted_at.get(job_id))
 
 

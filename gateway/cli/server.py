@@ -142,6 +142,7 @@ async def _until_stopped(settings: "Settings", log_level: str, listener: _Listen
     from contextlib import AsyncExitStack
 
     from gateway.assembly import running
+    from gateway.processes import OBJECTS_PER_COLLECTION
     from gateway.telemetry import log_as_json
     from gateway.web.app import listening, server_tls
 
@@ -164,7 +165,7 @@ async def _until_stopped(settings: "Settings", log_level: str, listener: _Listen
                 f"{greeting}, status at {url}" if listener.status_only else f"marktgate listens on {url}"
             )
         gc.freeze()  # a full collection over the imported modules would stall requests
-        gc.set_threshold(20_000)  # one message makes more objects than the default
+        gc.set_threshold(OBJECTS_PER_COLLECTION)
         typer.echo(greeting)
         if settings.demo and listener and not listener.status_only:
             typer.echo("Demo: POST /oauth/token with demo-client / demo-secret gives a token.")

@@ -89,8 +89,9 @@ def admit(
         Addressed(*parties.sender_and_receiver(submission, config, each.header, each.kind), each)
         for each in reading.sound
     ]
+    impostor = parties.impostor(submission.client, reading)
     if not reading.unreadable:
-        entry.rejections = _objections(submission, config, queues, reading, refusal)
+        entry.rejections = _objections(submission, config, queues, reading, impostor or refusal)
     drafts = forwarding.draft(
         config, entry, unrejected(transactions, entry.rejections), (submission, reading)
     )
@@ -102,7 +103,7 @@ def admit(
         payloads += _excerpts(reading)
     live_key = _mark_test(config, entry, reading)
     # The parties named must neither see the message nor be answered.
-    if parties.impostor(submission.client, reading):
+    if impostor:
         entry.sender = entry.receiver = entry.document_key = entry.request_key = None
     following = answers.draft(config, entry, reading)  # it stands unless a handler rejects something
     places = {storable(place) for each in reading.transactions for place in locations(each)}
@@ -125,10 +126,11 @@ def _read(submission: Submission, config: Config) -> Reading:
     def read(options: Options) -> Reading:
         return submission.read(submission.data, replace(options, live=True, expect=submission.expect))
 
-    guessed = config.options(next(iter(submission.client.parties), None))
+    likely = next(iter(submission.client.parties), None)
+    guessed = config.options(likely)
     reading = read(guessed)
     sender, _ = parties.sender_and_receiver(submission, config, reading.header, None)
-    if submission.client.acts_as(sender) and config.options(sender) != guessed:
+    if sender != likely and submission.client.acts_as(sender) and config.options(sender) != guessed:
         reading = read(config.options(sender))
     if (
         submission.may_continue
@@ -198,15 +200,9 @@ def _objections(
     refusal: Finding | None,
 ) -> list[Finding]:
     """Returns the first reason to refuse the whole file, or else the reasons against single transactions."""
-    client = submission.client
-    for veto in (
-        parties.impostor(client, reading),
-        refusal,
-        parties.misdirected(submission, config, reading),
-    ):
-        if veto:
-            return [veto]
-    faults = (_unwelcome(config, client, each, queues) for each in reading.sound)
+    if veto := refusal or parties.misdirected(submission, config, reading):
+        return [veto]
+    faults = (_unwelcome(config, submission.client, each, queues) for each in reading.sound)
     return [fault for fault in faults if fault]
 
 

@@ -35,7 +35,7 @@ def sender_and_receiver(
 
 
 def _first(*parties: str | None) -> str | None:
-    return next((storable(party) for party in parties if party), None)
+    return storable(next(filter(None, parties), None))
 
 
 def all_named(reading: Reading, role: Role) -> Iterator[str]:

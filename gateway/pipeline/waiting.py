@@ -19,6 +19,7 @@ IDS_PER_QUERY = 500
 
 class _Request(NamedTuple):
     draft: Entry  # as it was before its handlers ran
+    since: float
     done: asyncio.Future[Entry | None]
 
     def end(self, entry: Entry | None) -> None:
@@ -48,7 +49,7 @@ class Waiting:
         if self._closed:
             return None
         loop = asyncio.get_running_loop()
-        request = _Request(draft, loop.create_future())
+        request = _Request(draft, time.monotonic(), loop.create_future())
         requests = self._requests.setdefault(draft.id, [])
         requests.append(request)
         self._pause = self._first_poll
@@ -95,6 +96,10 @@ class Waiting:
         for request in self._requests.get(message_id, ()):
             request.end(entry)
 
+    def _overdue(self) -> list[str]:
+        latest = time.monotonic() - self._first_poll
+        return [message_id for message_id, requests in self._requests.items() if requests[0].since <= latest]
+
     async def _poll(self) -> None:
         next_poll = time.monotonic() + self._pause
         while self._requests:
@@ -102,7 +107,7 @@ class Waiting:
             self._news.clear()
             ids, self._announced = list(self._announced), set()
             if time.monotonic() >= next_poll:
-                ids = list(self._requests)
+                ids = list({*ids, *self._overdue()})
                 self._pause = min(self._pause * 1.3, SLOWEST_POLL)
                 next_poll = time.monotonic() + self._pause
             with suppress(StoreUnavailable):
