@@ -92,7 +92,7 @@ def _judge(source: Reading, written: Translation, options: Options, outcome: Out
     outcome.values, outcome.formulas = comparison.values, comparison.formulas
     said = [*source.findings, *written.findings]
     differences = [one for one in comparison.differences if not _is_filled_in(one, said)]
-    silent = _unannounced(differences, said)
+    silent = _unannounced(differences, said, written.findings)
     outcome.differences = _listed(silent or differences)
     if silent:
         message = "The result differs from its source, and no finding says so."
@@ -118,7 +118,9 @@ def _is_loss(finding: Finding) -> bool:
     return finding.severity == "warning" and finding.code in _ANNOUNCED and about_content
 
 
-def _unannounced(differences: list[Difference], said: list[Finding]) -> list[Difference]:
+def _unannounced(
+    differences: list[Difference], said: list[Finding], by_writer: list[Finding]
+) -> list[Difference]:
     losses = list(filter(_is_loss, said))
     announced = {aspect for loss in losses for aspect in _ANNOUNCED.get(loss.code, ())}
     rounded = sum(loss.count for loss in losses if loss.code == "rounded")
@@ -130,10 +132,17 @@ def _unannounced(differences: list[Difference], said: list[Finding]) -> list[Dif
         if one.aspect in announced or one.unread or _is_rewording(one):
             return True
         if one.beside_values:
-            return bool(said)
+            return any(_may_explain(finding, one) for finding in by_writer)
         return left_out and one.b == ABSENT
 
     return [one for one in differences if not is_announced(one)]
+
+
+def _may_explain(by_writer: Finding, statement: Difference) -> bool:
+    """What was filled in explains no change, and what was left out explains no other wording."""
+    if by_writer.code == "left-out":
+        return statement.b == ABSENT
+    return by_writer.code != "assigned"
 
 
 def _losses(said: list[Finding], differences: list[Difference], comparison: Comparison) -> list[Finding]:

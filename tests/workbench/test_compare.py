@@ -12,6 +12,7 @@ from tests.workbench.inputs import (
     MALO,
     OPEN_END,
     OTHER_MALO,
+    SENDER,
     const,
     folder,
     formula,
@@ -140,6 +141,18 @@ def test_an_unreadable_file_is_never_the_same(compare, bad):
     result = compare([BASE, bad], [BASE, bad])
     assert result.exit_code == 1
     assert "a/1: error" in result.stderr
+
+
+def test_in_folders_of_mixed_formats_each_location_is_judged_by_its_own_files(compare):
+    other = mscons("1", location=OTHER_MALO)
+    other_as_json = submission(series("1", marketLocationId=OTHER_MALO))
+    swapped = compare([BASE, other_as_json], [submission(series("1.5", "2", "0")), other])
+    assert swapped.exit_code == 0, swapped.output
+
+    renamed = BASE.replace(f"NAD+MS+{SENDER}::293".encode(), f"NAD+MS+{SENDER}::9".encode())
+    changed = compare([BASE, other], [renamed, other_as_json])
+    assert changed.exit_code == 1
+    assert f"{MALO}: sender's scheme" in changed.output and f"{OTHER_MALO}:" not in changed.output
 
 
 def test_our_csv_is_a_side(compare):

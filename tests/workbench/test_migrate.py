@@ -192,6 +192,21 @@ fields: {series: {fields: {direction: {codes: {CONSUMPTION: generation, GENERATI
     assert not (tmp_path / "out/a.json").exists()
 
 
+def test_a_remark_on_the_source_does_not_announce_a_change_in_the_result(tmp_path):
+    recast = """
+extends: timeseries-json
+only: write
+fields: {header.sender: {fields: {role: {at: role, codes: {NB: MSB}}}}}
+"""
+    document = json.loads(submission(series("1", remark="no rule reads this")))
+    document["sender"]["role"] = "MSB"
+    folder(tmp_path, {"in/a.json": json.dumps(document).encode(), "mappings/recast.yaml": recast.encode()})
+    options = ("--mappings", tmp_path / "mappings", "--dialect", "recast")
+    assert migrate(tmp_path / "in", tmp_path / "out", "json", *options).exit_code == 1
+    assert states(tmp_path / "out") == {"a.json": "silent-change"}
+    assert "sender's role: A has 'MSB'; B has 'NB'" in (tmp_path / "out/junit.xml").read_text()
+
+
 def test_migrate_has_every_option_of_translate():
     commands = typer.main.get_command(app).commands
     translating, migrating = (

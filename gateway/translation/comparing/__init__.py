@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from gateway.mapping.options import Options
 from gateway.translation.comparing import content, formulas, leftovers, statements, values
-from gateway.translation.comparing.base import ABSENT, Comparison, Difference, Source
+from gateway.translation.comparing.base import ABSENT, Comparison, Difference, OwnerTest, Source
 
 __all__ = ["ABSENT", "Comparison", "Difference", "Source", "compare"]
 
@@ -17,19 +17,23 @@ def compare(
     values.compare(a, b, result)
     formulas.compare(a, b, result)
     content.compare(a, b, result)
-    if _formats(a) == _formats(b):
-        statements.compare_within_a_format(a, b, result)
-        leftovers.compare_within_a_format(a, b, result)
-    else:
-        for side, own, other in [("A", a, b)] if b_is_result else [("A", a, b), ("B", b, a)]:
-            statements.report_losses(side, own, other, options, result)
-            leftovers.report_losses(side, own, result)
+    in_one_format = _same_format_test(a, b)
+    statements.compare_within_a_format(a, b, in_one_format, result)
+    leftovers.compare_within_a_format(a, b, in_one_format, result)
+    for side, own, other in [("A", a, b)] if b_is_result else [("A", a, b), ("B", b, a)]:
+        statements.report_losses(side, own, other, in_one_format, options, result)
+        leftovers.report_losses(side, own, in_one_format, result)
     _compare_parties(a, b, result)
     return result
 
 
-def _formats(side: Sequence[Source]) -> set[str]:
-    return {source.format for source in side}
+def _same_format_test(a: Sequence[Source], b: Sequence[Source]) -> OwnerTest:
+    """Folders may mix formats, so each location is judged by the files that it is in."""
+    every_a, every_b = ({source.format for source in side} for side in (a, b))
+    if len(every_a) == len(every_b) == 1:
+        return lambda _: every_a == every_b
+    ours, theirs = statements.formats_by_owner(a), statements.formats_by_owner(b)
+    return lambda owner: ours.get(owner, every_a) == theirs.get(owner, every_b)
 
 
 def _compare_parties(a: Sequence[Source], b: Sequence[Source], result: Comparison) -> None:

@@ -1,6 +1,6 @@
 """What a comparison takes and gives."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -14,6 +14,7 @@ from gateway.model.messages import Message
 from gateway.translation.results import Reading
 
 ABSENT = "nothing"  # in place of a field that one side lacks
+OwnerTest = Callable[[str], bool]  # is given a location, or the kind of a message that has none
 
 
 class Source(NamedTuple):

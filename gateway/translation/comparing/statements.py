@@ -18,7 +18,7 @@ from gateway.model.findings import TranslationError, quoted
 from gateway.model.formula import FormulaMessage
 from gateway.model.messages import Message
 from gateway.model.series import Detail, Series, SeriesMessage
-from gateway.translation.comparing.base import ABSENT, Comparison, Difference, Source, leaves
+from gateway.translation.comparing.base import ABSENT, Comparison, Difference, OwnerTest, Source, leaves
 from gateway.translation.comparing.channels import FACET_FIELDS, facets_of, owner_of
 from gateway.translation.reading import inspect
 from gateway.translation.writing import render
@@ -35,9 +35,19 @@ class _Statement(NamedTuple):
     own_check: bool = False  # within one format, the comparison of the values sees it
 
 
-def compare_within_a_format(a: Sequence[Source], b: Sequence[Source], result: Comparison) -> None:
+def formats_by_owner(side: Sequence[Source]) -> dict[str, set[str]]:
+    formats: dict[str, set[str]] = {}
+    for source in side:
+        for one in _statements(source, with_parties=False):
+            formats.setdefault(one.owner, set()).add(source.format)
+    return formats
+
+
+def compare_within_a_format(
+    a: Sequence[Source], b: Sequence[Source], in_one_format: OwnerTest, result: Comparison
+) -> None:
     ours, theirs = _by_subject(a), _by_subject(b)
-    for subject in (subject for subject in ours if subject in theirs):
+    for subject in (subject for subject in ours if subject in theirs and in_one_format(subject[0])):
         for name in sorted(ours[subject].keys() | theirs[subject].keys()):
             one, other = ours[subject].get(name, {}), theirs[subject].get(name, {})
             if one.keys() != other.keys():
@@ -50,10 +60,15 @@ def compare_within_a_format(a: Sequence[Source], b: Sequence[Source], result: Co
 
 
 def report_losses(
-    side: str, own: Sequence[Source], other: Sequence[Source], options: Options, result: Comparison
+    side: str,
+    own: Sequence[Source],
+    other: Sequence[Source],
+    in_one_format: OwnerTest,
+    options: Options,
+    result: Comparison,
 ) -> None:
     """What one side states, the other does not, and a translation of the other would not bring back."""
-    lost = _stated(own) - _stated(other)
+    lost = {statement for statement in _stated(own) - _stated(other) if not in_one_format(statement[0])}
     for model in {source.format: source for source in own if source.messages}.values():
         if lost:
             lost -= _stated(_translated_like(model, other, options))
