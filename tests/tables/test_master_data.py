@@ -152,3 +152,35 @@ def test_a_load_profile_that_names_its_series_is_not_master_data(heading, cell):
     first = f"MaLo;{heading};Zeit;kWh\n52400000016;{cell};01.01.2026 00:00;1,5\n"
     assert errors(f"{first}52400000016;{cell};01.01.2026 00:15;2\n".encode())[0].code == "unknown-document"
     assert locations(f"MaLo;{heading};Bemerkung\n52400000016;{cell};neu\n".encode())
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("Datum;Menge kWh", "01.12.2026;1,5"),
+        ("Zeit;kWh", "2026-12-01T00:00:00+01:00;1.5"),
+        ("Tag;00:15;00:30", "Montag;1,5;2"),
+        ("Von;Bis;Arbeit", "1.12.26;1.1.27;150"),
+        ("Monat;Arbeit", "12/2026;-150"),
+        ("Jahr;Verbrauch", "2026;2026"),
+    ],
+)
+def test_values_with_one_line_for_each_location_are_not_master_data(headings, cells):
+    data = f"MaLo;Energierichtung;{headings}\n52400000016;AUSSP;{cells}\n".encode()
+    assert [(one.code, "times and amounts" in one.message) for one in errors(data)] == [
+        ("unknown-document", True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("SAP-Nummer", "4711"),
+        ("Baujahr", "2020"),
+        ("Angelegt;Geändert", "01.12.2026;02.12.2026"),
+        ("Ort;Angelegt;SAP-Nummer", "Musterfelde;01.12.2026;4711"),
+    ],
+)
+def test_master_data_may_have_unknown_dates_or_numbers(headings, cells):
+    (location,) = locations(f"MaLo;Energierichtung;{headings}\n52400000016;AUSSP;{cells}\n".encode())
+    assert location.market.direction == "consumption"

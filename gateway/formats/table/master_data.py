@@ -12,13 +12,15 @@ from gateway.mapping.codecs import Block, Doubt, Fault, simple
 from gateway.mapping.left_out import report_left_out
 from gateway.mapping.syntax import Context, Item
 from gateway.model.base import Record
-from gateway.model.findings import Place, quoted
+from gateway.model.findings import Leftover, Place, quoted
 from gateway.model.groups import grouped
 from gateway.model.locations import Location, LocationMessage, MarketLocation, MeterLocation, Register
 
 _DATE_OR_TIME = re.compile(
     r"\d\d?[./]\d\d?[./]\d{4}(?: .*)?|\d{4}-\d\d-\d\d(?: .*)?|\d\d?:\d\d(?::\d\d)?(?: [AP]M)?"
 )
+_TIME = re.compile(r"(?:\d\d?[./]){0,2}20\d\d(?:-\d\d.*)?|\d\d?[./]\d\d?[./]\d\d|\d\d?:\d\d.*")
+_AMOUNT = re.compile(r"-?\d[\d.,]*")
 _MARKET_LISTS = (
     "usages",
     "grid_operators",
@@ -84,12 +86,9 @@ def _read_table(table: WireTable, context: Context) -> LocationMessage:
     groups = grouped(table.rows, lambda row: row.location.location)
     if not groups:
         raise Fault("missing", "The table has no rows")
-    has_unknown_columns = any(not leftover.says_nothing for leftover in context.report.leftovers)
-    if has_unknown_columns and all(row.location.is_bare for row in table.rows):
-        raise Fault("unknown-document", "Beside the id, no column holds master data. Values need a mapping")
-    if has_unknown_columns and any(map(_are_values, groups.values())):
-        cause = "The lines of a location differ only in unknown columns, as values do. Values need a mapping"
-        raise Fault("unknown-document", cause)
+    unknown = [column for column in context.report.leftovers if not column.says_nothing]
+    if unknown and (sign := _sign_of_values(list(groups.values()), unknown)):
+        raise Fault("unknown-document", f"{sign}. Values need a mapping")
     locations = []
     for name, (first, *others) in groups.items():
         location = first.location
@@ -104,14 +103,32 @@ def _read_table(table: WireTable, context: Context) -> LocationMessage:
     return LocationMessage(locations=tuple(locations))
 
 
-def _are_values(rows: list[Row]) -> bool:
-    """Whether lines repeat, and state no more than a table of values does to name its series."""
-    stated = [row.location for row in rows]
-    for one in stated:
-        rest = replace(one, market=replace(one.market, direction=None), meter_locations=(), meter_numbers=())
-        if not rest.is_bare:
-            return False
-    return len(set(stated)) < len(stated)
+def _sign_of_values(groups: list[list[Row]], unknown: list[Leftover]) -> str | None:
+    """Says why a table seems to hold values. Taken for master data, it would replace the stored locations."""
+    stated = [[row.location for row in rows] for rows in groups]
+    if all(one.is_bare for lines in stated for one in lines):
+        return "Beside the id, no column holds master data"
+    naming = [lines for lines in stated if all(map(_only_names_a_series, lines))]
+    if any(len(set(lines)) < len(lines) for lines in naming):
+        return "The lines of a location differ only in unknown columns, as values do"
+    if len(naming) == len(stated) and _hold_times_and_amounts(unknown):
+        return "The unknown columns hold times and amounts"
+    return None
+
+
+def _only_names_a_series(line: Location) -> bool:
+    market = replace(line.market, direction=None)
+    return replace(line, market=market, meter_locations=(), meter_numbers=()).is_bare
+
+
+def _hold_times_and_amounts(columns: list[Leftover]) -> bool:
+    """The times may be a column of their own, or the headings of the amounts."""
+    firsts = [(column.name.strip(), column.text.split()[0]) for column in columns]
+    amounts = {
+        heading for heading, cell in firsts if _AMOUNT.fullmatch(cell) and not _DATE_OR_TIME.fullmatch(cell)
+    }
+    timed = {heading for heading, cell in firsts if _TIME.fullmatch(cell)}
+    return any(_TIME.fullmatch(heading) or timed - {heading} for heading in amounts)
 
 
 def _merged(first: Any, second: Any) -> Any:
