@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import random
 import signal
 from functools import partial
 
@@ -10,7 +11,7 @@ import pytest
 from gateway.assembly import FEATURES, handlers_of
 from gateway.config import SCOPES, Config
 from gateway.pipeline.admission import Queue, admit
-from gateway.pipeline.bursts import Bursts
+from gateway.pipeline.bursts import MOST, Bursts
 from gateway.pipeline.submission import Submission
 from gateway.store.clients import Client
 from tests.support.shared import SAMPLES
@@ -40,6 +41,20 @@ async def test_each_call_gets_its_own_result_or_error(bursts):
     assert isinstance(first, ZeroDivisionError)
     assert others == [(60 // number, 60 % number) for number in range(1, 21)]
     assert await bursts.run(os.getpid) == os.getpid()
+
+
+async def test_no_call_is_left_waiting_however_the_calls_arrive(bursts):
+    await until_shared(bursts)
+    chance = random.Random(0)
+
+    async def after(pause, number):
+        await asyncio.sleep(pause)
+        return await bursts.run(partial(abs, -number))
+
+    for count in (1, 2, MOST - 1, MOST, MOST + 1, 2 * MOST + 1, 5 * MOST + 2):
+        calls = [after(chance.choice([0, 0, 0.001, 0.003]), number) for number in range(count)]
+        async with asyncio.timeout(60):
+            assert await asyncio.gather(*calls) == list(range(count))
 
 
 async def test_no_call_is_lost_with_the_second_process(bursts):

@@ -8,7 +8,7 @@ from gateway.store import journal
 from gateway.store.clients import Client
 from tests.support.api import mscons
 from tests.support.gateways import METERING
-from tests.support.recording import canonical
+from tests.support.recording import LOCATION, canonical
 from tests.support.services import on
 
 
@@ -51,6 +51,19 @@ async def test_a_request_gets_the_entry_that_is_stored(start_gateway, setup, mon
         "rejected": ("rejected", 0, 1, []),
         "with-result": ("accepted", 0, 0, [0]),
     }
+
+
+@on("rabbitmq-postgres")
+async def test_the_parts_of_a_large_file_keep_only_one_worker_busy(start_gateway):
+    front, parts = await start_gateway(demo=True, workers=False), []
+    for name in ("first", "second"):
+
+        def note(_, batch, name=name):
+            parts.extend([name] * len(batch))
+
+        await start_gateway(handlers=[Handler("timeseries", ("series",), note)])
+    assert (await front.send(canonical("M1", [LOCATION] * 8, count=2880))).status == 200
+    assert len(parts) > 1 and len(set(parts)) == 1
 
 
 @on("rabbitmq-postgres")
