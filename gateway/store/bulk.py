@@ -43,6 +43,7 @@ class Among(FunctionElement[bool]):
     """The condition that a column has one of the values that the parameter `name` lists.
 
     The list goes as JSON. So there is one prepared statement, where `in_` would make one for each length.
+    Texts must be `storable`.
     """
 
     inherit_cache = True
