@@ -178,7 +178,7 @@ class _Table:
     def add_texts(self, rule: Value, leaves: list[Texts], is_raw: bool) -> None:
         first = len(self.texts)
         self.texts += leaves
-        are_whole = [all(column) for column in leaves]
+        are_whole = [is_complete(column) for column in leaves]
         for column, is_whole in zip(leaves, are_whole, strict=True):
             if not is_whole and any(column):
                 self.kinds.append([text is None for text in column])
@@ -207,13 +207,25 @@ class _Table:
             step(node, row)
         return _PLACEHOLDER.split(self.context.syntax.row(node, self.context))
 
+    def _alike(self, length: int) -> str:
+        """The rows, where all are of one kind."""
+        first, *pieces = self.template(0)
+        row, columns = [first], list[Any]()
+        for number, literal in zip(pieces[::2], pieces[1::2], strict=True):
+            column = self.texts[int(number)]
+            if is_constant(column):
+                row[-1] += f"{column[0]}{literal}"
+            else:
+                row += "", literal
+                columns.append(column)
+        filled = row * length
+        for index, column in enumerate(columns):
+            filled[2 * index + 1 :: len(row)] = column
+        return "".join(filled)
+
     def text(self, length: int) -> str:
         if not self.kinds:
-            pieces = self.template(0)
-            filled: list[Any] = pieces * length
-            for position in range(1, len(pieces), 2):
-                filled[position :: len(pieces)] = self.texts[int(pieces[position])]
-            return "".join(filled)
+            return self._alike(length)
         formats: dict[Any, Callable[..., str]] = {}
         lines = []
         rows = zip(zip(*self.kinds, strict=True), zip(*self.texts, strict=True), strict=True)

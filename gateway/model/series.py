@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any, Literal
 
 from msgspec import field
@@ -151,19 +152,15 @@ class Series(Record, frozen=True):
         if self.id:
             return self.id
         about = (self.meter_number, self.configuration_id, self.product, self.direction, self.unit)
-        identity = repr(
-            (
-                *about,
-                self.meter_location,
-                self.values.starts[:1],
-                self.values.ends[-1:],
-                sorted(self.labels.items()),
-            )
-        )
+        times = (self.values.starts[:1], self.values.ends[-1:])
+        digest = _digest((*about, self.meter_location, *times), tuple(self.labels.items()))
         owner = self.location or self.balancing_group
-        return "-".join(
-            filter(None, ("TS", owner, hashlib.sha256(identity.encode()).hexdigest()[:12].upper()))
-        )
+        return f"TS-{owner}-{digest}" if owner else f"TS-{digest}"
+
+
+@lru_cache(maxsize=64)  # the series of a delivery mostly differ only in their owner
+def _digest(about: tuple[object, ...], labels: tuple[tuple[str, str], ...]) -> str:
+    return hashlib.sha256(repr((*about, sorted(labels))).encode()).hexdigest()[:12].upper()
 
 
 class SeriesMessage(BaseMessage, frozen=True, tag="series"):

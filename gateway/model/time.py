@@ -23,7 +23,8 @@ _CALENDAR = re.compile(r"P([1-9]\d{0,2})([DWMY])", re.ASCII)
 
 
 def seconds(moment: datetime) -> int:
-    return (moment - EPOCH) // SECOND
+    elapsed = moment - EPOCH
+    return elapsed.days * 86400 + elapsed.seconds
 
 
 @lru_cache(maxsize=256)

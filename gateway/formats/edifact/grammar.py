@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from gateway import resources
 from gateway.mapping import source
@@ -20,7 +21,7 @@ _ENTRY = re.compile(r"(SG[0-9]+|[A-Z][A-Z0-9]{2}) +([MC]) +([0-9]{1,9})( +rows)?
 _SERVICE_TAGS = ("UNB", "UNH", "UNT", "UNZ")
 
 
-class Slot(NamedTuple):
+class Slot(Struct, frozen=True):
     """One data element of a segment."""
 
     name: str
@@ -31,22 +32,21 @@ class Slot(NamedTuple):
     mandatory: bool
 
 
-class Layout(NamedTuple):
+class Layout(Struct, frozen=True):
     title: str
     elements: list[list[Slot]]
     slots: dict[str, Slot]
     mandatory: list[Slot]
 
 
-@dataclass(eq=False)
-class Member:
+class Member(Struct, eq=False):
     """A segment, or a group with its entries."""
 
     name: str
     grammar: "Grammar"
     mandatory: bool = True
     most: int = 1
-    entries: "list[Member]" = field(default_factory=list)
+    entries: "list[Member]" = []
     rows: bool = False  # many and alike: kept as a table
 
     @property

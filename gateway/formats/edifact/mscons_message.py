@@ -1,8 +1,9 @@
 """A message of series as MSCONS. One that came as MSCONS stays one; others become as many as they need."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from gateway.formats import series as shared
@@ -26,7 +27,7 @@ _LONGEST_ID = 35
 _LOCATION_LABELS = (*OWNER_LABELS, "fromBalancingGroup", "seriesType", "validFrom")
 
 
-class _Part(NamedTuple):
+class _Part(Struct, frozen=True):
     """What becomes one message."""
 
     use_case: str
@@ -96,7 +97,7 @@ def _as_sent(message: SeriesMessage, context: Context) -> list[_Part]:
         return [_with_period(part, message, context) for part in parts]
     use_case = use_cases(context).get(name, message.document_type)
     if use_case and use_case.period:
-        return [parts[0]._replace(series=_with_lacking_periods(parts[0].series))]
+        return [replace(parts[0], series=_with_lacking_periods(parts[0].series))]
     return parts
 
 

@@ -8,7 +8,9 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain
-from typing import NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from gateway.formats.edifact import times
 from gateway.formats.edifact.tokens import COMPONENT, END
@@ -18,10 +20,10 @@ from gateway.model import grid, time
 _DAY = 86400
 _LAST = time.LATEST - _DAY
 _ROWS_AT_A_TIME = 12
-_TODAY, _TOMORROW, _BETWEEN = "\x01", "\x02", "\0"  # the text of a file holds none of them
+_TODAY, _TOMORROW = "\x01", "\x02"  # the text of a file holds neither
 
 
-class Expression(NamedTuple):
+class Expression(Struct, frozen=True):
     """For rows of one layout."""
 
     pattern: re.Pattern[str]
@@ -30,7 +32,7 @@ class Expression(NamedTuple):
     quantity: int  # the number of its group, or 0
 
 
-class _Times(NamedTuple):
+class _Times(Struct, frozen=True):
     """The two segments with the times of a row: what stands before, between and behind these."""
 
     before: str
@@ -76,41 +78,37 @@ def _by_path(
 
 
 class Alike(Likeness):
-    """A run in which only the quantities and times differ. It is put together again around its quantities."""
+    """A run in which only the quantities and times differ. What stands between its quantities is known."""
 
     def __init__(self, text: str, first: re.Match[str], expression: Expression, layout: _Times, rows: int):
         super().__init__(expression.captures.index(expression.quantity))
         left, right = first.span(expression.quantity)
-        lead, closing = text[:left], text[right : text.find(END) + 1]
-        tails = _written(layout._replace(before=closing + layout.before, behind=END + lead), rows)
-        self.rows, self._pattern = rows, _quantities(first.end() - right + len(lead))
-        self._pieces = [lead] * (2 * rows + 1)
-        if tails:
-            self._pieces[2::2] = [*tails[:-1], tails[-1].removesuffix(lead)]
+        self.rows, self._lead = rows, text[:left]
+        closing = text[right : text.find(END) + 1]
+        tails = _written(replace(layout, before=closing + layout.before, behind=END + self._lead), rows)
+        self._tails = tails.removesuffix(self._lead)
+        self._pattern = _quantities_and_tails(len(tails) // rows)
+        self._last_tail = self._tails[right - first.end() :]
         self._texts = (
             _by_path([[group] * rows for group in first.groups()[:-2]], expression, layout) if tails else []
         )
 
     def columns(self, text: str) -> Columns | None:
         """Of this run, or of any other that has the same times."""
-        if not self._texts or not text.endswith(self._pieces[-1]):
+        if not (self._texts and text.startswith(self._lead) and text.endswith(self._last_tail)):
             return None
-        found = self._pattern.findall(text, len(self._pieces[0]))
-        quantities = list(chain.from_iterable(found))[: self.rows]
-        if len(quantities) != self.rows:
-            return None
-        self._pieces[1::2] = quantities
-        if "".join(self._pieces) != text:
+        found = list(chain.from_iterable(self._pattern.findall(text, len(self._lead))))
+        if "".join(found[1::2]) != self._tails:
             return None
         texts = self._texts.copy()
-        texts[self.varying] = quantities
+        texts[self.varying] = found[: 2 * self.rows : 2]
         return Columns(texts, None, self)
 
 
 @lru_cache(maxsize=64)
-def _quantities(distance: int) -> re.Pattern[str]:
-    """Takes several quantities at a time, since starting a match costs more than a row does."""
-    return re.compile(f"([^{END}-{COMPONENT}]{{0,80}}+).{{0,{distance}}}+" * _ROWS_AT_A_TIME, re.DOTALL)
+def _quantities_and_tails(tail: int) -> re.Pattern[str]:
+    """Parts any text without a gap. It takes several rows at a time, since a match costs more than a row."""
+    return re.compile(f"([^{END}-{COMPONENT}]{{0,80}}+)(.{{0,{tail}}}+)" * _ROWS_AT_A_TIME, re.DOTALL)
 
 
 def _with_remarks(
@@ -120,7 +118,7 @@ def _with_remarks(
     pattern = _rows(expression.segments[0], length)
     pieces, width = pattern.split(text), pattern.groups + 1
     rests = pieces[width::width]
-    if pieces[0] or pieces[width - 1 :: width] != _written(layout, len(rests)):
+    if pieces[0] or not rests or "".join(pieces[width - 1 :: width]) != _written(layout, len(rests)):
         return None
     if "".join(rests).count(END) + 3 * len(rests) != segments:  # a captured text has run over its segment
         return None
@@ -134,18 +132,19 @@ def _rows(first_segment: str, length: int) -> re.Pattern[str]:
 
 
 @lru_cache(maxsize=2)
-def _written(layout: _Times, rows: int) -> list[str] | None:
-    """The times of each row as they must stand."""
+def _written(layout: _Times, rows: int) -> str:
+    """The times of all rows as they must stand; empty if they are beyond the calendar."""
     if layout.start + rows * layout.step > _LAST:
-        return None
-    day, clock = divmod(layout.start, _DAY)
+        return ""
+    first_day, clock = divmod(layout.start, _DAY)
     skipped, phase = divmod(clock, layout.step)
-    (*today, last), texts = _day(layout._replace(start=phase)), list[str]()
-    while len(texts) < skipped + rows:
-        closing = last.replace(_TOMORROW, times.day_text(day + 1))
-        texts += times.day_text(day).join([*today, closing]).split(_BETWEEN)
-        day += 1
-    return texts[skipped : skipped + rows]
+    (*today, last), rows_a_day = _day(replace(layout, start=phase)), _DAY // layout.step
+    days = [
+        times.day_text(day).join([*today, last.replace(_TOMORROW, times.day_text(day + 1))])
+        for day in range(first_day, first_day + (skipped + rows - 1) // rows_a_day + 1)
+    ]
+    width = len(days[0]) // rows_a_day
+    return "".join(days)[skipped * width : (skipped + rows) * width]
 
 
 @lru_cache(maxsize=64)
@@ -155,7 +154,7 @@ def _day(layout: _Times) -> list[str]:
     def stamp(clock: int) -> str:
         return (_TODAY if clock < _DAY else _TOMORROW) + times.utc_text(clock % _DAY)[8:]
 
-    return _BETWEEN.join(
+    return "".join(
         f"{layout.before}{stamp(clock)}{layout.between}{stamp(clock + layout.step)}{layout.behind}"
         for clock in range(layout.start, _DAY, layout.step)
     ).split(_TODAY)

@@ -3,7 +3,8 @@
 import re
 from functools import cache, lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from gateway.formats.edifact import rows
 from gateway.formats.edifact.grammar import Member
@@ -17,7 +18,7 @@ from gateway.model.findings import Report
 _State = tuple[int, ...]  # the index of the last entry matched, in each open group
 
 
-class _Move(NamedTuple):
+class _Move(Struct, frozen=True):
     depth: int  # of the open group that takes the segment
     opened: tuple[Member, ...]  # groups to open below it
     entry: Member

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from gateway.formats.edifact.guides import demands
 from gateway.formats.edifact.guides.departures import Departures
@@ -14,7 +15,7 @@ from gateway.mapping.tree import Node
 _TERM = re.compile(r"(not )?((?:[^\s=\[\]]|\[[^\[\]]*\])+)(?:=(\S+)| is (\S+))?")
 
 
-class Term(NamedTuple):
+class Term(Struct, frozen=True):
     """`PATH`, `PATH=A|B` or `PATH is FORMAT`, each perhaps after `not`."""
 
     path: paths.Path

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cache, lru_cache
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from gateway.formats.edifact.guides.forms import Form, bounds, form
 from gateway.mapping.lint import unknown_text
@@ -38,8 +40,7 @@ def is_pattern(code: str) -> bool:
     return "{" in code or "}" in code
 
 
-@dataclass(frozen=True, slots=True)
-class Demand:
+class Demand(Struct, frozen=True):
     required: bool
     codes: dict[str, bool]  # False for one that only earns a warning
     forms: tuple[Form, ...] = ()
@@ -75,7 +76,7 @@ def demand(text: str, lists: Mapping[str, str]) -> Demand:
             flags.add(word)
         elif word[0].islower():
             one = form(bare)
-            forms[one.name] = one if bare == word else one._replace(lenient=True)
+            forms[one.name] = one if bare == word else replace(one, lenient=True)
         else:
             if is_pattern(bare):
                 pattern(bare)

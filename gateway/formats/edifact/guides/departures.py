@@ -5,14 +5,15 @@ guide's rules for that place only warn.
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from gateway.mapping import paths
 from gateway.mapping.bindings import Binding, Names, Source, Spot, bindings
 from gateway.mapping.source import reads_alike
 
 
-class _Rename(NamedTuple):
+class _Rename(Struct, frozen=True):
     spot: Spot  # of the data element
     old: str
     new: Names

@@ -1,8 +1,8 @@
 """What a guide finds, and how that joins the findings of the reader without saying anything twice."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from gateway.formats.edifact.codes import CONTRL_CODES
@@ -12,7 +12,7 @@ from gateway.model.findings import Finding, Place, Report
 _EXPLAIN_UNREAD = {"unknown-code", "segment-not-allowed", "too-many-groups", "too-many-segments"}
 
 
-class Fault(NamedTuple):
+class Fault(Struct, frozen=True):
     code: str
     message: str
     place: Place

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from decimal import Decimal
 from functools import cache
-from typing import NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from gateway.mapping.lint import unknown_text
 from gateway.model import identifiers, time, units
@@ -22,7 +24,7 @@ _LOCATIONS = {
 }
 
 
-class Form(NamedTuple):
+class Form(Struct, frozen=True):
     fits: Callable[[str], object]
     demand: str  # completes "... must"
     code: str = "format"
@@ -164,7 +166,7 @@ def form(word: str) -> Form:
     """`utc` or `decimals=3`. Raises ValueError."""
     name, equals, argument = word.partition("=")
     if name in _PLAIN and not equals:
-        return _PLAIN[name]._replace(name=name)
+        return replace(_PLAIN[name], name=name)
     if name in _WITH_ARGUMENT:
-        return _WITH_ARGUMENT[name](argument)._replace(name=name, argument=argument)
+        return replace(_WITH_ARGUMENT[name](argument), name=name, argument=argument)
     raise ValueError(unknown_text("format", word, [*_PLAIN, *_WITH_ARGUMENT]).rstrip("."))

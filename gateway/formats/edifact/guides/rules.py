@@ -1,9 +1,10 @@
 """Compiles the MIG and the AHB of one use case into one tree of rules."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from gateway.formats.edifact.grammar import Member
 from gateway.formats.edifact.guides import demands
@@ -50,7 +51,7 @@ class Template:
         return condition(text, self.lists, self.guide.conditions, spot, self.departures)
 
 
-class Element(NamedTuple):
+class Element(Struct, frozen=True):
     name: str
     mig: Demand | None
     ahb: Demand | None
@@ -58,7 +59,7 @@ class Element(NamedTuple):
     tests: tuple[Callable[[str], object], ...] | None  # or, without codes, all that a value must pass
 
 
-class Choice(NamedTuple):
+class Choice(Struct, frozen=True):
     """The rules for the segments or groups of one name."""
 
     qualifier: tuple[str, ...]  # the steps to the data element that tells them apart

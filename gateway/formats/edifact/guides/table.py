@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate, product, repeat
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from gateway.formats.edifact.guides.forms import Form
 from gateway.formats.edifact.guides.rules import Choice, Rule
@@ -18,7 +20,7 @@ _MOST_KINDS = 4096  # remembered as clean, per rule
 _MOST_VARIANTS = 256  # of one rule, through its cases
 
 
-class _Column(NamedTuple):
+class _Column(Struct, frozen=True):
     """A column of codes has no forms; any other is judged by the forms of its first leaf."""
 
     forms: tuple[Form, ...]

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from functools import cached_property, lru_cache
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import msgspec
+from msgspec.structs import replace
 
 from gateway.formats.edifact.guides.demands import Demand
 from gateway.formats.edifact.guides.forms import location_kind
@@ -47,7 +48,7 @@ class UseCaseSettings(msgspec.Struct, frozen=True):
     use_cases: dict[str, Override | None] = {}
 
 
-class UseCase(NamedTuple):
+class UseCase(msgspec.Struct, frozen=True):
     id: str
     title: str = ""
     kind: SeriesKind | None = None
@@ -176,7 +177,7 @@ class UseCases:
         changes = {key: value for key, value in msgspec.structs.asdict(override).items() if value is not None}
         if "document" in changes:
             changes["documents"] = (changes.pop("document"),)
-        return use_case._replace(**changes)
+        return replace(use_case, **changes)
 
 
 class _Probe:
@@ -236,7 +237,7 @@ class _Probe:
         )
         self.template.departures.path(Spot(), f"{_VALUE}/QTY[6063=67]").reach(self.outline)
         reasons = self._requires(f"{_VALUE}/STS[9015=Z32]") or self._requires(f"{_VALUE}/STS[9015=Z40]")
-        return use_case._replace(reasons=reasons, **{key: value for key, value in stated.items() if value})
+        return replace(use_case, reasons=reasons, **{key: value for key, value in stated.items() if value})
 
     def _rule(self, source: str) -> Rule | None:
         """A step without a qualifier means the last rule of its name, as SG6 means the location."""

@@ -45,7 +45,7 @@ def check(
 
 def _excused(fault: Fault, levels: list[str]) -> Fault:
     level = "mig" if fault.code in CONTRL_CODES else "ahb"
-    return fault._replace(excused=True) if level in levels else fault
+    return replace(fault, excused=True) if level in levels else fault
 
 
 def _with_items(faults: list[Fault], root: Node) -> list[Fault]:
@@ -53,7 +53,7 @@ def _with_items(faults: list[Fault], root: Node) -> list[Fault]:
     placed = []
     for fault in faults:  # a missing segment is placed at the one after it
         item = bisect_right(starts, (fault.place.segment or 0) - (fault.code == "missing-segment")) - 1
-        placed.append(fault._replace(place=replace(fault.place, item=item)) if item >= 0 else fault)
+        placed.append(replace(fault, place=replace(fault.place, item=item)) if item >= 0 else fault)
     return placed
 
 
@@ -99,7 +99,7 @@ class Walk:
         for name in rule.checks:
             for fault in CHECKS[name](node, self.subject):
                 departs = self.template.departures.reaches_into(rule.spot)
-                self.faults.append(fault._replace(lenient=True) if departs else fault)
+                self.faults.append(replace(fault, lenient=True) if departs else fault)
 
     def _members(self, group: Node, rule: Rule) -> None:
         counts: dict[Rule, int] = {}
@@ -140,7 +140,7 @@ class Walk:
             return trial.faults
 
         for row, times in table.doubtful_rows(run, rule, lambda row: not faults_of(row)):
-            self.faults += [fault._replace(times=times) for fault in faults_of(row)]
+            self.faults += [replace(fault, times=times) for fault in faults_of(row)]
 
     def _element(self, segment: Node, rule: Rule, element: Element, text: str | None) -> None:
         name = f"Data element {element.name} of {rule.title}"
@@ -150,9 +150,9 @@ class Walk:
             alike = paths.path(rule.key).select(segment.parent)
             if any(one.number < segment.number and one.value(element.name) == text for one in alike):
                 fault = Fault("too-many-codes", f"{name} may be {quoted(text)} only once here.", place)
-                fault = fault._replace(lenient=element.ahb.lenient)
+                fault = replace(fault, lenient=element.ahb.lenient)
         if fault:
-            self.faults.append(fault._replace(lacks=f"[{element.name}=" if text else element.name))
+            self.faults.append(replace(fault, lacks=f"[{element.name}=" if text else element.name))
             return
         is_settled = element.ahb and element.ahb.codes and not element.ahb.unique
         if is_settled and len(element.accepted) < _MOST_REMEMBERED:
@@ -188,7 +188,7 @@ class Walk:
         demand = Demand(True, codes, lenient=departures.ignores(spot))
         label, place = f"Data element {name} of {segment.name}", _element_place(segment, name, group)
         if fault := self._value_fault(text, demand, None, label, place):
-            self.faults.append(fault._replace(lacks=f"{name}="))
+            self.faults.append(replace(fault, lacks=f"{name}="))
 
     def _surplus(self, node: Node, rule: Rule, count: int) -> None:
         if count == rule.mig_most + 1:
