@@ -132,7 +132,7 @@ def contradicts_product(series: Series) -> bool:
 
 def _with_qualities(values: Values, context: Context) -> Values:
     """Afterwards a value is missing exactly where its quality says so."""
-    present = set(values.qualities)
+    present = values.distinct_qualities()
     if numbers.is_complete(values.quantities) and "missing" not in present:
         if None not in present:
             return values

@@ -7,7 +7,7 @@ differ only in their quantities, as those of one delivery do, the text around th
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from gateway.mapping import grid_texts
 from gateway.mapping.codecs import Doubt
@@ -26,29 +26,26 @@ _MOST_RUNS = 16  # how many runs are kept for one rule
 _LONGEST_RUN = 3_000  # rows; a month of quarter hours
 
 Texts = Sequence[str | None]
-
-
-class _Column(NamedTuple):
-    rule: Rule
-    values: Sequence[Any]  # of the model; empty for a rule that binds no field
+_Column = tuple[Rule, Sequence[Any]]  # with the values of the model; empty for a rule that binds no field
 
 
 class RowWriter:
     """Writes the rows of one rule, and keeps what the next series can use again."""
 
     def __init__(self, path: Path, fields: Fields) -> None:
-        self.path, self.fields = path, fields
+        self.path = path
+        self._written = [(rule, rule.keys[0] if rule.keys else "") for rule in fields.rules if rule.writes]
         self._memos: dict[Any, Memo] = {}
         self._runs: dict[Any, list[str] | None] = {}  # by shape; None for one that was seen only once
 
     def text(self, values: Any, length: int, parent: Node, context: Context) -> str:
-        columns = []
-        for rule in self.fields.rules:
-            column = getattr(values, rule.keys[0], ()) if rule.keys else ()
-            if rule.writes and type(rule) is Value and (column or rule.default):
-                columns.append(_Column(rule, column or (None,) * length))
-            elif rule.writes and (not rule.keys or any(column)):
-                columns.append(_Column(rule, column))
+        columns: list[_Column] = []
+        for rule, name in self._written:
+            column = getattr(values, name, ())
+            if type(rule) is Value and (column or rule.default):
+                columns.append((rule, column or (None,) * length))
+            elif not name or any(column):
+                columns.append((rule, column))
         holder = self.path.reach_holder(parent)
         shortcut = self._from_run(columns, holder, context) if context.by_column else None
         return shortcut or self._table(columns, holder, context).text(length)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from msgspec.structs import astuple
+from msgspec.structs import astuple, replace
 
 from gateway.mapping import grid_texts
 from gateway.mapping.codecs import Doubt
@@ -21,6 +21,7 @@ from gateway.mapping.rules import Fields, Group, Rule, Value
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import JOIN, Instants, Node, Written
 from gateway.model.findings import Report
+from gateway.model.numbers import is_complete
 
 SPARSE_COLUMN = "details"  # left empty, rather than full of None, where no row has one
 
@@ -42,18 +43,18 @@ class Rows(Rule):
         holders = self.path.holders(node, self.label)
         table = holders[0].children.get(self.path.steps[-1].name) if len(holders) == 1 else None
         context.rows = (holders[0], self.path) if table is not None else None
-        columns = None
         if isinstance(table, ColumnTable) and context.by_column and not self.path.steps[-1].tests:
             try:
-                columns = self._read_by_column(table, context)
-                table.used = self.label
+                values = self._read_by_column(table, context)
             except (_Unusual, Doubt, ValueError):
                 pass
-        if columns is None:
-            rows = self.select(node, context)
-            if not rows:
-                return None
-            columns = self._read_by_row(rows, context)
+            else:
+                table.used = self.label
+                return values
+        rows = self.select(node, context)
+        return self._assembled(self._read_by_row(rows, context)) if rows else None
+
+    def _assembled(self, columns: dict[str, tuple[Any, ...]]) -> Any:
         shape, absent = self.fields.shape, (None,) * len(next(iter(columns.values())))
         if SPARSE_COLUMN in shape.__struct_fields__ and not any(columns.get(SPARSE_COLUMN, ())):
             columns[SPARSE_COLUMN] = ()
@@ -70,26 +71,27 @@ class Rows(Rule):
         names = [rule.keys[0] for rule in self.fields.rules if rule.keys]
         return {name: tuple(values.get(name) for values in read) for name in names}
 
-    def _read_by_column(self, table: ColumnTable, context: Context) -> dict[str, tuple[Any, ...]]:
+    def _read_by_column(self, table: ColumnTable, context: Context) -> Any:
         plain, paths, others = self._sorted or self._sort()
         found = table.columns(paths) if others is not None else None
         if found is None or others is None:
             raise _Unusual
         likeness = found.likeness
-        known = likeness.results.setdefault(self.label, {}) if likeness else {}
-        columns = dict(known)
-        for index, rule in enumerate(plain):
-            if rule.keys[0] in known:
-                continue
-            texts = found.texts[index]
-            if rule.required and type(texts) is not Instants and not all(texts):
-                raise _Unusual
-            columns[rule.keys[0]] = self._decode(rule, texts, context)
-            if likeness and index != likeness.varying and not rule.codec.column:
-                known[rule.keys[0]] = columns[rule.keys[0]]
+        if likeness and (known := likeness.results.get(self.label)):
+            rule = plain[likeness.varying]
+            return replace(
+                known, **{rule.keys[0]: self._decode(rule, found.texts[likeness.varying], context)}
+            )
+        columns = {
+            rule.keys[0]: self._decode(rule, texts, context)
+            for rule, texts in zip(plain, found.texts, strict=True)
+        }
         if found.rests is not None:
             columns |= self._read_rests(table, found.rests, others, context)
-        return columns
+        values = self._assembled(columns)
+        if likeness:
+            likeness.results[self.label] = values
+        return values
 
     def _read_rests(
         self, table: ColumnTable, rests: Sequence[str], rules: list[Rule], context: Context
@@ -115,8 +117,10 @@ class Rows(Rule):
 
     def _decode(self, rule: Value, texts: Sequence[str | None], context: Context) -> tuple[Any, ...]:
         codec = rule.codec
+        whole = codec.column(texts, context.decimal_mark) if codec.column else None
+        if rule.required and type(texts) is not Instants and not is_complete(whole or texts):
+            raise _Unusual
         if codec.column:
-            whole = codec.column(texts, context.decimal_mark)
             if whole is None:
                 whole = [codec.decode(text, context) if text else None for text in texts]
             return whole if isinstance(whole, tuple) else tuple(whole)

@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from dataclasses import replace as with_changes
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any
 
 from msgspec import Struct
@@ -93,15 +94,16 @@ class _Object(_Part):
     def __init__(self, source: Struct, parts: list[_Part]) -> None:
         self.shape, self.is_live = type(source), any(part.is_live for part in parts)
         rows = list(enumerate(zip(parts, astuple(source), strict=True)))
-        self.fixed = [at for at, (part, _) in rows if type(part) is _Fixed]
-        self.fixed_values = [value for _, (part, value) in rows if type(part) is _Fixed]
+        fixed = [at for at, (part, _) in rows if type(part) is _Fixed]
+        self.fixed: Callable[[Any], Any] = itemgetter(*fixed) if fixed else lambda _: ()
+        self.fixed_values = self.fixed(astuple(source))
         self.others = [(at, part, value) for at, (part, value) in rows if type(part) not in (_Fixed, _Part)]
 
     def fill(self, value: Any, slots: list[str], context: Context) -> None:
         if type(value) is not self.shape:
             raise _Differs
         values = astuple(value)
-        if list(map(values.__getitem__, self.fixed)) != self.fixed_values:
+        if self.fixed(values) != self.fixed_values:
             raise _Differs
         for at, part, known in self.others:
             if part.is_live or values[at] != known:

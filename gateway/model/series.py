@@ -100,6 +100,11 @@ class Values(Record, frozen=True):
     def __len__(self) -> int:
         return len(self.quantities)
 
+    def distinct_qualities(self) -> set[Quality]:
+        qualities = self.qualities
+        is_constant = qualities and qualities.count(qualities[0]) == len(qualities)  # far faster than a set
+        return {qualities[0]} if is_constant else set(qualities)
+
     def span(self) -> tuple[int, int] | None:
         """From the first start to the last end, or to the last reading."""
         if step := grid.step_of(self.starts, self.ends):

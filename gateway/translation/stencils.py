@@ -5,6 +5,7 @@ In a burst only their ids differ, so one serves as a template for the next.
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import msgspec
 from msgspec.structs import replace
@@ -19,7 +20,7 @@ _SHORT, _LONG = 14, 35  # the lengths of an interchange's reference and of a doc
 _PLAIN = re.compile(rf"[A-Za-z0-9_./-]{{1,{_LONG}}}")  # what is written as it is, without a release character
 
 # For each answer without its ids: None if it was seen once, and empty if it has no stencil.
-_stencils: dict[tuple[bytes, Options], bytes | None] = {}
+_stencils: dict[tuple[bytes, Options], str | None] = {}
 
 
 def render_answers(answers: Sequence[Acknowledgement], to: str, options: Options) -> list[bytes]:
@@ -27,21 +28,21 @@ def render_answers(answers: Sequence[Acknowledgement], to: str, options: Options
     ids = _ids(answers[0], options) if to == "edifact" and len(answers) == 1 else None
     if ids is None:
         return render(answers, to, options).documents
-    holes = [_hole(index, text) for index, text in enumerate(ids)]
+    holes = _holes(*[len(text or "") for text in ids])
     blank, blank_options = _with_ids(answers[0], options, holes)
     key = (msgspec.json.encode(blank), blank_options)
     if stencil := _stencils.get(key):
-        return [_filled(stencil, holes, ids)]
+        return [_filled(stencil, ids)]
     documents = render(answers, to, options).documents
     if key not in _stencils:
         if len(_stencils) >= _KEPT:
             _stencils.clear()
         _stencils[key] = None
     elif stencil is None:
-        stencil = _written(blank, blank_options)
+        stencil = _written(blank, blank_options, holes)
         # A user's mapping may do more with an id than copy it. The template is kept only if it gives the same
         # bytes.
-        _stencils[key] = stencil if [_filled(stencil, holes, ids)] == documents else b""
+        _stencils[key] = stencil if [_filled(stencil, ids)] == documents else ""
     return documents
 
 
@@ -54,7 +55,10 @@ def _ids(answer: Acknowledgement, options: Options) -> list[str | None] | None:
     original, outcome = answer.original, answer.outcomes[0]
     ids = [options.reference, answer.header.id, answer.original.envelope.reference, original.id]
     ids += [outcome.id, outcome.location]
-    return ids if options.reference and all(each is None or _PLAIN.fullmatch(each) for each in ids) else None
+    for each in ids:
+        if each is not None and not _PLAIN.fullmatch(each):
+            return None
+    return ids if options.reference else None
 
 
 def _with_ids(
@@ -72,22 +76,27 @@ def _with_ids(
     return changed, replace(options, reference=own_reference)
 
 
-def _hole(index: int, text: str | None) -> str | None:
-    """Returns a placeholder as long as the longest id that it stands for, so that any limit on the length
-    shows.
-    """
-    return None if text is None else f"~{index}".ljust(_SHORT if len(text) <= _SHORT else _LONG, "~")
+@lru_cache(maxsize=_KEPT)
+def _holes(*lengths: int) -> list[str | None]:
+    """Each is as long as the longest id that it stands for, so that any limit on the length shows."""
+    return [
+        f"~{index}".ljust(_SHORT if length <= _SHORT else _LONG, "~") if length else None
+        for index, length in enumerate(lengths)
+    ]
 
 
-def _written(blank: Acknowledgement, options: Options) -> bytes:
+def _written(blank: Acknowledgement, options: Options, holes: list[str | None]) -> str:
+    """As a format string for the ids."""
     try:
-        return b"".join(render([blank], "edifact", options).documents)
+        text = b"".join(render([blank], "edifact", options).documents).decode("latin-1")
     except TranslationError:
-        return b""
+        return ""
+    text = text.replace("{", "{{").replace("}", "}}")
+    for index, hole in enumerate(holes):
+        if hole:
+            text = text.replace(hole, f"{{{index}}}")
+    return text
 
 
-def _filled(stencil: bytes, holes: list[str | None], ids: list[str | None]) -> bytes:
-    for hole, text in zip(holes, ids, strict=True):
-        if hole and text:
-            stencil = stencil.replace(hole.encode(), text.encode())
-    return stencil
+def _filled(stencil: str, ids: list[str | None]) -> bytes:
+    return stencil.format(*ids).encode("latin-1")

@@ -102,7 +102,7 @@ def is_sound(slot: grammar.Slot, value: str) -> bool:
 
 
 def _fault(tag: str, slot: grammar.Slot, value: str) -> tuple[str, str] | None:
-    is_plain = value.isascii() and value.isdigit() if slot.numeric else value.isalnum()
+    is_plain = value.isascii() and value.isdigit() if slot.numeric else value.isprintable()
     if is_plain and len(value) <= slot.longest:
         return None
     if slot.numeric and not _NUMBER.fullmatch(value):

@@ -270,7 +270,9 @@ def _in_known_unit(series: Series, context: Context) -> Series:
 def _wire_values(values: Values, positions: tuple[int, ...]) -> WireValues:
     qualities, details = values.qualities, values.details
     states: tuple[Any, ...] = ()
-    if "provisional" in qualities or (details and any(detail and detail.state for detail in details)):
+    if "provisional" in values.distinct_qualities() or (
+        details and any(detail and detail.state for detail in details)
+    ):
         rows = list(zip(qualities, details or [None] * len(values), strict=True))
         marks = {row: _marks(*row) for row in set(rows)}
         qualities, states, details = zip(*map(marks.__getitem__, rows), strict=True)

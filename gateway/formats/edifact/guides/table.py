@@ -31,6 +31,13 @@ class _Column(Struct, frozen=True):
         value, _, rest = text.partition(JOIN)
         return rest, *[bool(form.fits(value)) for form in self.forms]
 
+    def all_fit(self, texts: Sequence[Any]) -> bool:
+        """Whether it is a column of single texts, and a look at them all at once finds no misfit."""
+        if not (self.forms and texts[0]) or JOIN in texts[0]:
+            return False
+        joined = END.join(texts)
+        return all(form.misfit and not form.misfit(joined) for form in self.forms)
+
     def is_uniform(self, texts: Sequence[Any]) -> bool:
         if isinstance(texts, Instants):  # they all end alike
             return bool(self.forms) and all(0 < form.tail <= len("+00") for form in self.forms)
@@ -114,25 +121,23 @@ def doubtful_rows(run: Run, rule: Rule, is_clean: Callable[[Node], bool]) -> Ite
     """The first rows of each kind that breaks a rule, each with the number of rows it stands for."""
     assert run.split, "only a table that was read by column is left unexpanded"
     paths, (texts, rests, likeness) = run.split
+    columns = _columns(rule, paths)
+    if likeness and likeness.results.get(rule) and columns[likeness.varying].all_fit(texts[likeness.varying]):
+        return
     shared: list[Hashable] = []
     varying: list[Sequence[Hashable]] = [rests] if rests else []
-    known = likeness.results.setdefault(rule, {}) if likeness else {}
-    for index, column in enumerate(_columns(rule, paths)):
-        if index in known:
-            shared.append(known[index])
-        elif column.is_uniform(texts[index]):
-            shared.append(column.kind(texts[index][0]))
-            if likeness and index != likeness.varying:
-                known[index] = shared[-1]
+    for column, own in zip(columns, texts, strict=True):
+        if column.is_uniform(own):
+            shared.append(column.kind(own[0]))
         else:
             shared.append(...)
-            varying.append(list(map(column.kind, texts[index])) if column.forms else texts[index])
+            varying.append(list(map(column.kind, own)) if column.forms else own)
     common = (paths, *shared)
-    if not varying and (common, ()) in rule.clean_rows:
-        return
     kinds = set(zip(*varying, strict=True)) if varying else {()}
     unseen = {kind for kind in kinds if (common, kind) not in rule.clean_rows}
     if not unseen:
+        if likeness and columns[likeness.varying].all_fit(texts[likeness.varying]):
+            likeness.results[rule] = True  # any table of this likeness is clean if that column fits
         return
     members = defaultdict(list)
     for index, kind in enumerate(zip(*varying, strict=True) if varying else repeat((), len(texts[0]))):
