@@ -4,7 +4,7 @@ import hashlib
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -213,7 +213,12 @@ def whole_seconds(parse: Callable[[str], datetime]) -> Callable[[str], int]:
 
 
 def _instants(parse: Callable[[str], datetime], about: str) -> Codec:
-    return replace(simple(whole_seconds(parse), time.iso_seconds, int, about), day_width=len("2026-01-01"))
+    decode = whole_seconds(parse)
+    return Codec(lambda text, _: decode(text), _instant_text, int, about=about, day_width=len("2026-01-01"))
+
+
+def _instant_text(seconds: int, _: Context) -> str:
+    return time.iso_seconds(seconds)
 
 
 TEXT = simple(str, str, about="Text as it stands.")

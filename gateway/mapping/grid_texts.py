@@ -1,7 +1,8 @@
 """The texts of a regular column of instants, made a day at a time."""
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, lru_cache
+from operator import add
 from typing import Any
 
 from gateway.mapping.codecs import Codec
@@ -18,28 +19,54 @@ def suits(column: Grid) -> bool:
     return _DAY % column.step == 0 and column.step % 60 == 0 and column.start % 60 == 0
 
 
-def texts(column: Grid, convert: Callable[[int], str], day_width: int) -> list[str]:
-    """What `convert` gives for each instant. Its first `day_width` characters name the day in UTC."""
-    make = _made_and_kept if len(column) <= _LONGEST_KEPT else _made
-    return make(column.start, column.step, len(column), convert, day_width)
+class GridTexts(Sequence[str]):
+    """What `convert` gives for each instant. Its first `day_width` characters name the day in UTC.
+
+    Rows can be written from the dates and the clocks, which spares making a text for each instant.
+    """
+
+    def __init__(self, column: Grid, convert: Callable[[int], str], day_width: int) -> None:
+        phase, self._count = column.start % column.step, len(column)
+        days = range(column.start // _DAY, column[-1] // _DAY + 1)
+        self._dates = [convert(day * _DAY + phase)[:day_width] for day in days]
+        self._clocks = [convert(moment)[day_width:] for moment in range(phase, _DAY, column.step)]
+        skipped = column.start % _DAY // column.step
+        self._rows = slice(skipped, skipped + len(column))
+
+    def dates(self) -> list[str]:
+        dates: list[str] = []
+        for date in self._dates:
+            dates += [date] * len(self._clocks)
+        return dates[self._rows]
+
+    def clocks(self, behind: str = "") -> list[str]:
+        return ([clock + behind for clock in self._clocks] * len(self._dates))[self._rows]
+
+    @cached_property
+    def whole(self) -> list[str]:
+        return list(map(add, self.dates(), self.clocks()))
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, row: Any) -> Any:
+        return self.whole[row]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.whole)
 
 
-def _made(start: int, step: int, count: int, convert: Callable[[int], str], day_width: int) -> list[str]:
-    phase = start % step
-    clocks = "\n".join([convert(moment)[day_width:] for moment in range(phase, _DAY, step)])
-    first_day, skipped = divmod(start - phase, _DAY)
-    result: list[str] = []
-    for day in range(first_day, (start + step * (count - 1)) // _DAY + 1):
-        result += _of_day(convert(day * _DAY + phase)[:day_width], clocks)
-    return result[skipped // step : skipped // step + count]
+def texts(column: Grid, convert: Callable[[int], str], day_width: int) -> GridTexts:
+    if len(column) > _LONGEST_KEPT:
+        return GridTexts(column, convert, day_width)
+    return _made_and_kept(column.start, column.step, len(column), convert, day_width)
 
 
-@lru_cache(maxsize=40)  # the ends of a month's values are on the same days as their starts
-def _of_day(date: str, clocks: str) -> list[str]:
-    return (date + clocks.replace("\n", "\n" + date)).split("\n")
-
-
-_made_and_kept = lru_cache(maxsize=4)(_made)
+@lru_cache(maxsize=4)
+def _made_and_kept(
+    start: int, step: int, count: int, convert: Callable[[int], str], day_width: int
+) -> GridTexts:
+    return GridTexts(grid(start, step, count), convert, day_width)
 
 
 def recognised(column: Sequence[str | None], decode: Callable[[Any], Any], codec: Codec) -> Grid | None:
@@ -60,7 +87,8 @@ def recognised(column: Sequence[str | None], decode: Callable[[Any], Any], codec
 
 
 def _own_texts(codec: Codec, start: int, step: int, count: int) -> list[str]:
-    return texts(grid(start, step, count), lambda moment: codec.encode(moment, _NO_CONTEXT), codec.day_width)
+    column = grid(start, step, count)
+    return GridTexts(column, lambda moment: codec.encode(moment, _NO_CONTEXT), codec.day_width).whole
 
 
 _kept_texts = lru_cache(maxsize=16)(_own_texts)

@@ -11,6 +11,7 @@ from typing import Any
 
 from gateway.mapping import grid_texts
 from gateway.mapping.codecs import Doubt
+from gateway.mapping.grid_texts import GridTexts
 from gateway.mapping.memo import Memo, is_constant
 from gateway.mapping.paths import Path
 from gateway.mapping.rules import Fields, Rule, Value
@@ -35,7 +36,7 @@ class RowWriter:
     def __init__(self, path: Path, fields: Fields) -> None:
         self.path = path
         self._written = [(rule, rule.keys[0] if rule.keys else "") for rule in fields.rules if rule.writes]
-        self._memos: dict[Any, Memo] = {}
+        self._memos: dict[Any, list[Memo]] = {}
         self._runs: dict[Any, list[str] | None] = {}  # by shape; None for one that was seen only once
 
     def text(self, values: Any, length: int, parent: Node, context: Context) -> str:
@@ -115,7 +116,7 @@ class RowWriter:
                 table.add_objects(rule, column)
                 continue
             leaves = self._encode(rule, column, context)
-            sample = next(filter(None, leaves[0]), None)
+            sample = None if isinstance(leaves[0], GridTexts) else next(filter(None, leaves[0]), None)
             if rule.codec.column and sample:
                 sample = rule.codec.encode(sample, context)
                 leaves = [[hole] * len(column)] if hole else leaves
@@ -134,16 +135,16 @@ class RowWriter:
             return None if not piece else piece if isinstance(piece, Raw) else escape(piece)
 
         if not (codec.column or rule.default or rule.fit):
-            if (codec, len(leaves), 0) not in self._memos:
+            memos = self._memos.get((codec.encode, len(leaves)))  # starts and ends may share them
+            if memos is None:
                 blank = Context(context.syntax, Report(), context.options)
-                for leaf in leaves:
-                    memo = Memo(lambda value, leaf=leaf: part(codec.encode(value, blank), leaf))  # type: ignore[misc]
-                    self._memos[codec, len(leaves), leaf] = memo
+                memos = self._memos[codec.encode, len(leaves)] = [
+                    Memo(lambda value, leaf=leaf: part(codec.encode(value, blank), leaf))  # type: ignore[misc]
+                    for leaf in leaves
+                ]
             day_width = codec.day_width if context.by_column else 0
             try:
-                return [
-                    _converted(column, self._memos[codec, len(leaves), leaf], day_width) for leaf in leaves
-                ]
+                return [_converted(column, memo, day_width) for memo in memos]
             except (Doubt, ValueError):
                 pass  # done again below, with findings
         texts = {
@@ -175,7 +176,7 @@ class _Table:
     def add_texts(self, rule: Value, leaves: list[Texts], is_raw: bool) -> None:
         first = len(self.texts)
         self.texts += leaves
-        are_whole = [is_complete(column) for column in leaves]
+        are_whole = [isinstance(column, GridTexts) or is_complete(column) for column in leaves]
         for column, is_whole in zip(leaves, are_whole, strict=True):
             if not is_whole and any(column):
                 self.kinds.append([text is None for text in column])
@@ -184,7 +185,8 @@ class _Table:
 
         def put(node: Node, row: int) -> None:
             holes = [
-                f"\ue000{first + leaf}\ue001" if column[row] else "" for leaf, column in enumerate(leaves)
+                f"\ue000{first + leaf}\ue001" if are_whole[leaf] or column[row] else ""
+                for leaf, column in enumerate(leaves)
             ]
             if any(holes):
                 text = JOIN.join(holes)
@@ -207,17 +209,21 @@ class _Table:
     def _alike(self, length: int) -> str:
         """The rows, where all are of one kind."""
         first, *pieces = self.template(0)
-        row, columns = [first], list[Any]()
+        row: list[str] = [first]
+        columns: dict[int, Any] = {}  # by their place in the row
         for number, literal in zip(pieces[::2], pieces[1::2], strict=True):
             column = self.texts[int(number)]
-            if is_constant(column):
+            if isinstance(column, GridTexts):
+                columns |= {len(row): column.dates(), len(row) + 1: column.clocks(literal)}
+                row += "", ""
+            elif is_constant(column) and len(row) - 1 not in columns:
                 row[-1] += f"{column[0]}{literal}"
             else:
+                columns[len(row)] = column
                 row += "", literal
-                columns.append(column)
         filled = row * length
-        for index, column in enumerate(columns):
-            filled[2 * index + 1 :: len(row)] = column
+        for place, column in columns.items():
+            filled[place :: len(row)] = column
         return "".join(filled)
 
     def text(self, length: int) -> str:

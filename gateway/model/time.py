@@ -48,7 +48,7 @@ def iso_seconds(unix_seconds: int) -> str:
 
 @lru_cache(maxsize=8192)
 def _iso_day(day: int) -> str:
-    return instant(day * 86400).date().isoformat()
+    return date.fromordinal(EPOCH.toordinal() + day).isoformat()
 
 
 @lru_cache(maxsize=2048)

@@ -96,8 +96,10 @@ def stretches(text: str) -> list[Stretch]:
 
 def _end_of_stretch(text: str, start: int, characters: Characters) -> int:
     """At the next UNA, or at an interchange without one, which has the standard characters again."""
-    following = _NEXT_UNA.search(text, start)
-    end = following.start() if following else len(text)
+    end = text.find("U", start)  # far faster than the search of a pattern
+    while end >= 0 and not _NEXT_UNA.match(text, end):
+        end = text.find("U", end + 1)
+    end = end if end >= 0 else len(text)
     if characters != _STANDARD:
         element, terminator = re.escape(characters.element), re.escape(characters.terminator)
         trailer = re.compile(
