@@ -9,6 +9,7 @@ from gateway.model.findings import Finding, TranslationError, errors
 from gateway.model.messages import Message
 from gateway.translation import inspect_all, render
 from gateway.translation import translation as _translation
+from gateway.translation.garbage import collected_rarely
 from gateway.translation.results import Reading, Translation
 
 __all__ = ["Finding", "TranslationError", "read", "table", "translate", "write"]
@@ -16,7 +17,8 @@ __all__ = ["Finding", "TranslationError", "read", "table", "translate", "write"]
 
 def read(data: bytes, **options: Unpack[OptionArguments]) -> Reading:
     """The canonical `.messages` of a file in any format, and the `.findings` about it."""
-    reading = inspect_all(bytes(data), _options(options))
+    with collected_rarely():
+        reading = inspect_all(bytes(data), _options(options))
     if errors(reading.findings):
         raise TranslationError(reading.findings)
     return reading
@@ -28,12 +30,14 @@ def write(
     """The `.documents` that hold the messages in another format, and the `.findings` about that."""
     if isinstance(messages, Reading):
         messages = messages.messages
-    return render(messages if isinstance(messages, Sequence) else [messages], to, _options(options))
+    with collected_rarely():
+        return render(messages if isinstance(messages, Sequence) else [messages], to, _options(options))
 
 
 def translate(data: bytes, to: str, **options: Unpack[OptionArguments]) -> Translation:
     """Both halves in one. Raises TranslationError rather than change a value or its meaning."""
-    return _translation(bytes(data), to, _options(options))
+    with collected_rarely():
+        return _translation(bytes(data), to, _options(options))
 
 
 def table(data: bytes, **options: Unpack[OptionArguments]) -> dict[str, list[Any]]:

@@ -7,6 +7,7 @@ differ only in their quantities, as those of one delivery do, the text around th
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from gateway.mapping import grid_texts
@@ -18,7 +19,7 @@ from gateway.mapping.rules import Fields, Rule, Value
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import JOIN, Node, Raw
 from gateway.model.findings import Report
-from gateway.model.grid import as_grid
+from gateway.model.grid import Grid, as_grid
 from gateway.model.numbers import is_complete
 
 _PLACEHOLDER = re.compile("\ue000([0-9]+)\ue001")
@@ -159,9 +160,16 @@ def _converted(column: Sequence[Any], memo: Memo, day_width: int) -> Texts:
     regular = as_grid(column) if day_width else None
     if regular and grid_texts.suits(regular) and memo[regular.start]:
         return grid_texts.texts(regular, memo.__getitem__, day_width)
+    if type(column) is Grid and len(column) <= _LONGEST_RUN:
+        return _of_grid(column.start, column.step, len(column), memo.__getitem__)
     if is_constant(column):
         return [memo[column[0]]] * len(column)
     return list(map(memo.__getitem__, column))
+
+
+@lru_cache(maxsize=8)  # such as the positions of a month
+def _of_grid(start: int, step: int, count: int, convert: Callable[[int], str | None]) -> Texts:
+    return list(map(convert, range(start, start + step * count, step)))
 
 
 class _Table:
@@ -209,7 +217,8 @@ class _Table:
     def _alike(self, length: int) -> str:
         """The rows, where all are of one kind."""
         first, *pieces = self.template(0)
-        row: list[str] = [first]
+        separator = self.context.syntax.row_separator
+        row = [separator + first]
         columns: dict[int, Any] = {}  # by their place in the row
         for number, literal in zip(pieces[::2], pieces[1::2], strict=True):
             column = self.texts[int(number)]
@@ -222,6 +231,7 @@ class _Table:
                 columns[len(row)] = column
                 row += "", literal
         filled = row * length
+        filled[0] = row[0].removeprefix(separator)
         for place, column in columns.items():
             filled[place :: len(row)] = column
         return "".join(filled)
@@ -239,4 +249,4 @@ class _Table:
                 pieces[1::2] = [f"{{{number}}}" for number in pieces[1::2]]
                 fill = formats[kind] = "".join(pieces).format
             lines.append(fill(*texts))
-        return "".join(lines)
+        return self.context.syntax.row_separator.join(lines)

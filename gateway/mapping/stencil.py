@@ -79,15 +79,14 @@ class _Table(_Part):
     rule: Rows
     slot: int
     node: Node
-    opening: str  # the first character stays in the stencil, since a syntax may look at it or drop it
     is_live = True
 
     def fill(self, value: Any, slots: list[str], context: Context) -> None:
         self.rule.write(value, self.node, context)
         rows = self.rule.path.reach_holder(self.node).children.pop(self.rule.path.steps[-1].name, None)
-        if not isinstance(rows, Written) or rows.text[0] != self.opening:
+        if not isinstance(rows, Written):
             raise _Differs
-        slots[self.slot] = rows.text[1:]
+        slots[self.slot] = rows.text
 
 
 class _Object(_Part):
@@ -245,8 +244,8 @@ class _Stencil:
         rows = holders[0].children.get(name) if len(holders) == 1 else None
         if not isinstance(rows, Written):
             raise _Differs
-        holders[0].children[name] = Written(rows.text[0] + self._slot(""))
-        return _Table(rule, len(self.texts) - 1, Node(node.name, node.parent), rows.text[0])
+        holders[0].children[name] = Written(self._slot(""))
+        return _Table(rule, len(self.texts) - 1, Node(node.name, node.parent))
 
     def _slot(self, text: str) -> str:
         self.texts.append(text)

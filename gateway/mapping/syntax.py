@@ -62,6 +62,7 @@ class Syntax:
 
     name: str
     checks: Mapping[type, Callable[[Any, "Context"], Any]]  # run on each object of that model class
+    row_separator = ""  # between the rows of a table
     has_lists = False  # whether one item differs from a list of one
     is_extensible = False  # whether a sender may add members, so that unknown ones are only notes
     settings: type[msgspec.Struct] | None = None  # what it takes itself from a mapping's `settings`
@@ -94,7 +95,9 @@ class Syntax:
 
         The caller must be done with each before it asks for the next.
         """
-        return self.parse(text, report)
+        for document in self.parse(text, report):
+            yield document
+            document.root.release()
 
     def clue(self, root: Node) -> str:
         """A text that stands in the `match` of every shipped mapping that reads this document."""
@@ -143,10 +146,15 @@ class Syntax:
 
     def serialise(self, written: Sequence[tuple[Message, Node]], context: "Context") -> list[bytes]:
         """The files; unless a syntax packs them, one for each message."""
-        return [self.text_of(root, context).encode() for _, root in written]
+        return [self.take_text(root, context).encode() for _, root in written]
 
-    def text_of(self, root: Node, context: "Context") -> str:
-        return root.serialised if isinstance(root, Filled) else self.message_text(root, context)
+    def take_text(self, root: Node, context: "Context") -> str:
+        """Returns the `message_text`. The tree is of no use afterwards."""
+        if isinstance(root, Filled):
+            return root.serialised
+        text = self.message_text(root, context)
+        root.release()
+        return text
 
 
 @dataclass(slots=True)

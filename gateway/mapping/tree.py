@@ -89,6 +89,14 @@ class Node:
                 elif child.children:
                     yield child
 
+    def release(self) -> None:
+        """Takes the tree apart. Its cycles would keep its memory until the garbage collector comes."""
+        for group in self.children.values():
+            for child in group if isinstance(group, list) else ():
+                if child.children:
+                    child.release()
+        self.children = {}
+
     def touched(self) -> bool:
         for group in self.children.values():
             if not isinstance(group, list):

@@ -161,8 +161,9 @@ def interchanges(written: Sequence[tuple[Message, Node]], context: Context) -> l
         )
         bodies = files.setdefault(key, (message.header, []))[1]
         reference = str(len(bodies) + 1)
-        body = context.syntax.text_of(root, context)
-        if not unh.all("0062"):
+        has_reference = bool(unh.all("0062"))
+        body = context.syntax.take_text(root, context)
+        if not has_reference:
             body = body.replace("UNH+", f"UNH+{reference}", 1)
         trailer = segment_text("UNT", (("0074", str(_count(body) + 1)), ("0062", reference)), context)
         bodies.append(body + trailer)

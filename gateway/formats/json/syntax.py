@@ -117,7 +117,7 @@ def _pieces(node: Node, out: list[str]) -> list[str]:
     for name, group in node.children.items():
         if not isinstance(group, list):
             assert isinstance(group, Written)
-            out += (f"{opening}{_quoted(name)}:[", group.text[1:], "]")
+            out += (f"{opening}{_quoted(name)}:[", group.text, "]")
         elif not group or group[0].listed:
             out.append(f"{opening}{_quoted(name)}:[")
             for position, child in enumerate(group):
@@ -137,6 +137,7 @@ def _pieces(node: Node, out: list[str]) -> list[str]:
 class Json(Syntax):
     name = "json"
     checks = CHECKS
+    row_separator = ","
     has_lists = True
     is_extensible = True
 
@@ -172,7 +173,7 @@ class Json(Syntax):
         return _quoted(text)[1:-1]
 
     def row(self, node: Node, context: Context) -> str:
-        return "".join(_pieces(node, [","]))
+        return "".join(_pieces(node, []))
 
     def message_text(self, root: Node, context: Context) -> str:
         return "".join(_pieces(root, []))
