@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from benchmarks.workloads import malo
+from benchmarks.workloads import malo, mscons
 from gateway.formats.edifact import regular, tokens
 from gateway.formats.edifact.shapes import Shapes
 from gateway.mapping.options import Options
@@ -128,6 +128,16 @@ def test_the_shortcuts_give_the_messages_and_findings_of_the_general_path(hits, 
     assert hits() > 3 * len(seeds) and grids > len(
         seeds
     )  # else this would compare the general path with itself
+
+
+def test_they_do_so_for_a_damaged_message_after_many_of_the_same_period(hits):
+    """By then, the rules and the guide remember all but the quantities."""
+    chance, messages = random.Random(0), mscons(6, 13).decode().split("UNH")
+    quantities = [("QTY+220:", f"QTY+220:{text}") for text in ("-", "1", "0.1234", "1" * 36, "'X")]
+    for damage in (*DAMAGE, *quantities * 3, ("'DTM+163", "1'DTM+163")):
+        data = "UNH".join([*messages[:5], damaged(chance, messages[5], *damage), messages[6]]).encode()
+        assert inspect(data, Options(live=True)) == general(data, Options(live=True)), damage
+    assert hits() > 4 * len(DAMAGE)
 
 
 @pytest.mark.parametrize(
