@@ -7,17 +7,19 @@ differ only in their quantities, as those of one delivery do, the text around th
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import Any
 
 from gateway.mapping import grid_texts
 from gateway.mapping.codecs import Doubt
+from gateway.mapping.grid_texts import GridTexts
 from gateway.mapping.memo import Memo, is_constant
 from gateway.mapping.paths import Path
 from gateway.mapping.rules import Fields, Rule, Value
 from gateway.mapping.syntax import Context
 from gateway.mapping.tree import JOIN, Node, Raw
 from gateway.model.findings import Report
-from gateway.model.grid import as_grid
+from gateway.model.grid import Grid, as_grid
 from gateway.model.numbers import is_complete
 
 _PLACEHOLDER = re.compile("\ue000([0-9]+)\ue001")
@@ -26,29 +28,26 @@ _MOST_RUNS = 16  # how many runs are kept for one rule
 _LONGEST_RUN = 3_000  # rows; a month of quarter hours
 
 Texts = Sequence[str | None]
-
-
-class _Column(NamedTuple):
-    rule: Rule
-    values: Sequence[Any]  # of the model; empty for a rule that binds no field
+_Column = tuple[Rule, Sequence[Any]]  # with the values of the model; empty for a rule that binds no field
 
 
 class RowWriter:
     """Writes the rows of one rule, and keeps what the next series can use again."""
 
     def __init__(self, path: Path, fields: Fields) -> None:
-        self.path, self.fields = path, fields
-        self._memos: dict[Any, Memo] = {}
+        self.path = path
+        self._written = [(rule, rule.keys[0] if rule.keys else "") for rule in fields.rules if rule.writes]
+        self._memos: dict[Any, list[Memo]] = {}
         self._runs: dict[Any, list[str] | None] = {}  # by shape; None for one that was seen only once
 
     def text(self, values: Any, length: int, parent: Node, context: Context) -> str:
-        columns = []
-        for rule in self.fields.rules:
-            column = getattr(values, rule.keys[0], ()) if rule.keys else ()
-            if rule.writes and type(rule) is Value and (column or rule.default):
-                columns.append(_Column(rule, column or (None,) * length))
-            elif rule.writes and (not rule.keys or any(column)):
-                columns.append(_Column(rule, column))
+        columns: list[_Column] = []
+        for rule, name in self._written:
+            column = getattr(values, name, ())
+            if type(rule) is Value and (column or rule.default):
+                columns.append((rule, column or (None,) * length))
+            elif not name or any(column):
+                columns.append((rule, column))
         holder = self.path.reach_holder(parent)
         shortcut = self._from_run(columns, holder, context) if context.by_column else None
         return shortcut or self._table(columns, holder, context).text(length)
@@ -118,7 +117,7 @@ class RowWriter:
                 table.add_objects(rule, column)
                 continue
             leaves = self._encode(rule, column, context)
-            sample = next(filter(None, leaves[0]), None)
+            sample = None if isinstance(leaves[0], GridTexts) else next(filter(None, leaves[0]), None)
             if rule.codec.column and sample:
                 sample = rule.codec.encode(sample, context)
                 leaves = [[hole] * len(column)] if hole else leaves
@@ -137,16 +136,16 @@ class RowWriter:
             return None if not piece else piece if isinstance(piece, Raw) else escape(piece)
 
         if not (codec.column or rule.default or rule.fit):
-            if (codec, len(leaves), 0) not in self._memos:
+            memos = self._memos.get((codec.encode, len(leaves)))  # starts and ends may share them
+            if memos is None:
                 blank = Context(context.syntax, Report(), context.options)
-                for leaf in leaves:
-                    memo = Memo(lambda value, leaf=leaf: part(codec.encode(value, blank), leaf))  # type: ignore[misc]
-                    self._memos[codec, len(leaves), leaf] = memo
+                memos = self._memos[codec.encode, len(leaves)] = [
+                    Memo(lambda value, leaf=leaf: part(codec.encode(value, blank), leaf))  # type: ignore[misc]
+                    for leaf in leaves
+                ]
             day_width = codec.day_width if context.by_column else 0
             try:
-                return [
-                    _converted(column, self._memos[codec, len(leaves), leaf], day_width) for leaf in leaves
-                ]
+                return [_converted(column, memo, day_width) for memo in memos]
             except (Doubt, ValueError):
                 pass  # done again below, with findings
         texts = {
@@ -161,9 +160,16 @@ def _converted(column: Sequence[Any], memo: Memo, day_width: int) -> Texts:
     regular = as_grid(column) if day_width else None
     if regular and grid_texts.suits(regular) and memo[regular.start]:
         return grid_texts.texts(regular, memo.__getitem__, day_width)
+    if type(column) is Grid and len(column) <= _LONGEST_RUN:
+        return _of_grid(column.start, column.step, len(column), memo.__getitem__)
     if is_constant(column):
         return [memo[column[0]]] * len(column)
     return list(map(memo.__getitem__, column))
+
+
+@lru_cache(maxsize=8)  # such as the positions of a month
+def _of_grid(start: int, step: int, count: int, convert: Callable[[int], str | None]) -> Texts:
+    return list(map(convert, range(start, start + step * count, step)))
 
 
 class _Table:
@@ -178,7 +184,7 @@ class _Table:
     def add_texts(self, rule: Value, leaves: list[Texts], is_raw: bool) -> None:
         first = len(self.texts)
         self.texts += leaves
-        are_whole = [all(column) for column in leaves]
+        are_whole = [isinstance(column, GridTexts) or is_complete(column) for column in leaves]
         for column, is_whole in zip(leaves, are_whole, strict=True):
             if not is_whole and any(column):
                 self.kinds.append([text is None for text in column])
@@ -187,7 +193,8 @@ class _Table:
 
         def put(node: Node, row: int) -> None:
             holes = [
-                f"\ue000{first + leaf}\ue001" if column[row] else "" for leaf, column in enumerate(leaves)
+                f"\ue000{first + leaf}\ue001" if are_whole[leaf] or column[row] else ""
+                for leaf, column in enumerate(leaves)
             ]
             if any(holes):
                 text = JOIN.join(holes)
@@ -207,13 +214,31 @@ class _Table:
             step(node, row)
         return _PLACEHOLDER.split(self.context.syntax.row(node, self.context))
 
+    def _alike(self, length: int) -> str:
+        """The rows, where all are of one kind."""
+        first, *pieces = self.template(0)
+        separator = self.context.syntax.row_separator
+        row = [separator + first]
+        columns: dict[int, Any] = {}  # by their place in the row
+        for number, literal in zip(pieces[::2], pieces[1::2], strict=True):
+            column = self.texts[int(number)]
+            if isinstance(column, GridTexts):
+                columns |= {len(row): column.dates(), len(row) + 1: column.clocks(literal)}
+                row += "", ""
+            elif is_constant(column) and len(row) - 1 not in columns:
+                row[-1] += f"{column[0]}{literal}"
+            else:
+                columns[len(row)] = column
+                row += "", literal
+        filled = row * length
+        filled[0] = row[0].removeprefix(separator)
+        for place, column in columns.items():
+            filled[place :: len(row)] = column
+        return "".join(filled)
+
     def text(self, length: int) -> str:
         if not self.kinds:
-            pieces = self.template(0)
-            filled: list[Any] = pieces * length
-            for position in range(1, len(pieces), 2):
-                filled[position :: len(pieces)] = self.texts[int(pieces[position])]
-            return "".join(filled)
+            return self._alike(length)
         formats: dict[Any, Callable[..., str]] = {}
         lines = []
         rows = zip(zip(*self.kinds, strict=True), zip(*self.texts, strict=True), strict=True)
@@ -224,4 +249,4 @@ class _Table:
                 pieces[1::2] = [f"{{{number}}}" for number in pieces[1::2]]
                 fill = formats[kind] = "".join(pieces).format
             lines.append(fill(*texts))
-        return "".join(lines)
+        return self.context.syntax.row_separator.join(lines)

@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from dataclasses import replace as with_changes
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any
 
 from msgspec import Struct
@@ -78,30 +79,30 @@ class _Table(_Part):
     rule: Rows
     slot: int
     node: Node
-    opening: str  # the first character stays in the stencil, since a syntax may look at it or drop it
     is_live = True
 
     def fill(self, value: Any, slots: list[str], context: Context) -> None:
         self.rule.write(value, self.node, context)
         rows = self.rule.path.reach_holder(self.node).children.pop(self.rule.path.steps[-1].name, None)
-        if not isinstance(rows, Written) or rows.text[0] != self.opening:
+        if not isinstance(rows, Written):
             raise _Differs
-        slots[self.slot] = rows.text[1:]
+        slots[self.slot] = rows.text
 
 
 class _Object(_Part):
     def __init__(self, source: Struct, parts: list[_Part]) -> None:
         self.shape, self.is_live = type(source), any(part.is_live for part in parts)
         rows = list(enumerate(zip(parts, astuple(source), strict=True)))
-        self.fixed = [at for at, (part, _) in rows if type(part) is _Fixed]
-        self.fixed_values = [value for _, (part, value) in rows if type(part) is _Fixed]
+        fixed = [at for at, (part, _) in rows if type(part) is _Fixed]
+        self.fixed: Callable[[Any], Any] = itemgetter(*fixed) if fixed else lambda _: ()
+        self.fixed_values = self.fixed(astuple(source))
         self.others = [(at, part, value) for at, (part, value) in rows if type(part) not in (_Fixed, _Part)]
 
     def fill(self, value: Any, slots: list[str], context: Context) -> None:
         if type(value) is not self.shape:
             raise _Differs
         values = astuple(value)
-        if list(map(values.__getitem__, self.fixed)) != self.fixed_values:
+        if self.fixed(values) != self.fixed_values:
             raise _Differs
         for at, part, known in self.others:
             if part.is_live or values[at] != known:
@@ -243,8 +244,8 @@ class _Stencil:
         rows = holders[0].children.get(name) if len(holders) == 1 else None
         if not isinstance(rows, Written):
             raise _Differs
-        holders[0].children[name] = Written(rows.text[0] + self._slot(""))
-        return _Table(rule, len(self.texts) - 1, Node(node.name, node.parent), rows.text[0])
+        holders[0].children[name] = Written(self._slot(""))
+        return _Table(rule, len(self.texts) - 1, Node(node.name, node.parent))
 
     def _slot(self, text: str) -> str:
         self.texts.append(text)

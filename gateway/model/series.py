@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any, Literal
 
 from msgspec import field
@@ -99,6 +100,11 @@ class Values(Record, frozen=True):
     def __len__(self) -> int:
         return len(self.quantities)
 
+    def distinct_qualities(self) -> set[Quality]:
+        qualities = self.qualities
+        is_constant = qualities and qualities.count(qualities[0]) == len(qualities)  # far faster than a set
+        return {qualities[0]} if is_constant else set(qualities)
+
     def span(self) -> tuple[int, int] | None:
         """From the first start to the last end, or to the last reading."""
         if step := grid.step_of(self.starts, self.ends):
@@ -151,19 +157,15 @@ class Series(Record, frozen=True):
         if self.id:
             return self.id
         about = (self.meter_number, self.configuration_id, self.product, self.direction, self.unit)
-        identity = repr(
-            (
-                *about,
-                self.meter_location,
-                self.values.starts[:1],
-                self.values.ends[-1:],
-                sorted(self.labels.items()),
-            )
-        )
+        times = (self.values.starts[:1], self.values.ends[-1:])
+        digest = _digest((*about, self.meter_location, *times), tuple(self.labels.items()))
         owner = self.location or self.balancing_group
-        return "-".join(
-            filter(None, ("TS", owner, hashlib.sha256(identity.encode()).hexdigest()[:12].upper()))
-        )
+        return f"TS-{owner}-{digest}" if owner else f"TS-{digest}"
+
+
+@lru_cache(maxsize=64)  # the series of a delivery mostly differ only in their owner
+def _digest(about: tuple[object, ...], labels: tuple[tuple[str, str], ...]) -> str:
+    return hashlib.sha256(repr((*about, sorted(labels))).encode()).hexdigest()[:12].upper()
 
 
 class SeriesMessage(BaseMessage, frozen=True, tag="series"):

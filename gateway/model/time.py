@@ -23,7 +23,8 @@ _CALENDAR = re.compile(r"P([1-9]\d{0,2})([DWMY])", re.ASCII)
 
 
 def seconds(moment: datetime) -> int:
-    return (moment - EPOCH) // SECOND
+    elapsed = moment - EPOCH
+    return elapsed.days * 86400 + elapsed.seconds
 
 
 @lru_cache(maxsize=256)
@@ -47,7 +48,7 @@ def iso_seconds(unix_seconds: int) -> str:
 
 @lru_cache(maxsize=8192)
 def _iso_day(day: int) -> str:
-    return instant(day * 86400).date().isoformat()
+    return date.fromordinal(EPOCH.toordinal() + day).isoformat()
 
 
 @lru_cache(maxsize=2048)
