@@ -1,4 +1,4 @@
-"""The library beside pydifact and entsoe-py. Times are CPU seconds: the best of several rounds."""
+"""The library beside pydifact and entsoe-py. Times are CPU seconds."""
 
 import subprocess
 import sys
@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from statistics import mean
 from typing import NamedTuple
 
 import gateway
@@ -80,18 +81,18 @@ def show(what: str, seconds: float, ratio: str = "") -> None:
 def one_file(name: str, rounds: int) -> None:
     data, tenfold = FILES[name](1), FILES[name](10)
     inputs = {source: in_format(data, source) for source in NAMES}
-    runs = {
-        "pydifact": (data, "pydifact"),
-        **{f"{NAMES[source]} to {NAMES[to]}": (inputs[source], to) for source, to in DIRECTIONS},
-        "tenfold": (tenfold, "json"),
+    short = [(f"{NAMES[source]} to {NAMES[to]}", inputs[source], to) for source, to in DIRECTIONS]
+    turn = [*short, ("pydifact", data, "pydifact"), *short, ("tenfold", tenfold, "json"), *short]
+    runs: dict[str, list[Measured]] = {}
+    for what, source, target in turn * rounds:
+        runs.setdefault(what, []).append(in_a_new_process(source, target))
+    # The mean, since the best of several would favour a short run: it can fall into a quick moment.
+    results = {
+        what: Measured(mean(one.seconds for one in own), max(one.peak for one in own))
+        for what, own in runs.items()
     }
-    every = [{what: in_a_new_process(*run) for what, run in runs.items()} for _ in range(rounds)]
-    results = {what: min(each[what] for each in every) for what in runs}
-    pydifact, longer, to_json = (
-        results.pop("pydifact").seconds,
-        results.pop("tenfold"),
-        results["MSCONS to JSON"],
-    )
+    pydifact, longer = results.pop("pydifact").seconds, results.pop("tenfold")
+    to_json = results["MSCONS to JSON"]
 
     show(f"{name}, {len(data) / 1e6:.1f} MB: pydifact parses it", pydifact)
     for what, result in results.items():
