@@ -12,6 +12,7 @@ import uuid
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 from typing import NamedTuple
 
 import aiohttp
@@ -67,6 +68,10 @@ class Message(NamedTuple):
     def call_id(self):
         return str(uuid.UUID(int=self.number, version=4))
 
+    def retry_id(self, attempt):
+        """It differs from `call_id` in its second group, since an answer may quote either."""
+        return self.call_id.replace("-0000-", f"-{attempt:04x}-", 1)
+
     def content(self):
         if self.kind == "series":
             return series(self.sender, self.receiver, self.name, [self.location])
@@ -86,7 +91,7 @@ async def send(message, callers, installation, folder):
         drop(folder / "in", message.content())
         return True
     ids = {"transactionId": message.call_id}
-    while True:
+    for attempt in count(1):
         headers = ids | {"creationDateTime": "2026-10-02T09:00:00Z", "Content-Type": "application/json"}
         with suppress(aiohttp.ClientError):
             caller = replace(callers[message.sender], url=installation.url)
@@ -95,7 +100,7 @@ async def send(message, callers, installation, folder):
                 assert reply.status in (200, 201, 202), reply.body
                 return not reply.body
         installation.done["repeated calls"] += 1
-        ids = {"transactionId": str(uuid.uuid4()), "initialTransactionId": message.call_id}
+        ids = {"transactionId": message.retry_id(attempt), "initialTransactionId": message.call_id}
         await asyncio.sleep(0.2)
 
 
@@ -134,7 +139,9 @@ def expected_documents(late):
 def described(party, document):
     text = document.decode()
     if re.search(r'BGM\+312|>A01</code>|"ACCEPTED"|"status": ?"accepted"', text):
-        return party, "acknowledgement", re.search(r"MESSAGE\d{7}|0{8}-[-0-9a-f]{27}", text)[0]
+        about = re.search(r"MESSAGE\d{7}|0{8}-[-0-9a-f]{27}", text)
+        assert about, text
+        return party, "acknowledgement", re.sub("-[0-9a-f]{4}-", "-0000-", about[0], count=1)
     if "RFF+Z13:25010" in text:
         return party, "verdict", re.search(r"RFF\+TN:(MESSAGE\d{7})", text)[1]
     return party, "message", re.search(r"[+>\"](5\d{10})['<\"]", text)[1]
