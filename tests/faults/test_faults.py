@@ -12,7 +12,6 @@ import uuid
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 from typing import NamedTuple
 
 import aiohttp
@@ -90,8 +89,9 @@ async def send(message, callers, installation, folder):
     if message.way == "folder":
         drop(folder / "in", message.content())
         return True
-    ids = {"transactionId": message.call_id}
-    for attempt in count(1):
+    ids, attempt = {"transactionId": message.call_id}, 0
+    while True:
+        attempt += 1
         headers = ids | {"creationDateTime": "2026-10-02T09:00:00Z", "Content-Type": "application/json"}
         with suppress(aiohttp.ClientError):
             caller = replace(callers[message.sender], url=installation.url)
