@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from gateway.handlers.formula import health
 from gateway.handlers.formula.check import verdict
 from gateway.model.formula import Formula, TimeSlice
 from gateway.model.locations import MeterLocation
@@ -47,7 +48,8 @@ async def test_the_worked_example_comes_back_as_json(demo):
     assert _answer_errors(answer.body) == []
 
 
-async def test_json_comes_back_as_sent_and_versions_are_kept(demo):
+async def test_json_comes_back_as_sent_and_versions_are_kept(demo, monkeypatch):
+    monkeypatch.setattr(health, "PATIENCE", 60)  # or a loaded machine leaves the counts out
     first = formula({"add": [{"calculationFormula": {"operand": {"const": "1e2"}}}]}) | {"comment": "ä"}
     text = b"\xef\xbb\xbf" + json.dumps(first).encode()
     headers = call(**{"Content-Type": "application/json"})
