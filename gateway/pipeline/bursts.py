@@ -53,7 +53,9 @@ class Bursts:
         A batch stays together through its commits, so few large ones cost less than many small ones.
         Only a full one is sent ahead, to keep the process busy.
         """
-        return len(self._waiting) >= MOST if others == 1 else others == 0 and bool(self._waiting)
+        if others == 0:
+            return bool(self._waiting)
+        return others == 1 and len(self._waiting) >= MOST
 
     async def _lane(self) -> None:
         while self._is_due(others=len(self._lanes) - 1):

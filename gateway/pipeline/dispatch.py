@@ -13,6 +13,7 @@ from sqlalchemy import Connection, Row
 from gateway import telemetry
 from gateway.config import Config
 from gateway.model.findings import merged
+from gateway.model.groups import grouped
 from gateway.pipeline import answers, outgoing, states
 from gateway.pipeline.admission import Admitted, Part
 from gateway.pipeline.handler import Handler, Work
@@ -100,13 +101,13 @@ class Dispatcher:
 
     def run_at_once(self, connection: Connection, messages: list[Admitted]) -> dict[str, Entry]:
         """Handles messages in the commit that stores them, and returns their finished entries by id."""
-        batches: dict[str, list[Work]] = {}
-        for each in messages:
-            part, entry = each.parts[0], replace(each.entry)  # a copy, since the commit may be rolled back
-            batches.setdefault(part.queue, []).append(self._work(part, part.canonical or b"", entry))
-        for queue, batch in batches.items():
+        # Copies, since the commit may be rolled back.
+        entries = {each.entry.id: replace(each.entry) for each in messages}
+        for queue, own in grouped(messages, lambda each: each.parts[0].queue).items():
+            parts = [(each.parts[0], entries[each.entry.id]) for each in own]
+            batch = [self._work(part, part.canonical or b"", entry) for part, entry in parts]
             self._handle(self._handlers[queue], connection, batch)
-        return {work.entry.id: work.entry for batch in batches.values() for work in batch}
+        return entries
 
     def _run(
         self, handler: Handler, connection: Connection, items: list[tuple[str, Any]]
